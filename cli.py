@@ -1,0 +1,61 @@
+"""The `dos-cli` application, which gathers the commands."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+import doscount
+from doscount import commands
+from doscount.commands.terminal import complain
+from doscount.errors import InputError, RunError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for entry in pkgutil.iter_modules(commands.__path__):
+    module = importlib.import_module(f"doscount.commands.{entry.name}")
+    if hasattr(module, "register"):
+        module.register(app)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from doscount.runs.backend import is_compiled
+
+        backend = "fast, compiled" if is_compiled() else "ref, the interpreted reference"
+        print(f"doscount {doscount.__version__} (back end: {backend})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_version, is_eager=True, help="Show the version and back end."
+        ),
+    ] = False,
+) -> None:
+    """Count the assignments that violate exactly E constraints, for every E, and what follows."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="dos-cli")
+    except (InputError, RunError) as error:
+        complain("error", str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        complain("error", "out of memory; try fewer --jobs, --walkers or --particles")
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""The density of states of Boolean formulas, and what follows from it.
+
+The names in `__all__` are public, and nothing else is. Each loads when it is first used, so
+that the command line starts quickly.
+"""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING, Any
+
+# Inside a checkout this folder shadows the installed package, which alone has the back ends.
+__path__ = pkgutil.extend_path(__path__, __name__)
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from .errors import InputError as InputError
+    from .formats import read as read
+    from .problem import Problem as Problem
+    from .results.loading import load as load
+
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "problem",
+    "RunError": "errors",
+    "compare": "density.distances",
+    "count": "counting.count",
+    "ensemble": "course.ensemble",
+    "estimate": "density.estimate",
+    "generate": "generators",
+    "learn": "logic.learn",
+    "load": "results.loading",
+    "partition": "density.partition",
+    "plot": "results.loading",
+    "read": "formats",
+    "sample": "density.sample",
+    "theory": "theorems",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'doscount' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"doscount.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""What the commands answer, and how it is shown, saved and loaded."""

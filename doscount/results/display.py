@@ -1,0 +1,53 @@
+"""Facts and tables as text, HTML and CSV. Text from a file is never taken for markup."""
+
+import csv
+import html
+import io
+from collections.abc import Sequence
+from typing import Any
+
+NOT_WRITTEN = "a file was not written: "
+BAR = "█"
+
+
+def printable(text: str) -> str:
+    """The text with its control characters, which could steer a terminal, spelled out."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def as_text(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) -> str:
+    """Columns of numbers are aligned to the right, and columns of words or bars to the left."""
+    columns = []
+    for column in zip(*table, strict=True):
+        width = max(map(len, column))
+        words = any(cell[:1].isalpha() or cell[:1] in (BAR, "!", "(") for cell in column[1:])
+        columns.append([cell.ljust(width) if words else cell.rjust(width) for cell in column])
+    lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+    if lines and facts:
+        lines.append("")
+    width = max((len(label) for label, _ in facts), default=0)
+    lines += [f"{label:<{width}}  {text}" for label, text in facts]
+    return printable("\n".join(lines))
+
+
+def as_html(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        inner = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(inner)}</tr>"
+
+    body = "".join(row(cells, "td" if number else "th") for number, cells in enumerate(table))
+    return f"<table>{''.join(row(fact, 'td') for fact in facts)}</table><table>{body}</table>"
+
+
+def as_csv(records: Sequence[dict[str, Any]]) -> str:
+    def cell(value: Any) -> Any:
+        """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+        risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if risky else value
+
+    text = io.StringIO()
+    names = list(dict.fromkeys(name for record in records for name in record))
+    writer = csv.DictWriter(text, names, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: cell(value) for name, value in record.items()} for record in records)
+    return text.getvalue()

@@ -1,0 +1,1 @@
+"""What surrounds an algorithm while it runs: budget, back end, workers and checkpoints."""

@@ -1,0 +1,264 @@
+"""One computation: its seed and budget, its workers, its checkpoint, and Ctrl-C."""
+
+import contextlib
+import math
+import secrets
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from pathlib import Path
+from typing import Any, TypeVar
+
+from doscount.errors import InputError, RunError
+from doscount.problem import Problem
+from doscount.results.base import Result
+from doscount.runs import checkpoint
+from doscount.runs.backend import is_compiled
+from doscount.runs.options import Options
+from doscount.runs.workers import Cluster, Processes, Workers, available_cores
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Result)
+
+DEFAULT_SECONDS = 60.0
+DEFAULT_REL_ERROR = 0.05
+SOLO_SECONDS = 0.1  # a run that is over by then is not worth starting processes for
+SAVE_SECONDS = 1.0
+
+
+class Stopped(BaseException):
+    """Raised out of `Run.each` and `Run.map` after Ctrl-C. Catch it, and report what there is."""
+
+
+class Run:
+    """A context in which a method does its work.
+
+    A method cuts its work into tasks, hands them to `each` or `map`, adds to `steps`, and calls
+    `save` whenever its state is consistent. The tasks must not depend on `jobs`. `settings` holds
+    whatever else, beside the input and the seed, a checkpoint must share with this run.
+    """
+
+    def __init__(
+        self, problem: Problem, method: str, options: Options, settings: dict[str, Any]
+    ) -> None:
+        self.problem, self.method, self.options = problem, method, options
+        self.warnings = list(problem.warnings)
+        self.backend = options.get("backend") or "fast"
+        if self.backend == "fast" and not is_compiled():
+            self.backend = "ref"
+            self.warn(
+                "the compiled back end is not built, so this run uses the reference, which is "
+                "much slower; install again with a C compiler"
+            )
+        self.time_limit: float = options.get("seconds") or math.inf
+        self.step_limit: float = int(options.get("steps") or 0) or math.inf
+        self.rel_error = options.get("rel_error")
+        self.steps = 0
+        self.interrupted = False
+        seed = options.get("seed")
+        self.seed = secrets.randbelow(2**31) if seed is None else int(seed)
+        self.saved: dict[str, Any] = {}  # what each stage of the method has given to `save`
+        self._earlier_seconds = 0.0
+        self._started = self._last_save = time.monotonic()
+        self._save_every = SAVE_SECONDS
+        self._workers: Workers | None = None
+        self._stoppable = False
+        self._cleanup = contextlib.ExitStack()
+        name = options.get("checkpoint")
+        self._path = None if name is None else Path(name)
+        if self._path is not None:
+            self._identity = {"input": problem.fingerprint(), "method": method, **settings}
+            if self._path.exists():
+                self._resume(self._path, seed)
+
+    def _resume(self, path: Path, seed: int | None) -> None:
+        content = checkpoint.read(path, self._identity)
+        if seed is not None and seed != content["seed"]:
+            raise InputError(
+                f"the checkpoint {path} belongs to a run with seed {content['seed']}, "
+                f"not {seed}: {checkpoint.REMEDY}"
+            )
+        self.seed, self.steps, self.saved = content["seed"], content["steps"], content["stages"]
+        self._earlier_seconds = content["seconds"]
+
+    def __enter__(self) -> "Run":
+        if address := self.options.get("scheduler"):
+            self._workers = Cluster(address)
+        self._cleanup.callback(self.dismiss_workers)
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                self._cleanup.callback(signal.signal, number, signal.signal(number, self._signal))
+        self._started = time.monotonic()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._cleanup.close()
+
+    def _signal(self, *_: object) -> None:
+        again, self.interrupted = self.interrupted, True
+        if self._stoppable:
+            raise Stopped
+        if again and time.monotonic() - self._signalled > 1:
+            raise KeyboardInterrupt
+        self._signalled: float = time.monotonic()
+
+    # The budget
+
+    def use_default_budget(self) -> None:
+        """With no limit given, stop at 5% or after a minute."""
+        if self.time_limit == self.step_limit == math.inf and self.rel_error is None:
+            self.time_limit, self.rel_error = DEFAULT_SECONDS, DEFAULT_REL_ERROR
+
+    @property
+    def wanted_error(self) -> float:
+        """The accuracy that a result needs in order to be called converged."""
+        return self.rel_error or DEFAULT_REL_ERROR
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - self.elapsed
+
+    @property
+    def steps_left(self) -> float:
+        return self.step_limit - self.steps
+
+    @property
+    def spent(self) -> bool:
+        return self.interrupted or self.seconds_left <= 0 or self.steps_left <= 0
+
+    # The workers
+
+    @property
+    def jobs(self) -> int:
+        """How many tasks can run at once. For sharing out time, never for shaping the work."""
+        if self._workers is not None:
+            return self._workers.size()
+        return int(self.options.get("jobs") or available_cores())
+
+    def each(
+        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False
+    ) -> Iterator[tuple[int, T]]:
+        """Call `function` on each tuple of arguments; yield (position, result) as they finish.
+
+        Tasks are drawn from `tasks` only shortly before they start. `brief` says that each takes
+        a fraction of a second, so that this process may as well work until others are up.
+        """
+        running: dict[Future[T], int] = {}
+        slots = 0
+        for position, arguments in enumerate(tasks):
+            workers = self._workers_for(brief)
+            if workers is None:
+                with self.stoppable():
+                    result = function(*arguments)
+                yield position, result
+                continue
+            slots = slots or workers.size() * (4 if brief else 1)
+            running[workers.submit(function, *arguments)] = position
+            while len(running) >= slots:
+                yield from self._collect(running, workers)
+        while running and self._workers is not None:
+            yield from self._collect(running, self._workers)
+
+    def map(
+        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False
+    ) -> list[T]:
+        """All the results of `each`, in the order of the tasks."""
+        results = dict(self.each(function, tasks, brief))
+        return [results[position] for position in range(len(results))]
+
+    @contextlib.contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """A stretch of work that Ctrl-C may abandon, by raising `Stopped`."""
+        before, self._stoppable = self._stoppable, True
+        try:
+            if self.interrupted:
+                raise Stopped
+            yield
+        finally:
+            self._stoppable = before
+
+    def dismiss_workers(self) -> None:
+        if self._workers is not None:
+            self._workers.close()
+            self._workers = None
+
+    def _workers_for(self, brief: bool) -> Workers | None:
+        if self._workers is None:
+            if (brief and self.elapsed < SOLO_SECONDS) or self.jobs == 1:
+                return None
+            self._workers = Processes(self.jobs)
+        starting = brief and isinstance(self._workers, Processes) and not self._workers.ready()
+        return None if starting else self._workers
+
+    def _collect(self, running: dict[Future[T], int], workers: Workers) -> Iterator[tuple[int, T]]:
+        if self.interrupted:
+            raise Stopped
+        done, _ = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+        if not done:
+            workers.check()
+            if not workers.ready():
+                self.report("waiting for workers")
+                if self.seconds_left < -5:
+                    raise RunError("no worker came within --seconds; start one with `dask worker`")
+        for future in done:
+            try:
+                result = future.result()
+            except (BrokenExecutor, CancelledError) as error:
+                if self.interrupted:
+                    raise Stopped from None
+                raise RunError(
+                    "the workers were lost, perhaps for lack of memory; --checkpoint lets a run "
+                    "continue"
+                ) from error
+            yield running.pop(future), result
+
+    # What the user sees, and what is kept
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def report(self, text: str, share: float | None = None) -> None:
+        """Move the progress bar: by the budget, or by the method's own `share` if that is more."""
+        if progress := self.options.get("progress"):
+            used = max(self.elapsed / self.time_limit, self.steps / self.step_limit, share or 0)
+            progress(min(used, 1.0) or None, text)
+
+    def save(self, stage: str, state: Callable[[], Any], force: bool = False) -> None:
+        """Write the checkpoint, if there is one and it is due. A later run finds `saved[stage]`."""
+        now = time.monotonic()
+        if self._path is None or not (force or now - self._last_save > self._save_every):
+            return
+        self.saved[stage] = state()
+        content = {"seed": self.seed, "steps": self.steps, "stages": self.saved}
+        content["seconds"] = self._earlier_seconds + self.elapsed
+        checkpoint.write(self._path, self._identity, content)
+        self._last_save = time.monotonic()
+        self._save_every = max(SAVE_SECONDS, 20 * (self._last_save - now))
+
+    def header(self, status: str) -> dict[str, Any]:
+        """The fields that every result has."""
+        return {
+            "method": self.method,
+            "backend": self.backend,
+            "name": self.problem.name,
+            "variables": self.problem.variables,
+            "constraints": self.problem.constraints,
+            "seed": self.seed,
+            "steps": self.steps,
+            "seconds": self._earlier_seconds + self.elapsed,
+            "warnings": list(self.warnings),
+            "status": "interrupted" if self.interrupted and status != "exact" else status,
+        }
+
+    def deliver(self, result: R) -> R:
+        """Write the files that the options ask for."""
+        self.dismiss_workers()
+        result.write_files(self.options.get("out"), self.options.get("plot"))
+        return result
