@@ -97,6 +97,33 @@ class Problem:
         starts = np.cumsum([0, *map(len, rows)])
         return clause_problem(int(variables), starts, np.array(flat, dtype=np.int64), costs)
 
+    @staticmethod
+    def from_linear(
+        matrix: Any,
+        *,
+        lower: Any = None,
+        upper: Any = None,
+        equal: Any = None,
+        ranges: Any = (0, 1),
+    ) -> "Problem":
+        """Make the integer program `lower <= matrix @ x <= upper`.
+
+        Args:
+            matrix: a row for each constraint and a column for each variable: lists, a NumPy array
+                or a SciPy sparse matrix. Numbers are taken exactly, so 0.1 is a tenth.
+            lower: one number, or one for each row. `None` or minus infinity is no bound.
+            upper: likewise. A row whose two bounds are the same is an equality.
+            equal: in place of `lower` and `upper`, where every row is an equality.
+            ranges: (least, greatest) value of all the variables, or one such pair for each.
+        """
+        from doscount.linear import matrix_problem
+
+        if equal is not None:
+            if lower is not None or upper is not None:
+                raise InputError("to mix equalities with inequalities, use lower and upper alone")
+            lower = upper = equal
+        return matrix_problem(matrix, lower, upper, ranges)
+
     def fingerprint(self) -> str:
         """A digest of all that decides a result, by which a checkpoint knows its input."""
         arrays = [self.formula.starts, self.formula.literals, self.sizes]
@@ -122,6 +149,14 @@ def _weight(weight: object) -> Weight | None:
         raise InputError(f"{weight!r} is not a weight: use a finite number, or None") from None
 
 
+def check_size(variables: int, literals: int) -> None:
+    if variables > MAX_VARIABLES or literals > MAX_LITERALS:
+        raise InputError(
+            f"the problem is too large: the limits are {MAX_VARIABLES:,} variables "
+            f"and {MAX_LITERALS:,} literals"
+        )
+
+
 def clause_problem(
     variables: int,
     starts: IntArray,
@@ -129,11 +164,7 @@ def clause_problem(
     weights: Sequence[Weight | None] | None = None,
 ) -> Problem:
     """Merge repeated literals and set aside the clauses that always hold. Repeated clauses stay."""
-    if variables > MAX_VARIABLES or len(literals) > MAX_LITERALS:
-        raise InputError(
-            f"the problem is too large: the limits are {MAX_VARIABLES:,} variables "
-            f"and {MAX_LITERALS:,} literals"
-        )
+    check_size(variables, len(literals))
     given = Formula(variables, starts, literals, np.ones(len(starts) - 1, dtype=np.int64))
     span = 2 * max(variables, 1)
     entries = np.sort(given.owners * span + given.codes)
