@@ -1,0 +1,58 @@
+"""The readers. `text` cleans a file, `detect` names its format, and one module reads each."""
+
+from dataclasses import replace
+
+from doscount.errors import InputError, check_choice
+from doscount.files import FileName
+from doscount.formats.detect import FORMATS, detect
+from doscount.formats.dimacs import read_dimacs
+from doscount.formats.text import Text, read_text
+from doscount.problem import Problem
+
+
+def read(
+    path: FileName,
+    *,
+    format: str | None = None,
+    ignore_header: bool = False,
+    evidence: FileName | None = None,
+) -> Problem:
+    """Read a problem from a file, which may be compressed with gzip, bzip2 or xz.
+
+    Args:
+        path: the file, or `-` for standard input.
+        format: `cnf`, `wcnf`, `opb`, `uai`, `mln`, `ising` or `maxcut`. By default the content
+            tells, and failing that the extension. An edge list always needs it.
+        ignore_header: read a file that has fewer constraints than its header declares.
+        evidence: an evidence file for a UAI model, or a `.db` for a Markov logic network.
+
+    Raises:
+        InputError: with the file, the line, the cause and the remedy.
+    """
+    return parse(read_text(path), format=format, ignore_header=ignore_header, evidence=evidence)
+
+
+def parse(
+    text: Text,
+    *,
+    format: str | None = None,
+    ignore_header: bool = False,
+    evidence: FileName | None = None,
+) -> Problem:
+    """`read`, for a text that `read_text` has returned."""
+    if format is not None:
+        check_choice("format", format, FORMATS)
+    if text.is_saved_result:
+        remedy = "give it to plot, compare or partition, or open it with doscount.load"
+        raise text.refusal(None, "this is a saved result, not a problem", remedy)
+    format = format or detect(text)
+    if evidence is not None and format not in ("uai", "mln"):
+        raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")
+    problem = _read_as(format, text, ignore_header, evidence)
+    return replace(problem, name=text.name, warnings=(*text.warnings, *problem.warnings))
+
+
+def _read_as(
+    format: str | None, text: Text, ignore_header: bool, evidence: FileName | None
+) -> Problem:
+    return read_dimacs(text, ignore_header, None if format is None else format == "wcnf")
