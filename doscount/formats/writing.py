@@ -1,0 +1,18 @@
+"""Plain clauses, written as DIMACS."""
+
+import numpy as np
+
+from doscount.formats.text import BLOCK
+from doscount.problem import Problem
+
+
+def dimacs_text(problem: Problem) -> str:
+    """The clauses, under the problem's name as a comment."""
+    formula = problem.formula
+    stream = np.insert(formula.literals, formula.starts[1:], 0)
+    parts = [f"c {line}\n" for line in problem.name.splitlines()]
+    parts.append(f"p cnf {formula.variables} {formula.constraints}\n")
+    for start in range(0, len(stream), BLOCK):
+        block = stream[start : start + BLOCK].tolist()
+        parts.append("".join(f"{literal} " if literal else "0\n" for literal in block))
+    return "".join(parts)
