@@ -1,0 +1,1 @@
+"""Counting by splitting: independent replicas of `refimpl.splitting`, and what they say."""

@@ -1,0 +1,74 @@
+"""The options of the splitting methods: their defaults, which are the paper's, and their checks."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from doscount.errors import InputError, check_between, check_choice, check_whole, flag
+from doscount.refimpl.splitting.algorithm import elite_count
+from doscount.refimpl.splitting.smoothing import SMOOTHINGS
+
+DEFAULT_PARTICLES = 10_000
+DEFAULT_RHO = {"ssm": 0.2, "splitting": 0.1, "enhanced": 0.1, "direct": 0.1}
+METHODS = tuple(DEFAULT_RHO)
+MAX_PARTICLES = 100_000_000
+ONLY_FOR = {
+    "smoothing": ("ssm",),
+    "levels": ("ssm",),
+    "iid": ("ssm",),
+    "splits": ("enhanced", "direct"),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that shapes one replica."""
+
+    particles: int
+    rho: float
+    sweeps: int
+    smoothing: str | None
+    levels: tuple[float, ...] | None
+    iid: bool
+    splits: int | None
+
+
+def settings_for(method: str, options: dict[str, Any]) -> Settings:
+    """Check the options of one method, and fill in the defaults where they are None."""
+    check_choice("method", method, METHODS)
+    if unknown := sorted(options.keys() - {field.name for field in fields(Settings)}):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    given = {name: it for name, it in options.items() if it is not None and it is not False}
+    for name, methods in ONLY_FOR.items():
+        if name in given and method not in methods:
+            raise InputError(f"{flag(name)} is for --method {' or '.join(methods)}; leave it out")
+    particles = check_whole(
+        "particles", given.get("particles", DEFAULT_PARTICLES), 2, MAX_PARTICLES
+    )
+    rho = check_between("rho", given.get("rho", DEFAULT_RHO[method]), 0, 1)
+    if elite_count(rho, particles) < 2:
+        raise InputError("a level must keep at least 2 particles: raise --particles or --rho")
+    smoothing = given.get("smoothing", "linear")
+    check_choice("smoothing", smoothing, SMOOTHINGS)
+    splits = check_whole("splits", given.get("splits", 1), 1, MAX_PARTICLES)
+    return Settings(
+        particles=particles,
+        rho=rho,
+        sweeps=check_whole("sweeps", given.get("sweeps", 1)),
+        smoothing=smoothing if method == "ssm" else None,
+        levels=_levels(given["levels"]) if "levels" in given else None,
+        iid=bool(given.get("iid")),
+        splits=splits if method in ONLY_FOR["splits"] else None,
+    )
+
+
+def _levels(given: str | Iterable[float]) -> tuple[float, ...]:
+    refusal = InputError(f"--levels must be falling numbers, such as 0.4,0.25,0.1, not {given!r}")
+    try:
+        levels = tuple(map(float, given.split(",") if isinstance(given, str) else given))
+    except (TypeError, ValueError):
+        raise refusal from None
+    if not all(high > low >= 0 for high, low in itertools.pairwise((float("inf"), *levels))):
+        raise refusal
+    return levels

@@ -1,0 +1,209 @@
+"""The splitting algorithm: 3.2 in the cube, and 7.1, 7.2 and 7.3 on a lattice.
+
+Every point has a score, and the solutions are the points of score 0. One stage starts with N
+particles that are uniform on the set of scores up to some level, and
+
+1. chooses the next level, so that the share rho of them lie within it: the elites;
+2. multiplies the estimate by that share;
+3. in the enhanced algorithm, screens out repeated elites;
+4. clones the elites, and moves the clones by a Gibbs sampler, until there are N particles again.
+
+When the level is 0, the product estimates the share of solutions in the whole space. One more
+population is then drawn among the solutions, for the direct estimator.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..formula import BoolArray
+from .distinct import NONE, Prints, fingerprints
+
+Array: TypeAlias = NDArray[Any]
+
+BATCH = 2**20  # literals to visit between two pauses
+HOPELESS = math.log(1e-6)  # a set estimated at so few assignments is not narrowed any further
+
+
+class Space(Protocol):
+    """Where particles live: see `cube` and `lattice`."""
+
+    variables: int
+    literals: int
+    top: Any  # a level whose set is the whole space
+    dtype: Any  # of a point's coordinates
+
+    def move(
+        self, starts: Any, continues: BoolArray, level: Any, sweeps: int, name: tuple[int, ...]
+    ) -> tuple[Any, Any]:
+        """Move each row of `starts` by `sweeps` Gibbs sweeps; return the points and their scores.
+
+        A row that `continues` starts where the row before it ended. `name` names the stream.
+        """
+
+    def assignments(self, points: Any) -> Any:
+        """The assignments that points stand for."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    log_space: float  # the logarithm of the number of all assignments
+    particles: int  # N
+    rho: float
+    sweeps: int = 1  # between a particle and the one that it descends from
+    splits: int | None = None  # eta, for the enhanced algorithm; None for the basic one
+    levels: tuple[float, ...] | None = None  # fixed, as in section 3.1; None for adaptive
+    census: bool = False  # whether to estimate how many points have each score
+
+
+class Stage(NamedTuple):
+    """One row of the paper's tables of dynamics."""
+
+    level: float
+    log_share: float  # of the level's set in the whole space
+    elites: int
+    screened: int  # the elites that were cloned
+    best: float  # the least score in the population
+    worst: float
+    solutions: int  # different ones, so far
+
+
+@dataclass
+class State:
+    """All that a run must keep. No field is changed in place, so a shallow copy is a snapshot."""
+
+    parents: Array  # the elites of the last stage
+    stages: tuple[Stage, ...] = ()
+    points: tuple[Array, ...] = ()  # the population so far, in batches
+    scores: tuple[Array, ...] = ()
+    solutions: Prints = field(default_factory=NONE.copy)
+    census: tuple[tuple[int, float], ...] = ()  # (score, the logarithm of its share)
+    steps: int = 0  # Gibbs updates of one variable
+    finished: bool = False
+
+    @property
+    def log_share(self) -> float:
+        """Once finished, the estimate of log l. It is minus infinity if the run died out."""
+        return self.stages[-1].log_share if self.stages else 0.0
+
+
+class Splitting:
+    def __init__(
+        self, space: Space, plan: Plan, name: tuple[int, ...], state: State | None = None
+    ) -> None:
+        self.space, self.plan, self.name = space, plan, name
+        # At the top level one sweep forgets its start, so any point will do as the first parent.
+        self.state = state or State(np.zeros((1, space.variables), dtype=space.dtype))
+
+    @property
+    def level(self) -> Any:
+        return self.state.stages[-1].level if self.state.stages else self.space.top
+
+    @property
+    def next_batch(self) -> range:
+        """The particles to be made next."""
+        made = sum(map(len, self.state.scores))
+        size = max(1, BATCH // (self.space.literals * self.plan.sweeps))
+        return range(made, min(made + size, self.plan.particles))
+
+    @property
+    def batch_steps(self) -> int:
+        return len(self.next_batch) * self.plan.sweeps * self.space.variables
+
+    def advance(self, steps: float) -> None:
+        """Take this many steps, rounded up to a whole batch of particles."""
+        goal = self.state.steps + steps
+        while self.state.steps < goal and not self.state.finished:
+            self.clone_and_move()
+            if not self.next_batch:
+                self.select()
+
+    def clone_and_move(self) -> None:
+        """Make a batch of particles, each the next state of a Markov chain from some elite.
+
+        The basic algorithm has a chain for every particle. The enhanced one has eta chains for
+        every elite, each of about N / (eta * elites) particles: equation (27).
+        """
+        state, plan, batch = self.state, self.plan, self.next_batch
+        chains = plan.particles
+        if plan.splits is not None:
+            chains = min(chains, plan.splits * len(state.parents))
+        chain = np.arange(batch.start - 1, batch.stop) * chains // plan.particles
+        starts, continues = state.parents[chain[1:] % len(state.parents)], np.diff(chain) == 0
+        if continues[0]:
+            starts[0], continues[0] = state.points[-1][-1], False
+        name = (*self.name, len(state.stages), 1 + batch.start)
+        points, scores = self.space.move(starts, continues, self.level, plan.sweeps, name)
+        state.steps += self.batch_steps
+        state.points, state.scores = (*state.points, points), (*state.scores, scores)
+
+    def select(self) -> None:
+        """End a stage: choose the level, keep the elites, and multiply by their share."""
+        state, scores = self.state, np.concatenate(self.state.scores)
+        level = self.next_level(scores)
+        elites = self.particles_within(level)
+        parents = elites if self.plan.splits is None else screen(elites)
+        solutions = self.space.assignments(self.particles_within(0))
+        state.solutions = np.union1d(state.solutions, fingerprints(solutions))
+        if self.plan.census and state.stages:
+            self.take_census(scores[scores > level])
+        state.finished = self.level == 0 or len(elites) == 0
+        log_share = state.log_share + self.log_fraction(len(elites))
+        extremes = scores.min().item(), scores.max().item()
+        stage = Stage(level, log_share, len(elites), len(parents), *extremes, len(state.solutions))
+        # The first parents get one clone more than the last, so the order must be random.
+        seed = np.random.SeedSequence(
+            self.name[0], spawn_key=(*self.name[1:], len(state.stages), 0)
+        )
+        state.parents = parents[np.random.default_rng(seed).permutation(len(parents))]
+        state.stages, state.points, state.scores = (*state.stages, stage), (), ()
+
+    def next_level(self, scores: Array) -> Any:
+        """Algorithm 3.1 and equation (24). Each particle knows its score: this is a quantile."""
+        if self.plan.levels is not None:
+            return next((level for level in self.plan.levels if level < self.level), 0.0)
+        if self.level == 0 or self.plan.log_space + self.state.log_share < HOPELESS:
+            return 0
+        level = quantile(scores, elite_count(self.plan.rho, self.plan.particles))
+        # Whole scores tie, and the level must still fall. If no particle lets it, the run dies.
+        return level if level < self.level else scores[scores < self.level].max(initial=0).item()
+
+    def particles_within(self, level: Any) -> Array:
+        batches = zip(self.state.points, self.state.scores, strict=True)
+        return np.concatenate([points[scores <= level] for points, scores in batches])
+
+    def take_census(self, left_behind: Array) -> None:
+        """The population is uniform on its set, so it also measures each score that it leaves."""
+        for score, seen in zip(*np.unique(left_behind, return_counts=True), strict=True):
+            self.state.census += ((int(score), self.state.log_share + self.log_fraction(seen)),)
+
+    def log_fraction(self, particles: int) -> float:
+        return math.log(particles / self.plan.particles) if particles else -math.inf
+
+
+def elite_count(rho: float, particles: int) -> int:
+    return min(max(1, round(rho * particles)), particles - 1)
+
+
+def quantile(scores: Array, elites: int) -> Any:
+    """A level between the score of the last elite and the next, or 0 if the elites all score 0.
+
+    Where in between decides the bias. In the cube we go the share rho of the way: the set's
+    expected share is then exactly rho, as part 4 of Theorem 4.1 needs. On a lattice we go all the
+    way, which leaves no bias if the scores do not tie.
+    """
+    last, following = np.partition(scores, (elites - 1, elites))[elites - 1 : elites + 1].tolist()
+    if last == 0:
+        return 0
+    if isinstance(last, int):
+        return max(last, following - 1)
+    return last + (following - last) * elites / len(scores)
+
+
+def screen(elites: Array) -> Array:
+    """Keep one of each."""
+    _, firsts = np.unique(fingerprints(elites), return_index=True)
+    return elites[firsts]
