@@ -1,0 +1,1 @@
+"""Random walks that estimate the density of states. Start with `flatsat.py`."""

@@ -1,0 +1,22 @@
+"""The Metropolis-Hastings test, and the record of its outcomes by level."""
+
+import math
+from typing import Final
+
+from ..native import Int
+from ..stream import Stream
+
+MOVE_KINDS: Final = 6  # rejected down, level, up; then accepted down, level, up
+
+
+def accepts(ln_gain: float, odds: float, stream: Stream) -> bool:
+    """True with probability min(1, odds * exp(ln_gain))."""
+    return stream.uniform() < odds * math.exp(min(ln_gain, 600.0))
+
+
+def move_slot(level: Int, energy: Int, proposed: Int, accepted: bool) -> Int:
+    """Where a move is counted, in a flat table with MOVE_KINDS entries for each level."""
+    slot = MOVE_KINDS * level + 1
+    slot += proposed > energy
+    slot -= proposed < energy
+    return slot + 3 if accepted else slot
