@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from .formula import FloatArray, IntArray
+from .formula import FloatArray
+
+
+def ln(values: Any) -> Any:
+    """The logarithm, which is minus infinity at 0, with no warning."""
+    with np.errstate(divide="ignore"):
+        return np.log(values)
 
 
 def ln_sum(ln_terms: FloatArray) -> Any:
     """ln of the sum of the terms, along the last axis."""
-    top = ln_terms.max(axis=-1, keepdims=True)
-    return top[..., 0] + np.log(np.exp(ln_terms - top).sum(axis=-1))
-
-
-def ln_sums(ln_terms: FloatArray, firsts: IntArray) -> FloatArray:
-    """`ln_sum` of each run of terms, where `firsts` says where the runs start."""
-    sums: FloatArray = np.logaddexp.reduceat(ln_terms, firsts, axis=-1)
-    return sums
+    top = ln_terms.max(axis=-1, keepdims=True, initial=-np.finfo(float).max)
+    return top[..., 0] + ln(np.exp(ln_terms - top).sum(axis=-1))
 
 
 def normalised(ln_counts: FloatArray, variables: int) -> FloatArray:

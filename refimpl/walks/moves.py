@@ -7,6 +7,7 @@ from ..native import Int
 from ..stream import Stream
 
 MOVE_KINDS: Final = 6  # rejected down, level, up; then accepted down, level, up
+PAIR_SHIFT: Final = 31  # a move from level a to level b has the key (a << PAIR_SHIFT) + b
 
 
 def accepts(ln_gain: float, odds: float, stream: Stream) -> bool:

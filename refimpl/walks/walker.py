@@ -19,11 +19,10 @@ from ..native import Floats, Int, Ints, float_array, floats, int_array, int_zero
 from ..states.proposals import Proposal
 from ..stream import Stream
 from .binning import NO_LIMIT, Binning
-from .moves import MOVE_KINDS, accepts, move_slot
+from .moves import MOVE_KINDS, PAIR_SHIFT, accepts, move_slot
 from .steering import Steering
 from .tables import Cells, Levels, Tally
 
-PAIR_SHIFT: Final = 31  # the pair of levels (a, b) has the key (a << PAIR_SHIFT) + b
 
 
 @final
@@ -154,7 +153,6 @@ class Walker:
         return {
             "replicas": self.replicas,
             "keys": self.levels.keys(),
-            "ln_weights": float_array(self.ln_weight)[:seen],
             "moves": int_array(self.moves).reshape(-1, MOVE_KINDS)[:seen],
             "turns": int_array(self.turns)[:seen],
             "flows": self.flows.arrays(),

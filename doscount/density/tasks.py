@@ -1,0 +1,123 @@
+"""What a worker does. Each function is pure, and takes a fraction of a second when compiled."""
+
+import secrets
+import threading
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from doscount.refimpl.enumeration import Enumeration
+from doscount.refimpl.formula import FloatArray, Formula, IntArray
+from doscount.refimpl.states.proposals import Proposal, new_proposal
+from doscount.refimpl.stream import Stream
+from doscount.refimpl.walks.baselines import Metropolis, Uniform
+from doscount.refimpl.walks.binning import Binning
+from doscount.refimpl.walks.flatsat import FlatSat
+from doscount.refimpl.walks.gibbs import Gibbs
+from doscount.refimpl.walks.settings import Schedule
+from doscount.refimpl.walks.steering import Steering
+from doscount.refimpl.walks.walker import Walker
+from doscount.runs.backend import twin
+
+Name = tuple[int, ...]
+MOST_KEPT = 8
+_kept = threading.local()
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A formula to walk on. A worker builds its tables once, and keeps them for the next task."""
+
+    formula: Formula
+    binning: Binning
+    focus: float
+    backend: str
+    label: str = field(default_factory=lambda: secrets.token_hex(8))
+
+    def proposal(self) -> Proposal:
+        kept: dict[str, Proposal] = vars(_kept)
+        if self.label not in kept:
+            if len(kept) >= MOST_KEPT:
+                del kept[next(iter(kept))]
+            build = twin(new_proposal, self.backend)
+            kept[self.label] = build(self.formula, self.focus, self.binning.hard_weight)
+        return kept[self.label]
+
+    def stream(self, name: Name) -> Stream:
+        return twin(Stream, self.backend)(name)
+
+
+def forget() -> None:
+    vars(_kept).clear()
+
+
+def walk(
+    job: Job, orders: Steering, replicas: list[dict[str, Any]], name: Name, steps: int
+) -> dict[str, Any]:
+    stream = job.stream(name)
+    walker = twin(Walker, job.backend)(job.proposal(), job.binning, orders, stream, replicas)
+    walker.advance(steps)
+    return walker.report()
+
+
+def flatsat(
+    job: Job, schedule: Schedule, saved: dict[str, Any], name: Name, steps: int
+) -> dict[str, Any]:
+    stream = job.stream(name)
+    walker = twin(FlatSat, job.backend)(job.proposal(), job.binning, schedule, stream, saved)
+    walker.advance(steps)
+    return walker.snapshot()
+
+
+def baseline(
+    job: Job, temperature: float | None, values: IntArray | None, name: Name, steps: int
+) -> dict[str, Any]:
+    """Metropolis sampling from `values`, or uniform sampling if there is no temperature."""
+    proposal, stream = _started(job, values, name)
+    sampler: Uniform | Metropolis
+    if temperature is None:
+        sampler = twin(Uniform, job.backend)(proposal, job.binning, stream)
+    else:
+        sampler = twin(Metropolis, job.backend)(proposal, job.binning, stream, temperature)
+    sampler.advance(steps)
+    return {"cells": sampler.histogram.tally.arrays(), "values": _values(proposal)}
+
+
+def gibbs(
+    job: Job, beta: float, penalty: float, values: IntArray | None, name: Name, sweeps: int
+) -> tuple[IntArray, IntArray]:
+    """The energy after each sweep, and the last assignment."""
+    proposal, stream = _started(job, values, name)
+    sampler = twin(Gibbs, job.backend)(proposal.state, job.binning, stream, beta, penalty)
+    return sampler.advance(sweeps), _values(proposal)
+
+
+def _started(job: Job, values: IntArray | None, name: Name) -> tuple[Proposal, Stream]:
+    proposal, stream = job.proposal(), job.stream(name)
+    proposal.load(np.array(list(stream.bits(job.formula.variables))) if values is None else values)
+    return proposal, stream
+
+
+def _values(proposal: Proposal) -> IntArray:
+    return np.array(list(proposal.state.values), dtype=np.int8)
+
+
+def enumerate_piece(
+    formula: Formula, binning: Binning, free: int, piece: int, backend: str
+) -> tuple[IntArray, FloatArray, int, int]:
+    """The cells of one piece as a `Cells` tally has them, its least energy, and where that is."""
+    energies = twin(Enumeration, backend)(formula, free, piece).advance(1 << free)
+    best = int(energies.argmin())
+    least, assignment = int(energies[best]), (piece << free) + (best ^ (best >> 1))
+    if energies.max() >= binning.hard_weight:
+        energies = energies[energies < binning.hard_weight]
+    shift = binning.cell_shift
+    if shift == 0 and energies.dtype != object and energies.max(initial=0) < 1 << 20:
+        counts = np.bincount(energies)
+        keys = np.flatnonzero(counts)
+        return keys, np.outer(counts[keys], [1.0, 0.0, 0.0]), least, assignment
+    keys, homes = np.unique(energies >> shift << shift, return_inverse=True)
+    excess = (energies - keys[homes]).astype(float)
+    sums = [np.bincount(homes, excess**power, len(keys)) for power in range(3)]
+    return keys, np.column_stack(sums).astype(float), least, assignment
