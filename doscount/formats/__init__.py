@@ -1,12 +1,16 @@
 """The readers. `text` cleans a file, `detect` names its format, and one module reads each."""
 
+import os
 from dataclasses import replace
 
 from doscount.errors import InputError, check_choice
 from doscount.files import FileName
 from doscount.formats.detect import FORMATS, detect
 from doscount.formats.dimacs import read_dimacs
+from doscount.formats.edges import read_edges
+from doscount.formats.opb import read_opb
 from doscount.formats.text import Text, read_text
+from doscount.formats.uai import read_uai
 from doscount.problem import Problem
 
 
@@ -55,4 +59,12 @@ def parse(
 def _read_as(
     format: str | None, text: Text, ignore_header: bool, evidence: FileName | None
 ) -> Problem:
+    if format == "opb":
+        return read_opb(text, ignore_header)
+    if format == "uai":
+        if evidence is None and os.path.isfile(f"{text.path}.evid"):
+            text.warn(f"{text.name}.evid was not used; to use it, pass it as --evidence")
+        return read_uai(text, ignore_header, None if evidence is None else read_text(evidence))
+    if format in ("ising", "maxcut"):
+        return read_edges(text, ignore_header, ising=format == "ising")
     return read_dimacs(text, ignore_header, None if format is None else format == "wcnf")

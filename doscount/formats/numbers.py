@@ -34,9 +34,13 @@ def _value(word: bytes) -> Exact:
     return value.numerator if value.denominator == 1 else value
 
 
+def is_decimal(word: bytes) -> bool:
+    return _DECIMAL.fullmatch(word) is not None
+
+
 def exact(text: Text, place: int, word: bytes, what: str, ratios: bool = False) -> Exact:
     """A decimal number, taken exactly: 0.1 is a tenth."""
-    if not (_DECIMAL.fullmatch(word) or (ratios and _RATIO.fullmatch(word))):
+    if not (is_decimal(word) or (ratios and _RATIO.fullmatch(word))):
         remedy = "write a number such as 2, -0.25 or 1e-3, with an exponent below 1000"
         raise text.refusal(place, f"{quoted(word)} is not {what}", remedy)
     return _value(word)

@@ -25,6 +25,7 @@ from doscount.files import FileName
 from doscount.results.display import printable
 
 MAX_BYTES = 512 * 2**20  # unpacked
+MAX_WORDS = 20_000_000  # for the formats that are read a word at a time
 BLOCK = 2**20
 
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
@@ -42,7 +43,7 @@ _WIDE_ENCODINGS = {
 _BLANKS = bytes.maketrans(b"\r\t\v\f", b"\n   ")
 # What word processors and web pages put in place of a space, a minus sign, or nothing.
 _LOOKALIKES = {" ": "\xa0\u2002\u2003\u2009\u202f\u3000", "-": "\u2212\u2013", "": "\ufeff\u200b"}
-_WORD_MARKS = bytes(b" w"[byte not in b" \n"] for byte in range(256))
+_WORD_MARKS = bytes(b" w"[byte not in b" \n+-*;,("] for byte in range(256))
 
 
 @dataclass(eq=False, repr=False)
@@ -75,7 +76,7 @@ class Text:
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.path}: {message}")
 
-    def check_words(self, most: int) -> None:
+    def check_words(self, most: int = MAX_WORDS) -> None:
         """Refuse a text with too many words, before a reader makes an object of each."""
         if len(self.data) < 2 * most:
             return
