@@ -53,9 +53,16 @@ class Setup:
 
     def plan(self) -> Plan:
         own = self.settings
-        census = own.smoothing is None and self.formula.linear is None
-        log_space = math.fsum(np.log(self.sizes))
-        return Plan(log_space, own.particles, own.rho, own.sweeps, own.splits, own.levels, census)
+        return Plan(
+            log_space=math.fsum(np.log(self.sizes)),
+            particles=own.particles,
+            rho=own.rho,
+            sweeps=own.sweeps,
+            splits=own.splits,
+            screening=own.smoothing is None and own.splits is not None,
+            levels=own.levels,
+            census=own.smoothing is None and self.formula.linear is None,
+        )
 
     def space(self) -> Space:
         if smoothing := self.settings.smoothing:

@@ -17,7 +17,7 @@ ONLY_FOR = {
     "smoothing": ("ssm",),
     "levels": ("ssm",),
     "iid": ("ssm",),
-    "splits": ("enhanced", "direct"),
+    "splits": ("enhanced", "direct", "ssm"),
 }
 
 
@@ -59,7 +59,7 @@ def settings_for(method: str, options: dict[str, Any]) -> Settings:
         smoothing=smoothing if method == "ssm" else None,
         levels=_levels(given["levels"]) if "levels" in given else None,
         iid=bool(given.get("iid")),
-        splits=splits if method in ONLY_FOR["splits"] else None,
+        splits=splits if "splits" in given or method in ("enhanced", "direct") else None,
     )
 
 

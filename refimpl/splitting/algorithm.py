@@ -55,6 +55,7 @@ class Plan:
     rho: float
     sweeps: int = 1  # between a particle and the one that it descends from
     splits: int | None = None  # eta, for the enhanced algorithm; None for the basic one
+    screening: bool = False
     levels: tuple[float, ...] | None = None  # fixed, as in section 3.1; None for adaptive
     census: bool = False  # whether to estimate how many points have each score
 
@@ -145,7 +146,7 @@ class Splitting:
         state, scores = self.state, np.concatenate(self.state.scores)
         level = self.next_level(scores)
         elites = self.particles_within(level)
-        parents = elites if self.plan.splits is None else screen(elites)
+        parents = screen(elites) if self.plan.screening else elites
         solutions = self.space.assignments(self.particles_within(0))
         state.solutions = np.union1d(state.solutions, fingerprints(solutions))
         if self.plan.census and state.stages:

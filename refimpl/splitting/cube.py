@@ -39,7 +39,8 @@ from .smoothing import (
 )
 
 # Degrees of truth are whole multiples of 1 / ONE, so that their sums carry no rounding error.
-ONE: Final = 274_877_906_944  # 2**38
+ONE: Final = 2**38
+SCALE: Final = 2.0**38
 
 
 class Cube:
@@ -68,7 +69,7 @@ class Cube:
             if not goes_on[particle]:
                 for variable in range(size):
                     self.place(variable, points[first + variable])
-            for _ in range(rounds):
+            for _sweep in range(rounds):
                 self.sweep(eps, stream)
             for variable in range(size):
                 points[first + variable] = 0.5 + gaps[2 * variable]
@@ -101,10 +102,11 @@ class Cube:
             if nearest < 0.0:  # a true literal
                 continue
             if smoothing == POWER:
-                own = least_power_level(clause, gaps, eps)
-            else:
-                own = least_linear_level(clause, gaps) if smoothing == LINEAR else nearest
-            eps = own if own > eps else eps
+                eps = least_power_level(clause, gaps, eps)
+            elif smoothing == LINEAR:
+                eps = least_linear_level(clause, gaps, eps)
+            elif nearest > eps:
+                eps = nearest
         return eps
 
 
@@ -121,45 +123,55 @@ class GibbsCube(Cube):
 
     def sweep(self, eps: float, stream: Stream) -> None:
         """Algorithm 3.3. Given the others, a coordinate is uniform on an interval [r, R]."""
+        degrees = self.degrees
         self.add_up_degrees(eps)
         for variable in range(self.variables):
-            low = 0.5 - self.leeway(2 * variable + 1, eps)  # r, equations (9) and (10)
-            high = 0.5 + self.leeway(2 * variable, eps)  # R, equations (11) and (12)
+            negative, positive = 2 * variable, 2 * variable + 1
+            was_negative, was_positive = degrees[negative], degrees[positive]
+            needed_by_negative = ONE - self.least_of_others(negative)
+            needed_by_positive = ONE - self.least_of_others(positive)
+            low = 0.5 - self.leeway(needed_by_positive, eps)  # r, equations (9) and (10)
+            high = 0.5 + self.leeway(needed_by_negative, eps)  # R, equations (11) and (12)
             self.place(variable, low + (high - low) * stream.uniform())
-            self.update_degree(2 * variable, eps)
-            self.update_degree(2 * variable + 1, eps)
+            self.grade(variable, eps)
+            self.add_to_sums(negative, degrees[negative] - was_negative)
+            self.add_to_sums(positive, degrees[positive] - was_positive)
 
-    def leeway(self, literal: Int, eps: float) -> float:
-        """How wide a gap the literal's neediest clause allows it."""
+    def least_of_others(self, literal: Int) -> Int:
+        """Z: the least that the other literals give to a clause of this one, or ONE if more."""
         sums, own = self.sums, self.degrees[literal]
         least = ONE + own
         for clause in self.occurrences[literal]:
             total = sums[clause]
             least = total if total < least else least
-        others = least - own  # Z
-        if others == ONE:
-            return 0.5
-        return widest_gap(self.smoothing, 1.0 - float(others) / float(ONE), eps)
+        return least - own
+
+    def leeway(self, needed: Int, eps: float) -> float:
+        """How wide a gap a literal may have, if its clauses need this degree from it."""
+        return widest_gap(self.smoothing, float(needed) / SCALE, eps) if needed else 0.5
+
+    def grade(self, variable: Int, eps: float) -> None:
+        """Work out the degrees of a variable's two literals, one of which is simply true."""
+        degrees, gaps = self.degrees, self.gaps
+        false = 2 * variable
+        false += gaps[false] < 0.0
+        degrees[false ^ 1] = ONE
+        degrees[false] = truncate(SCALE * degree(self.smoothing, gaps[false], eps))
 
     def add_up_degrees(self, eps: float) -> None:
         degrees, sums, clauses = self.degrees, self.sums, self.clauses
-        for literal in range(len(degrees)):
-            degrees[literal] = self.whole_degree(literal, eps)
+        for variable in range(self.variables):
+            self.grade(variable, eps)
         for clause in range(len(clauses)):
             total: Int = 0
-            for member in clauses[clause]:
-                total += degrees[member]
+            for literal in clauses[clause]:
+                total += degrees[literal]
             sums[clause] = total
 
-    def update_degree(self, literal: Int, eps: float) -> None:
-        degrees, sums = self.degrees, self.sums
-        change = self.whole_degree(literal, eps) - degrees[literal]
-        degrees[literal] += change
+    def add_to_sums(self, literal: Int, change: Int) -> None:
+        sums = self.sums
         for clause in self.occurrences[literal]:
             sums[clause] += change
-
-    def whole_degree(self, literal: Int, eps: float) -> Int:
-        return truncate(float(ONE) * degree(self.smoothing, self.gaps[literal], eps))
 
 
 @final

@@ -12,7 +12,7 @@ from ..formula import BoolArray, Formula, IntArray, grouped
 from ..native import Int, Ints, Table, int_array, int_zeros, ints, table
 from ..stream import Stream
 
-TOP: Final = 4_611_686_018_427_387_904  # 2**62, which no score may pass
+TOP: Final = 2**62  # which no score may pass
 
 
 class Lattice:
@@ -41,7 +41,7 @@ class Lattice:
                 for variable in range(size):
                     values[variable] = points[first + variable]
                 self.recount()
-            for _ in range(rounds):
+            for _sweep in range(rounds):
                 self.sweep(limit, stream)
             for variable in range(size):
                 points[first + variable] = values[variable]
@@ -178,6 +178,5 @@ class IntegerLattice(Lattice):
 
 def distance(total: Int, lower: Int, upper: Int) -> Int:
     """How far `total` lies outside the bounds."""
-    below = lower - total if total < lower else 0
-    above = total - upper if total > upper else 0
-    return below + above
+    nearest = lower if total < lower else upper if total > upper else total
+    return total - nearest if total > nearest else nearest - total

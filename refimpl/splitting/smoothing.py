@@ -5,7 +5,7 @@ truth g is 1 without a gap, and otherwise
 
     power,  equation (6):   (1 - 2 gap) ** (1 / eps)
     linear, equation (7):   1 - gap / eps, or 0 if that is negative
-    step,   equation (8):   1 if gap <= eps, or else 0
+    step,   equation (8):   1 if gap < eps, or else 0
 
 A clause holds at level eps if its literals' degrees add up to 1 or more.
 """
@@ -28,9 +28,10 @@ def degree(smoothing: Int, gap: float, eps: float) -> float:
         return 1.0
     if smoothing == POWER:
         return math.pow(1.0 - 2.0 * gap, 1.0 / eps) if eps > 0.0 else 0.0
-    if gap >= eps:
-        return 0.0
-    return 1.0 - gap / eps if smoothing == LINEAR else 1.0
+    if smoothing == LINEAR and eps > 0.0:
+        line = 1.0 - gap / eps
+        return 0.5 * (line + math.fabs(line))  # the greater of line and 0, without a branch
+    return 1.0 if gap < eps else 0.0
 
 
 def widest_gap(smoothing: Int, needed: float, eps: float) -> float:
@@ -41,14 +42,14 @@ def widest_gap(smoothing: Int, needed: float, eps: float) -> float:
     return gap if gap < 0.5 else 0.5
 
 
-def least_linear_level(clause: Ints, gaps: Floats) -> float:
-    """The eps from which a clause of false literals holds, under the linear smoothing.
+def least_linear_level(clause: Ints, gaps: Floats, low: float) -> float:
+    """The least eps from `low` up at which a clause of false literals holds, by equation (7).
 
     If k literals are partly true, their degrees add up to 1 at eps = (sum of their gaps) / (k - 1).
     Start with all of them, and drop those that this eps leaves out until there are none.
     """
     eps = math.inf
-    while True:
+    while eps > low:
         total, helping = 0.0, 0.0
         for literal in clause:
             if gaps[literal] <= eps:
@@ -57,16 +58,17 @@ def least_linear_level(clause: Ints, gaps: Floats) -> float:
         if helping < 2.0 or total / (helping - 1.0) >= eps:
             return eps
         eps = total / (helping - 1.0)
+    return low
 
 
 def least_power_level(clause: Ints, gaps: Floats, low: float) -> float:
-    """The same under the power smoothing, or `low` if that is more. It takes a bisection."""
+    """The same by equation (6), which takes a bisection."""
     if holds_by_power(clause, gaps, low):
         return low
     high = 2.0 * low + 1.0
     while not holds_by_power(clause, gaps, high):
         low, high = high, 2.0 * high
-    for _ in range(BISECTIONS):
+    for _halving in range(BISECTIONS):
         middle = 0.5 * (low + high)
         if holds_by_power(clause, gaps, middle):
             high = middle
