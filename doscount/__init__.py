@@ -13,7 +13,12 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .density.distances import compare as compare
+    from .density.estimate import estimate as estimate
+    from .density.partition import partition as partition
+    from .density.sample import sample as sample
     from .errors import InputError as InputError
+    from .results.loading import plot as plot
     from .formats import read as read
     from .problem import Problem as Problem
     from .results.loading import load as load

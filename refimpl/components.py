@@ -29,8 +29,8 @@ def components(formula: Formula) -> list[IntArray]:
     links = formula.owners, formula.constraints + np.abs(formula.literals) - 1
     graph = coo_array((np.ones(len(formula.literals), dtype=bool), links), shape=(nodes, nodes))
     labels = connected_components(graph, directed=False)[1][: formula.constraints]
-    found, labels = np.unique(labels, return_inverse=True)
-    order, starts = grouped(labels, len(found))
+    found, numbers = np.unique(labels, return_inverse=True)
+    order, starts = grouped(numbers.astype(np.int64), len(found))
     return [order[starts[number] : starts[number + 1]] for number in range(len(found))]
 
 

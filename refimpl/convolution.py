@@ -123,7 +123,9 @@ def _exact_counts(first: Spectrum, second: Spectrum, energies: IntArray) -> list
 
 def _with_moments(product: Spectrum, first: Spectrum, second: Spectrum) -> Spectrum:
     """Within a pair of levels, means add and variances add."""
-    (means, variances), (other_means, other_variances) = (s.within_levels() for s in (first, second))
+    (means, variances), (other_means, other_variances) = (
+        s.within_levels() for s in (first, second)
+    )
     sums = np.zeros((2, len(product.energies)))
     for level, energy in enumerate(first.energies):
         homes = _homes(product.energies, energy + second.energies)

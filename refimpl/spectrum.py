@@ -61,7 +61,9 @@ class Spectrum:
         """With this many more variables that occur in no constraint."""
         if self.counts is not None and len(self.counts) * variables < 2**28:
             counts = [count << variables for count in self.counts]
-            return replace(self, table=Spectrum.of_counts(self.energies, counts).table, counts=counts)
+            return replace(
+                self, table=Spectrum.of_counts(self.energies, counts).table, counts=counts
+            )
         return replace(self, table=self.table + variables * math.log(2), counts=None)
 
     def merged(self, energies: IntArray, width: int) -> "Spectrum":
@@ -74,7 +76,7 @@ class Spectrum:
         mean = np.bincount(homes, share * means)
         variance = np.bincount(homes, share * (variances + (means - mean[homes]) ** 2))
         counts = self.counts and np.add.reduceat(np.array(self.counts, object), firsts).tolist()
-        moments = np.array([mean, variance])
+        moments = np.array([mean, variance], dtype=float)
         return Spectrum(targets, table, self.exact, counts, width, moments, self.doubts)
 
 

@@ -5,18 +5,76 @@ The terms, divided by Z, are the Boltzmann distribution of the energy. Over inde
 logarithm of Z, the mean energy, its variance and the entropy all add.
 """
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
 
 from .formula import FloatArray
 from .logs import ln_sum
-from .spectrum import ESTIMATE, MET, REPLICATES
+from .spectrum import ESTIMATE, MET, REPLICATES, ln_half_width, trusted, with_rows
 
 LN_Z: Final = 0
 MEAN: Final = 1
 VARIANCE: Final = 2
 ENTROPY: Final = 3
+NEGLIGIBLE = 1e-7  # in ln Z: an error from rounding and binning that still counts as exact
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A spectrum in the user's units of energy, and how often it occurs."""
+
+    energies: FloatArray
+    variances: FloatArray
+    width: float
+    table: FloatArray
+    copies: int = 1
+    merged: bool = False  # whether the last level also holds all higher energies
+
+
+@dataclass(frozen=True)
+class Point:
+    """`rows` is as `at` returns it. `slack` bounds the error that is not random."""
+
+    beta: float
+    rows: FloatArray
+    slack: float = 0.0
+
+    @property
+    def error(self) -> float:
+        return float(ln_half_width(self.rows[:, LN_Z])) + (self.slack if self.slack > NEGLIGIBLE else 0)
+
+    @property
+    def vouched(self) -> bool:
+        return bool(trusted(self.rows[:, LN_Z]))
+
+
+def point(
+    beta: float,
+    profiles: Sequence[Profile],
+    unused: int = 0,
+    offset: float = 0,
+    rounding: float = 0,
+) -> Point:
+    """No profile may be empty. `offset` is added to every energy."""
+    rows = np.zeros((max((len(profile.table) for profile in profiles), default=3), 4))
+    slack = abs(beta) * rounding
+    for part in profiles:
+        levels = beta, part.energies, part.variances
+        rows += part.copies * with_rows(at(*levels, part.table), len(rows))
+        if part.merged and beta > 0:
+            # Those energies are counted as the least of them; at worst they add nothing to Z.
+            ln_terms = part.table[ESTIMATE] - beta * (part.energies - part.energies[0])
+            slack += float(ln_sum(ln_terms) - ln_sum(ln_terms[:-1]))
+        if part.width:
+            slack += part.copies * binning_error(*levels, part.table[0], part.width)
+    rows[:, [LN_Z, ENTROPY]] += unused * math.log(2)
+    rows[:, LN_Z] -= beta * offset
+    rows[:, MEAN] += offset
+    return Point(beta, rows, slack)
 
 
 def at(beta: float, energies: FloatArray, variances: FloatArray, table: FloatArray) -> FloatArray:

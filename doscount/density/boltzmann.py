@@ -1,59 +1,59 @@
-"""Z and its companions for a whole problem, from the densities of its parts."""
+"""A survey aimed at the partition function, and what it says at each inverse temperature."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-import numpy as np
-
-from doscount.refimpl import thermodynamics
-from doscount.refimpl.formula import FloatArray
-from doscount.refimpl.spectrum import ln_half_width, trusted, with_rows
-from doscount.refimpl.thermodynamics import ENTROPY, LN_Z, MEAN
-
-NEGLIGIBLE = 1e-7  # in ln Z: an error from rounding and binning that still counts as exact
-
-
-@dataclass(frozen=True)
-class Profile:
-    """A spectrum in the user's units of energy, and how often it occurs."""
-
-    energies: FloatArray
-    variances: FloatArray
-    width: float
-    table: FloatArray
-    copies: int = 1
+from doscount.density.lowering import Scale
+from doscount.density.parameters import Parameters
+from doscount.density.spectra import Survey, survey
+from doscount.density.verdict import verdict
+from doscount.problem import Problem
+from doscount.refimpl.thermodynamics import NEGLIGIBLE, Point, Profile, point
+from doscount.refimpl.walks.binning import NO_LIMIT
+from doscount.refimpl.walks.steering import Aim
+from doscount.runs.run import Run
 
 
-@dataclass(frozen=True)
-class Point:
-    """`rows` is as `thermodynamics.at` returns it. `slack` bounds the error that is not random."""
+def survey_for(
+    run: Run, problem: Problem, parameters: Parameters, betas: Sequence[float]
+) -> Survey:
+    def aimer(scale: Scale) -> Aim:
+        return Aim(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))
 
-    beta: float
-    rows: FloatArray
-    slack: float = 0.0
+    def assess(found: Survey) -> tuple[float, bool]:
+        # A long list of B is judged at some of its points; the verdict is on them all.
+        some = sorted(betas)[:: -max(1, len(betas) // 16)]
+        points = points_of(found, [min(betas), *some] if len(betas) > 1 else betas)
+        sound = not any(spectrum.doubts for spectrum in found.spectra)
+        error = max((each.error for each in points), default=math.inf)
+        return error, sound and bool(points) and all(each.vouched for each in points)
 
-    @property
-    def error(self) -> float:
-        return float(ln_half_width(self.rows[:, LN_Z])) + (self.slack > NEGLIGIBLE) * self.slack
-
-    @property
-    def vouched(self) -> bool:
-        return bool(trusted(self.rows[:, LN_Z]))
+    return survey(run, problem, parameters, aimer, assess)
 
 
-def point(
-    beta: float, profiles: Sequence[Profile], unused: int = 0, offset: float = 0, rounding: float = 0
-) -> Point:
-    """No profile may be empty. `offset` is added to every energy."""
-    rows = np.zeros((max((len(profile.table) for profile in profiles), default=3), 4))
-    slack = abs(beta) * rounding
-    for part in profiles:
-        levels = beta, part.energies, part.variances
-        rows += part.copies * with_rows(thermodynamics.at(*levels, part.table), len(rows))
-        if part.width:
-            slack += part.copies * thermodynamics.binning_error(*levels, part.table[0], part.width)
-    rows[:, [LN_Z, ENTROPY]] += unused * math.log(2)
-    rows[:, LN_Z] -= beta * offset
-    rows[:, MEAN] += offset
-    return Point(beta, rows, slack)
+def points_of(found: Survey, betas: Sequence[float]) -> list[Point]:
+    """Nothing if some part has no feasible level."""
+    factors, unused, unit = found.factors(), found.unused, float(found.scale.unit)
+    if found.ceiling != NO_LIMIT:
+        factors, unused = [(found.whole(), 1)], 0
+    profiles = []
+    for spectrum, copies in factors:
+        if not len(spectrum.energies):
+            return []
+        merged = bool(spectrum.energies[-1] >= found.ceiling)
+        means, variances = spectrum.within_levels()
+        energies, width = unit * (spectrum.energies.astype(float) + means), spectrum.width - 1
+        profiles.append(
+            Profile(energies, unit**2 * variances, unit * width, spectrum.table, copies, merged)
+        )
+    offset, rounding = float(found.scale.offset), found.scale.rounding
+    return [point(beta, profiles, unused, offset, rounding) for beta in betas]
+
+
+def verdict_on(run: Run, found: Survey, points: list[Point], walkers: int, subject: str) -> str:
+    error = max(each.error for each in points)
+    if not found.samplers and error <= NEGLIGIBLE:
+        return "exact"
+    doubts = [doubt for spectrum in found.spectra for doubt in spectrum.doubts]
+    vouched = all(each.vouched for each in points)
+    return verdict(run, walkers if found.samplers else 0, error, vouched, doubts, subject)

@@ -55,7 +55,10 @@ def enumerated(
     cells = Ledger(np.zeros((3, 0)), np.zeros(0, dtype=formula.weights.dtype))
     best: list[tuple[int, int]] = []
     for first in range(0, pieces, PIECES_AT_ONCE):
-        batch = [(formula, binning, free, piece, backend) for piece in range(pieces)[first:][:PIECES_AT_ONCE]]
+        batch = [
+            (formula, binning, free, piece, backend)
+            for piece in range(pieces)[first:][:PIECES_AT_ONCE]
+        ]
         if formula.variables <= TINY:
             with run.stoppable():
                 results = [tasks.enumerate_piece(*batch[0])]

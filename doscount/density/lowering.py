@@ -32,7 +32,7 @@ class Scale:
         return int(value) if value.denominator == 1 and not self.rounding else float(value)
 
     def floats(self, energies: IntArray) -> FloatArray:
-        return float(self.offset) + float(self.unit) * energies.astype(float)
+        return np.asarray(float(self.offset) + float(self.unit) * energies, dtype=float)
 
     def lowered(self, energy: Weight) -> Fraction:
         return (Fraction(str(energy)) - self.offset) / self.unit
@@ -77,7 +77,8 @@ def _log2(value: Fraction) -> float:
 def soft_weights(formula: Formula, scale: Scale) -> IntArray:
     """The sizes of the weights that are neither hard nor zero."""
     weights = formula.weights
-    return np.abs(weights[(weights < 1 << scale.hard_shift) & (weights != 0)])
+    sizes: IntArray = np.abs(weights[(weights < 1 << scale.hard_shift) & (weights != 0)])
+    return sizes
 
 
 def shift_for(weights: IntArray, most: int) -> int:

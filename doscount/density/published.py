@@ -144,6 +144,8 @@ class Baseline(Independent):
             runs += variables * np.log(2) - np.log(self.steps / self.walkers)
         else:
             energies = cells.keys + (0 if moments is None else moments[0])
-            runs = normalised(runs[cells.sums[:-2].any(axis=1)] + energies / self.temperature, variables)
+            runs = normalised(
+                runs[cells.sums[:-2].any(axis=1)] + energies / self.temperature, variables
+            )
         width = 1 << self.job.binning.cell_shift
         return Spectrum(cells.keys, averaged(runs), False, None, width, moments, (doubt,))

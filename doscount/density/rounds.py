@@ -64,8 +64,8 @@ def run_rounds(run: Run, samplers: Sequence[Sampler], judge: Judge) -> list[list
     passes = 0
     if saved := run.saved.get("rounds"):
         history, passes = saved["history"], saved["passes"] if saved["goal"] == run.rel_error else 0
-        for sampler, state in zip(samplers, saved["samplers"], strict=True):
-            sampler.restore(state)
+        for sampler, snapshot in zip(samplers, saved["samplers"], strict=True):
+            sampler.restore(snapshot)
 
     def state() -> dict[str, Any]:
         states = [sampler.snapshot() for sampler in samplers]

@@ -98,7 +98,9 @@ def survey(
             if answer:
                 found.spectra[number], found.witnesses[number] = answer
             elif parameters.method == "exact":
-                found.spectra[number] = replace(NOTHING, doubts=("the enumeration ran out of time",))
+                found.spectra[number] = replace(
+                    NOTHING, doubts=("the enumeration ran out of time",)
+                )
             else:
                 found.samplers[number] = _sampler(run, found, number, parameters, aim)
     except Stopped:
@@ -116,7 +118,9 @@ def _sample(run: Run, found: Survey, assess: Assess) -> None:
     def judge(_: Sequence[Sampler]) -> tuple[float, bool]:
         refresh()
         error, vouched = assess(found)
-        return error, vouched and run.rel_error is not None and math.expm1(min(error, 9)) <= run.rel_error
+        return error, vouched and run.rel_error is not None and math.expm1(
+            min(error, 9)
+        ) <= run.rel_error
 
     found.history = run_rounds(run, list(found.samplers.values()), judge)
     refresh()
@@ -221,3 +225,11 @@ def joint_spectrum(run: Run, problem: Problem, method: str) -> Spectrum:
         check_joint_size(2**62)
     energies = spectrum.energies * int(found.scale.unit) + int(found.scale.offset)
     return replace(spectrum, energies=energies)
+
+
+def warn_of_counting_marks(run: Run) -> None:
+    if run.problem.projection is not None or run.problem.literal_weights:
+        run.warn(
+            "this result is over all variables, with no literal weights: the file's projection "
+            "and weights apply to `count` alone"
+        )

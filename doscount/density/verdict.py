@@ -20,6 +20,15 @@ def verdict(
     run: Run, walkers: int, error: float, vouched: bool, doubts: Iterable[str], subject: str
 ) -> str:
     """The status of a sampled answer whose interval is +-`error` in ln. Warns of what is amiss."""
+    reasons = objections(run.wanted_error, walkers, error, vouched, doubts, subject)
+    for reason in reasons:
+        run.warn(reason)
+    return "unconverged" if reasons else "converged"
+
+
+def objections(
+    wanted: float, walkers: int, error: float, vouched: bool, doubts: Iterable[str], subject: str
+) -> list[str]:
     reasons = [f"{doubt}; {LONGER}, or try another --method" for doubt in dict.fromkeys(doubts)]
     if walkers == 1:
         reasons.append("one walker gives no error bar; use --walkers 4 or more, or --method walk")
@@ -28,13 +37,11 @@ def verdict(
             f"too few walkers or round trips reached {subject}, so the intervals may be too "
             f"narrow and rarer energies may have been missed; {LONGER}"
         )
-    if math.log1p(run.wanted_error) < error < math.inf:
-        factor = (error / math.log1p(run.wanted_error)) ** 2
+    if math.log1p(wanted) < error < math.inf:
+        factor = (error / math.log1p(wanted)) ** 2
         size = f"{math.expm1(error):.1%}" if error < 0.7 else f"a factor of 10^{error / 2.3026:.2f}"
         reasons.append(
-            f"{subject} is known only to within {size}, not {100 * run.wanted_error:.3g}%; "
+            f"{subject} is known only to within {size}, not {100 * wanted:.3g}%; "
             f"that would take about {factor:.2g} times the steps"
         )
-    for reason in reasons:
-        run.warn(f"unconverged: {reason}")
-    return "unconverged" if reasons else "converged"
+    return [f"unconverged: {reason}" for reason in reasons]

@@ -35,7 +35,7 @@ class Walk(Sampler):
         return self.team.round_length()
 
     def tasks(self, steps: list[int]) -> list[tuple[Any, ...]]:
-        team, orders = self.team, self.team.orders()
+        team, orders = self.team, self.team.orders(steps[0])
         return [
             (self.job, orders, team.replicas[walker], (*self.name, team.rounds, walker), share)
             for walker, share in enumerate(steps)

@@ -144,3 +144,9 @@ def strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def column(records: list[dict[str, Any]], name: str, unknown: float = math.nan) -> Any:
+    """One field of saved records as an array, with `unknown` where `strict` wrote `None`."""
+    values = [unknown if record[name] is None else float(record[name]) for record in records]
+    return np.array(values, dtype=float)

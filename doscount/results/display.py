@@ -15,6 +15,15 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
+def chosen_rows(rows: int, most: int = 32) -> list[int]:
+    """Which rows of a long table to show: the first few, and an even spread of the rest."""
+    if rows <= most + 8:
+        return list(range(rows))
+    first = most // 3
+    spread = most - first
+    return [*range(first), *(first + k * (rows - 1 - first) // (spread - 1) for k in range(spread))]
+
+
 def as_text(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) -> str:
     """Columns of numbers are aligned to the right, and columns of words or bars to the left."""
     columns = []

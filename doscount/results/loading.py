@@ -3,11 +3,15 @@
 import importlib
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from doscount.errors import InputError
 from doscount.files import FileName
-from doscount.results.base import FORMAT_VERSION
+from doscount.formats.text import read_text
+from doscount.results.base import FORMAT_VERSION, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The `result` field of a saved file -> the module in this package, and the class.
 TYPES = {
@@ -23,11 +27,16 @@ TYPES = {
 
 def load(path: FileName) -> Any:
     """Open a result that was saved as JSON, as the kind of result that it was."""
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check the name") from None
-    return parse(content, str(path))
+    return parse(read_text(path).content, str(path))
+
+
+def plot(result: Result | FileName, out: FileName | None = None, kind: str | None = None) -> "Figure":
+    """Draw a result, or a saved one, and write the picture to `out` if that is given.
+
+    A density has the kinds `density`, `convergence` and `moves`.
+    """
+    loaded: Result = result if isinstance(result, Result) else load(result)
+    return loaded.plot(out, kind)
 
 
 def parse(content: bytes | str, name: str) -> Any:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 from doscount.errors import InputError, check_between, check_choice, check_whole, flag
 from doscount.files import FileName, check_writable
@@ -11,6 +11,7 @@ from doscount.problem import Problem
 from doscount.results.base import PLOT_SUFFIXES, SAVE_SUFFIXES
 
 Source: TypeAlias = Problem | FileName
+READING = ("format", "ignore_header", "evidence")
 
 
 class Options(TypedDict, total=False):
@@ -81,9 +82,8 @@ def problem_from(source: Source, options: Options) -> Problem:
         return source
     if not isinstance(source, str | os.PathLike):
         return Problem.from_clauses(source)
-    return read(
-        source,
-        format=options.get("format"),
-        ignore_header=options.get("ignore_header", False),
-        evidence=options.get("evidence"),
-    )
+    return read(source, **reading_options(options))
+
+
+def reading_options(options: Options) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in READING}

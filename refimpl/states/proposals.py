@@ -86,7 +86,12 @@ class Focused(Proposal):
 
     def consider(self, variable: Int) -> None:
         """Work out the energy and the odds of flipping the variable."""
-        changes, weights, share, watched = self.changes, self.state.weights, self.share, self.watched
+        changes, weights, share, watched = (
+            self.changes,
+            self.state.weights,
+            self.share,
+            self.watched,
+        )
         self.state.survey(variable, changes)
         energy, count_after = self.state.energy, self.count
         pull_back = 0.0

@@ -79,7 +79,12 @@ class FlatSat:
 
     def walk(self, steps: Int) -> None:
         """Lines 7 to 12. Logarithms keep g within the range of a float."""
-        proposal, state, stream, levels = self.proposal, self.proposal.state, self.stream, self.levels
+        proposal, state, stream, levels = (
+            self.proposal,
+            self.proposal.state,
+            self.stream,
+            self.levels,
+        )
         ln_g, visits, moves, ln_f = self.ln_g, self.visits, self.moves, self.ln_f
         here = levels.of(state.energy)
         for _ in range(steps):

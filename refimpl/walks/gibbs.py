@@ -43,7 +43,9 @@ class Gibbs:
 
     def cost(self, energy: Int) -> float:
         broken = energy >> self.hard_shift
-        return self.beta * float(energy - (broken << self.hard_shift)) + self.penalty * float(broken)
+        return self.beta * float(energy - (broken << self.hard_shift)) + self.penalty * float(
+            broken
+        )
 
 
 def ln_ratio(energies: IntArray, binning: Binning, more_beta: float, more_penalty: float) -> float:

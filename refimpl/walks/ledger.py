@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..formula import FloatArray, IntArray
+from ..formula import BoolArray, FloatArray, IntArray
 from ..spectrum import REPLICATES, Spectrum, stacked
 from .binning import Binning
 
@@ -28,7 +28,10 @@ class Ledger:
             return places
         new = np.unique(keys[~known])
         gaps = np.searchsorted(self.keys, new)
-        self.keys, self.sums = np.insert(self.keys, gaps, new), np.insert(self.sums, gaps, 0, axis=1)
+        self.keys, self.sums = (
+            np.insert(self.keys, gaps, new),
+            np.insert(self.sums, gaps, 0, axis=1),
+        )
         return np.searchsorted(self.keys, keys)
 
     def add(self, rows: int | slice, keys: IntArray, amounts: FloatArray) -> None:
@@ -57,7 +60,7 @@ def jackknife(influences: FloatArray, shares: FloatArray) -> FloatArray:
     return np.multiply(influences / np.maximum(1 - shares, 0.1), np.sqrt((walkers - 1) / walkers))
 
 
-def enough_walkers(visits: FloatArray, share: float) -> FloatArray:
+def enough_walkers(visits: FloatArray, share: float) -> BoolArray:
     """Where at least this share of the walkers have been, and at least two."""
     return np.asarray(np.count_nonzero(visits, axis=0) >= max(2, share * len(visits)))
 
@@ -82,7 +85,9 @@ def by_energy(keys: IntArray, table: FloatArray, cells: Ledger, binning: Binning
         deviations[: len(table) - REPLICATES],
     )
     moments = cell_moments(cells, binning)
-    return Spectrum(cells.keys, table[:, homes] + within, False, None, 1 << binning.cell_shift, moments)
+    return Spectrum(
+        cells.keys, table[:, homes] + within, False, None, 1 << binning.cell_shift, moments
+    )
 
 
 def averaged(ln_counts: FloatArray) -> FloatArray:

@@ -27,6 +27,8 @@ class Aim:
     betas: tuple[float, float] | None = None  # the least and greatest B, per unit of energy
     ceiling: int = NO_LIMIT  # the energies from here up are wanted only as a sum
     energy: int | None = None  # collect assignments of this energy; -1 for the least found
+    tolerance: int = 0  # or of one this close, where weights were rounded
+    looks: int = 0  # how often a walker checks for that energy in a round
     joint: bool = False  # an energy packs several counts, so nearby keys are not neighbours
 
 
@@ -41,8 +43,8 @@ class Steering:
     least: int  # only an energy below this one is news
     borders: FloatArray  # window w holds the keys from borders[w] to borders[w + 2]
     stint: int  # steps between exchanges
-    wanted: int  # the energy to collect assignments of, or -1
-    stride: int  # steps between two looks for it
+    wanted: tuple[int, int]  # collect the assignments with energies in this range
+    stride: int  # at every this many steps
 
     def wall(self, window: int, keys: IntArray) -> FloatArray:
         """What a window takes from ln weight: nothing inside, and steeply more outside."""
@@ -69,7 +71,7 @@ def ln_effort(aim: Aim, binning: Binning, keys: IntArray, ln_g: FloatArray) -> F
     sizes = np.logaddexp.reduceat(ln_g, firsts)
     fading = np.where(np.arange(len(sizes)) > sizes.argmax(), sizes - sizes.max(), 0)
     effort += np.repeat(fading, np.diff(firsts, append=len(keys)))
-    return effort - ln_sum(effort)
+    return np.subtract(effort, ln_sum(effort), dtype=float)
 
 
 def _ln_effort_in_row(aim: Aim, energies: IntArray, ln_g: FloatArray) -> FloatArray:

@@ -22,7 +22,7 @@ from ..formula import FloatArray, Formula, IntArray
 from ..logs import ln_sum, normalised
 from ..spectrum import Spectrum, stacked
 from . import steering, transitions
-from .binning import NO_LIMIT, Binning
+from .binning import Binning
 from .ledger import Ledger, by_energy, enough_walkers, jackknife
 from .moves import MOVE_KINDS, PAIR_SHIFT
 from .steering import Aim, Steering
@@ -32,6 +32,7 @@ FADING = 0.7
 SHORTEST_ROUND = 1 << 11
 GROWTH = 0.25  # a round adds this share to the steps taken so far
 LEAST_TRIPS = 16
+PLAIN = ("centre", "replicas", "ln_g", "linked", "influences", "least", "witness", "steps", "rounds", "exploring")
 LEDGERS = ("visits", "turns", "moves", "flows", "cells")
 
 
@@ -68,7 +69,7 @@ class Team:
         wanted = int(growth * self.steps / len(self.replicas))
         return max(SHORTEST_ROUND, 4 * self.formula.variables, wanted)
 
-    def orders(self) -> Steering:
+    def orders(self, steps: int) -> Steering:
         visits = self.visits.sums.sum(axis=0)
         ln_weights, borders = np.zeros(0), np.zeros(0)
         if len(self.keys):
@@ -77,9 +78,12 @@ class Team:
             ln_weights = effort - self.ln_g + 2 * np.log1p(np.exp(effort) * visits.sum())
             self.clone_replicas(steering.window_count(self.aim, self.binning, self.keys, effort))
             borders = steering.borders(self.keys, effort, len(self.replicas[0]))
-        wanted = self.least if self.aim.energy == -1 else self.aim.energy
-        sweep = self.formula.variables
-        stride = max(sweep, self.round_length() // 256)
+        aim, sweep = self.aim, self.formula.variables
+        wanted, stride = (0, -1), NO_LIMIT
+        if aim.energy is not None:
+            energy = self.least if aim.energy == -1 else aim.energy
+            wanted = energy - aim.tolerance, energy + aim.tolerance
+            stride = max(sweep, steps // aim.looks)
         return Steering(
             self.keys,
             ln_weights,
@@ -88,7 +92,7 @@ class Team:
             self.least,
             borders,
             stint=max(32 * sweep, 1 << 15),
-            wanted=-1 if wanted is None else wanted,
+            wanted=wanted,
             stride=stride,
         )
 
@@ -139,7 +143,7 @@ class Team:
         ln_g = normalised(fit.ln_g, self.formula.variables)
         self.ln_g = guess + np.interp(self.keys, keys, ln_g - guess[fit.linked])
         self.ln_g[fit.linked] = ln_g
-        self.centre = int(keys[min(max(ln_g.argmax(), 1), len(keys) - 1)])
+        self.centre = int(keys[min(max(int(ln_g.argmax()), 1), len(keys) - 1)])
 
     def trips(self) -> FloatArray:
         """For each level, how many trips from the centre went at least that far."""
@@ -163,17 +167,14 @@ class Team:
 
     def snapshot(self) -> dict[str, Any]:
         """Everything that changes as the team works."""
-        saved = {name: getattr(self, name) for name in _PLAIN}
+        saved = {name: getattr(self, name) for name in PLAIN}
         return saved | {name: asdict(getattr(self, name)) for name in LEDGERS}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        for name in _PLAIN:
+        for name in PLAIN:
             setattr(self, name, saved[name])
         for name in LEDGERS:
             setattr(self, name, Ledger(**saved[name]))
-
-
-_PLAIN = "centre replicas ln_g linked influences least witness steps rounds exploring".split()
 
 
 def _renamed(pairs: IntArray, places: IntArray) -> IntArray:

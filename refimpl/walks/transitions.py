@@ -54,7 +54,7 @@ class Graph:
         """Where levels joined by springs come to rest, for each row of forces."""
         levels, low, high = self.levels, self.low, self.high
         diagonal = np.bincount(low, stiffness, levels) + np.bincount(high, stiffness, levels)
-        diagonal *= 1 + 1e-13
+        diagonal = diagonal * (1 + 1e-13)  # so that rounding cannot make the matrix singular
         diagonal[diagonal.argmax()] *= 2  # ties one level down, since only differences matter
         band = int((high - low).max())
         if levels * band * band < MOST_BAND_WORK:

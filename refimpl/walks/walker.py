@@ -10,19 +10,18 @@ Wang-Landau update with ln F = 2 / t, as Belardinelli and Pereyra (2007) propose
 t for each level: a level that is found late is explored as briskly as the first ones were.
 """
 
-from typing import Any, Final, final
+from typing import Any, final
 
 import numpy as np
 
 from ..formula import IntArray
-from ..native import Floats, Int, Ints, float_array, floats, int_array, int_zeros, ints
+from ..native import Floats, Int, Ints, floats, int_array, int_zeros
 from ..states.proposals import Proposal
 from ..stream import Stream
-from .binning import NO_LIMIT, Binning
+from .binning import Binning
 from .moves import MOVE_KINDS, PAIR_SHIFT, accepts, move_slot
 from .steering import Steering
 from .tables import Cells, Levels, Tally
-
 
 
 @final
@@ -75,12 +74,12 @@ class Walker:
         self.furthest = replica["furthest"]
         self.note_arrival()
         self.shift_weights(window, -1.0)
-        wanted: Int = self.steering.wanted
-        stride: Int = steps if wanted < 0 else self.steering.stride
+        low, high = self.steering.wanted
+        stride: Int = self.steering.stride
         while steps > 0:
             self.walk(min(stride, steps))
             steps -= stride
-            if state.energy == wanted:
+            if low <= state.energy <= high:
                 self.samples.append(int_array(state.values).astype(np.int8))
         self.shift_weights(window, 1.0)
         values = int_array(state.values).astype(np.int8)

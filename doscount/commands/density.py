@@ -1,0 +1,100 @@
+"""`estimate`, `partition` and `sample`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+import doscount
+from doscount.commands.flags import FLAT_HISTOGRAM, SHARED, File, Json, with_flags
+from doscount.commands.terminal import progress_bar, show
+from doscount.errors import InputError
+
+VALUES = "A number, a list such as 0.5,1,2, or a range FROM:TO:COUNT. May be repeated."
+
+
+@with_flags(SHARED, FLAT_HISTOGRAM)
+def estimate(
+    file: File,
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, exact, walk, flatsat, focused, uniform, metropolis.")
+    ] = "auto",
+    temperature: Annotated[float | None, Option(metavar="T", help="metropolis. Default: 2.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Count the assignments at each energy: the density of states."""
+    with progress_bar() as progress:
+        result = doscount.estimate(
+            file, method=method, temperature=temperature, progress=progress, **options
+        )
+    show(result, as_json)
+
+
+@with_flags(SHARED, FLAT_HISTOGRAM)
+def partition(
+    words: Annotated[list[str], Argument(metavar="FILE", help="A problem, or a saved density.")],
+    beta: Annotated[list[str] | None, Option(metavar="B", help=f"{VALUES} Default: 1.")] = None,
+    temperature: Annotated[list[str] | None, Option(metavar="T", help="Instead of --beta.")] = None,
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, exact, walk, flatsat, focused, gibbs, planar.")
+    ] = "auto",
+    competition: Annotated[bool, Option("--competition", help="Print a UAI PR answer.")] = False,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Give Z, mean energy, heat capacity and entropy at each temperature."""
+    # In `--beta 0.5 1 2` the parser takes the later values for arguments.
+    file = next((word for word in words if _values(word) is None), words[0])
+    words.remove(file)
+    if words and not (beta or temperature):
+        raise InputError(f"unexpected argument {words[0]!r}: partition reads one file")
+    betas, temperatures = (given and _all_values(given + words) for given in (beta, temperature))
+    if competition and (as_json or len(betas or temperatures or [1]) > 1):
+        raise InputError("--competition prints one Z: give one B, and no --json")
+    with progress_bar() as progress:
+        result = doscount.partition(
+            file, betas or None, temperature=temperatures or None, method=method, progress=progress, **options
+        )
+    show(result, as_json, result._competition() if competition else None)
+
+
+def _all_values(words: list[str]) -> list[float]:
+    numbers: list[float] = []
+    for word in words:
+        if (values := _values(word)) is None:
+            raise InputError(f"cannot read {word!r} as B or T. {VALUES}")
+        numbers += values
+    return numbers
+
+
+def _values(word: str) -> list[float] | None:
+    try:
+        if ":" not in word:
+            return [float(number) for number in word.split(",")]
+        start, end, count = word.split(":")
+        first, span, gaps = float(start), float(end) - float(start), int(count) - 1
+    except ValueError:
+        return None
+    return [first + span * k / gaps for k in range(gaps + 1)] if 0 < gaps < 10**6 else None
+
+
+@with_flags(SHARED, without="plot rel_error")
+def sample(
+    file: File,
+    energy: Annotated[float | None, Option(metavar="E", help="Default: the least found.")] = None,
+    number: Annotated[int, Option(metavar="K", help="How many to draw.")] = 1,
+    distinct: Annotated[bool, Option("--distinct", help="Draw without replacement.")] = False,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Draw verified assignments of one energy."""
+    with progress_bar() as progress:
+        result = doscount.sample(
+            file, energy, number, distinct=distinct, progress=progress, **options
+        )
+    show(result, as_json)
+
+
+def register(app: Typer) -> None:
+    for command in (estimate, partition, sample):
+        app.command()(command)

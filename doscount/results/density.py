@@ -1,0 +1,204 @@
+"""The answer of `estimate`."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from doscount.errors import InputError
+from doscount.numerals import LN10, abridged, digits, from_digits, scientific
+from doscount.refimpl.formula import BoolArray, FloatArray
+from doscount.refimpl.logs import ln_sum
+from doscount.refimpl.spectrum import stacked
+from doscount.refimpl.thermodynamics import Profile, point
+from doscount.results.base import Result, column
+from doscount.results.display import BAR, chosen_rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BAR_WIDTH = 24
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Density(Result):
+    """How many assignments have each energy. A level that is absent is unseen, unless `exact`.
+
+    Attributes:
+        energies: of the levels, rising.
+        log10_counts: the number of assignments at each.
+        log10_low: the lower ends of the 95% intervals; minus infinity where unknown.
+        log10_high: the upper ends; infinity where unknown.
+        counts: the counts as integers, if they are exact.
+        reliable: for each level, whether the walk mixed well enough to trust its interval.
+        merged: whether the last level stands for all energies from its own upward.
+        bin_width: 0 if each level is one energy. Otherwise a level is a range at most this wide,
+            and its energy is the mean over that range.
+        least_energy: the least that was found.
+        witness: an assignment of that energy as DIMACS literals, if the method keeps one.
+    """
+
+    _TYPE = "density"
+    _PLOTS = ("density", "convergence", "moves")
+
+    energies: NDArray[Any]
+    log10_counts: FloatArray
+    log10_low: FloatArray
+    log10_high: FloatArray
+    counts: list[int] | None
+    reliable: BoolArray
+    merged: bool
+    bin_width: float
+    least_energy: float | None
+    witness: list[int] | None
+    _weighted: bool
+    _variances: FloatArray  # of the energy within each level
+    _deviations: FloatArray  # a row for each walker; see refimpl/spectrum.py
+    _history: list[list[float | None]] = field(default_factory=list)  # [steps, worst error]
+    _moves: list[list[float]] = field(default_factory=list)  # [energy, six kinds of move]
+
+    def log10_z(self, beta: ArrayLike = 1.0) -> Any:
+        """log10 of Z at one inverse temperature or at many. `partition` adds the intervals."""
+        if not len(self.energies) and self.status != "exact":
+            raise InputError("this density has no levels, so Z is unknown")
+        betas, profiles = np.asarray(beta, dtype=float), [self._profile()]
+        ln_z = [
+            point(each, profiles).rows[0, 0] if len(self.energies) else -math.inf
+            for each in betas.ravel().tolist()
+        ]
+        return (np.reshape(ln_z, betas.shape) / LN10)[()]
+
+    def _profile(self) -> Profile:
+        met = np.isfinite(self.log10_high)
+        table = stacked(LN10 * self.log10_counts, met, self.reliable, LN10 * self._deviations)
+        return Profile(self.energies.astype(float), self._variances, self.bin_width, table, 1, self.merged)
+
+    def _records(self) -> list[dict[str, Any]]:
+        columns: dict[str, list[Any]] = {
+            "energy": self.energies.tolist(),
+            "log10_count": self.log10_counts.tolist(),
+            "log10_low": self.log10_low.tolist(),
+            "log10_high": self.log10_high.tolist(),
+        }
+        if self.counts is not None:
+            columns["count"] = [digits(count) for count in self.counts]
+        if self.status != "exact":
+            columns["reliable"] = self.reliable.tolist()
+        if self.bin_width:
+            columns["variance"] = self._variances.tolist()
+        levels = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        if self.merged:
+            levels[-1]["merged"] = True
+        return levels
+
+    def _own_fields(self) -> dict[str, Any]:
+        return {
+            "weighted": self._weighted,
+            "bin_width": self.bin_width,
+            "least_energy": self.least_energy,
+            "levels": self._records(),
+            "witness": self.witness,
+            "diagnostics": {
+                "deviations": self._deviations,
+                "history": self._history,
+                "moves": self._moves,
+            },
+        }
+
+    @classmethod
+    def _parse(cls, data: dict[str, Any]) -> dict[str, Any]:
+        levels, diagnostics = data["levels"], data["diagnostics"]
+        counted = all("count" in level for level in levels) and data["status"] == "exact"
+        deviations = np.array(diagnostics["deviations"], dtype=float)
+        parsed = {
+            "energies": energy_array([level["energy"] for level in levels]),
+            "log10_counts": column(levels, "log10_count"),
+            "log10_low": column(levels, "log10_low", -math.inf),
+            "log10_high": column(levels, "log10_high", math.inf),
+            "counts": [from_digits(level["count"]) for level in levels] if counted else None,
+            "reliable": np.array([level.get("reliable", True) for level in levels], dtype=bool),
+            "merged": any(level.get("merged") for level in levels[-1:]),
+            "bin_width": float(data["bin_width"]),
+            "least_energy": data["least_energy"],
+            "witness": data["witness"],
+            "_weighted": data["weighted"],
+            "_variances": np.array([level.get("variance", 0) for level in levels], dtype=float),
+            "_deviations": deviations.reshape(len(deviations), len(levels)),
+            "_history": diagnostics["history"],
+            "_moves": diagnostics["moves"],
+        }
+        for name in ("energies", "log10_counts", "_variances", "_deviations"):
+            if not np.isfinite(parsed[name].astype(float)).all():
+                raise ValueError(name)
+        return parsed
+
+    def _table(self) -> list[list[str]]:
+        if not len(self.energies):
+            return []
+        exact = self.status == "exact"
+        rows = [["energy", "assignments", *([] if exact else ["95% interval"]), "log scale"]]
+        floor = min(0.0, float(self.log10_counts.min()))
+        scale = (BAR_WIDTH - 1) / max(float(self.log10_counts.max()) - floor, 1e-9)
+        for level in chosen_rows(len(self.energies)):
+            bar = BAR * (1 + round(scale * (self.log10_counts[level] - floor)))
+            last = self.merged and level == len(self.energies) - 1
+            energy = f"{'>=' if last else ''}{_energy(self.energies[level])}"
+            rows.append([energy, self._count(level, 15), *([] if exact else [self._band(level)]), bar])
+        return rows
+
+    def _count(self, level: int, longest: int) -> str:
+        if self.counts is not None:
+            return abridged(self.counts[level], longest)
+        return scientific(float(self.log10_counts[level]))
+
+    def _band(self, level: int) -> str:
+        if not math.isfinite(self.log10_high[level]):
+            return "?"
+        ends = (scientific(float(end[level])) for end in (self.log10_low, self.log10_high))
+        return " to ".join(ends) + ("" if self.reliable[level] else " ?")
+
+    def _facts(self) -> list[tuple[str, str]]:
+        exact, seen = self.status == "exact", len(self.energies)
+        facts = [] if self._weighted else [("models", self._models())]
+        if self.least_energy is None:
+            facts.append(("least energy", "none: no assignment is feasible" if exact else "unknown"))
+        else:
+            proved = exact or (self.least_energy == 0 and not self._weighted)
+            how = "optimal" if proved else "the least found; there may be lower"
+            facts.append(("least energy", f"{_energy(self.least_energy)} ({how})"))
+        if self._weighted and seen:
+            facts.append(("feasible", scientific(ln_sum(LN10 * self.log10_counts) / LN10)))
+        shown = len(chosen_rows(seen))
+        rest = f" ({shown} shown; --json or --out gives all)" if shown < seen else ""
+        return [*facts, ("levels", f"{seen:,}{rest}")]
+
+    def _models(self) -> str:
+        exact = self.status == "exact"
+        if len(self.energies) and self.energies[0] == 0:
+            if self.merged and len(self.energies) == 1:
+                return "unknown (merged with the higher energies)"
+            if exact or not math.isfinite(self.log10_high[0]):
+                return f"{self._count(0, 60)} ({'exact' if exact else 'estimate, no interval'})"
+            return f"{self._count(0, 60)} (estimate, 95% interval {self._band(0)})"
+        if self.least_energy == 0:
+            return "at least 1 (found, but not measured)"
+        return "0 (exact)" if exact else "unknown (none was found)"
+
+    def _draw(self, kind: str) -> "Figure":
+        from doscount.plots import density
+
+        return density.KINDS[kind](self)
+
+
+def energy_array(energies: list[Any]) -> NDArray[Any]:
+    """Whole numbers stay whole, however large."""
+    if not all(isinstance(energy, int) for energy in energies):
+        return np.array(energies, dtype=float)
+    fits = all(abs(energy) < 2**63 for energy in energies)
+    return np.array(energies, dtype=np.int64 if fits else object)
+
+
+def _energy(energy: Any) -> str:
+    return f"{energy:.8g}" if isinstance(energy, float) else str(energy)
