@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from .density.partition import partition as partition
     from .density.sample import sample as sample
     from .errors import InputError as InputError
-    from .results.loading import plot as plot
     from .formats import read as read
     from .problem import Problem as Problem
     from .results.loading import load as load
+    from .results.loading import plot as plot
 
 _HOMES = {
     "InputError": "errors",

@@ -45,7 +45,9 @@ class Point:
 
     @property
     def error(self) -> float:
-        return float(ln_half_width(self.rows[:, LN_Z])) + (self.slack if self.slack > NEGLIGIBLE else 0)
+        return float(ln_half_width(self.rows[:, LN_Z])) + (
+            self.slack if self.slack > NEGLIGIBLE else 0
+        )
 
     @property
     def vouched(self) -> bool:

@@ -16,9 +16,12 @@ VALUES = "A number, a list such as 0.5,1,2, or a range FROM:TO:COUNT. May be rep
 def estimate(
     file: File,
     method: Annotated[
-        str, Option(metavar="NAME", help="auto, exact, walk, flatsat, focused, uniform, metropolis.")
+        str,
+        Option(metavar="NAME", help="auto, exact, walk, flatsat, focused, uniform, metropolis."),
     ] = "auto",
-    temperature: Annotated[float | None, Option(metavar="T", help="metropolis. Default: 2.")] = None,
+    temperature: Annotated[
+        float | None, Option(metavar="T", help="metropolis. Default: 2.")
+    ] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -53,7 +56,12 @@ def partition(
         raise InputError("--competition prints one Z: give one B, and no --json")
     with progress_bar() as progress:
         result = doscount.partition(
-            file, betas or None, temperature=temperatures or None, method=method, progress=progress, **options
+            file,
+            betas or None,
+            temperature=temperatures or None,
+            method=method,
+            progress=progress,
+            **options,
         )
     show(result, as_json, result._competition() if competition else None)
 

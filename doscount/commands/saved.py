@@ -28,7 +28,10 @@ def compare(
     facts = [
         ("KL divergence", f"{found.kl_divergence:.4g} bits"),
         ("total variation", f"{found.total_variation:.4g}"),
-        ("worst relative error", f"{found.worst_relative_error:.3%} at energy {found.worst_energy}"),
+        (
+            "worst relative error",
+            f"{found.worst_relative_error:.3%} at energy {found.worst_energy}",
+        ),
         ("levels", f"{found.missing_levels} missing from the second, {found.extra_levels} extra"),
     ]
     say(as_text(facts, []))

@@ -7,9 +7,9 @@ from typing import Unpack
 import numpy as np
 
 from doscount.density import exact
+from doscount.density.boltzmann import points_of, survey_for, verdict_on
 from doscount.density.lowering import lower
 from doscount.density.parameters import FlatHistogramOptions, Parameters, take_parameters
-from doscount.density.boltzmann import points_of, survey_for, verdict_on
 from doscount.errors import InputError
 from doscount.numerals import LN10
 from doscount.problem import Problem, Weight

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any, Unpack
 
@@ -14,7 +14,7 @@ from doscount.density.boltzmann import points_of, survey_for, verdict_on
 from doscount.density.gibbs import gibbs_points
 from doscount.density.parameters import DensityOptions, Parameters, take_parameters
 from doscount.density.spectra import warn_of_counting_marks
-from doscount.density.verdict import objections, verdict
+from doscount.density.verdict import objections
 from doscount.errors import InputError, check_choice
 from doscount.formats.text import read_text
 from doscount.numerals import LN10
@@ -32,7 +32,9 @@ from doscount.runs.run import DEFAULT_REL_ERROR, Run, Stopped
 METHODS = ("auto", "exact", "walk", "flatsat", "focused", "gibbs", "planar")
 MOST_POINTS = 100_000
 LARGEST_BETA = 1e30
-UPPER_BOUND = "the high energies were merged into one level, so Z is too large rather than too small"
+UPPER_BOUND = (
+    "the high energies were merged into one level, so Z is too large rather than too small"
+)
 
 
 def partition(
@@ -71,9 +73,9 @@ def partition(
 def _betas(beta: Any, temperature: Any) -> list[float]:
     if beta is not None and temperature is not None:
         raise InputError("give --beta or --temperature, not both")
-    given = next(each for each in (beta, temperature, 1.0) if each is not None)
+    given: Any = next(each for each in (beta, temperature, 1.0) if each is not None)
     try:
-        values = np.array(list(given) if np.ndim(given) or isinstance(given, Iterable) else [given])
+        values = np.array(list(given) if isinstance(given, Iterator) else given)
         with np.errstate(divide="ignore"):
             betas = values.astype(float).ravel() ** (1 if temperature is None else -1)
     except (TypeError, ValueError):

@@ -57,7 +57,7 @@ def sample(
         formula, scale = lower(problem)
         known = _enumerated(run, formula)
         aim = _aim(scale, energy, number)
-        witness, drawn, status = known and known.witness(), [], "exact"
+        witness, drawn, status = None if known is None else known.witness(), [], "exact"
         if _ruled_out(known, formula, scale, energy, aim):
             run.warn("no feasible assignment has this energy")
         elif formula.variables == 0:

@@ -38,7 +38,9 @@ def density(result: "Density") -> Figure:
         panels[0].plot(energies[-1], counts[-1], "s", color="C2", label="all from here up")
     if banded.any():
         margin = np.where(banded, result.log10_high - counts, np.nan)
-        panels[0].fill_between(energies, counts - margin, counts + margin, alpha=0.3, label="95% band")
+        panels[0].fill_between(
+            energies, counts - margin, counts + margin, alpha=0.3, label="95% band"
+        )
         percent = bool(np.nanmax(margin) < 0.3)
         ends = [10**end - 1 if percent else end for end in (-margin, margin)]
         panels[1].fill_between(energies, ends[0], ends[1], alpha=0.4)
@@ -74,7 +76,9 @@ def moves(result: "Density") -> Figure:
     energies, *kinds = np.array(result._moves, dtype=float).T
     figure, (axes,) = canvas(_title(result, "Moves"))
     rows, colours = zip(*MOVES.values(), strict=True)
-    axes.stackplot(energies, [kinds[row] for row in rows], labels=list(MOVES), colors=colours, step="mid")
+    axes.stackplot(
+        energies, [kinds[row] for row in rows], labels=list(MOVES), colors=colours, step="mid"
+    )
     axes.set(xlabel="energy before the move", ylabel="proposed moves")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True, fontsize="small")
     return figure

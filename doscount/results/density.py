@@ -73,7 +73,9 @@ class Density(Result):
     def _profile(self) -> Profile:
         met = np.isfinite(self.log10_high)
         table = stacked(LN10 * self.log10_counts, met, self.reliable, LN10 * self._deviations)
-        return Profile(self.energies.astype(float), self._variances, self.bin_width, table, 1, self.merged)
+        return Profile(
+            self.energies.astype(float), self._variances, self.bin_width, table, 1, self.merged
+        )
 
     def _records(self) -> list[dict[str, Any]]:
         columns: dict[str, list[Any]] = {
@@ -88,7 +90,9 @@ class Density(Result):
             columns["reliable"] = self.reliable.tolist()
         if self.bin_width:
             columns["variance"] = self._variances.tolist()
-        levels = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        levels = [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ]
         if self.merged:
             levels[-1]["merged"] = True
         return levels
@@ -145,7 +149,9 @@ class Density(Result):
             bar = BAR * (1 + round(scale * (self.log10_counts[level] - floor)))
             last = self.merged and level == len(self.energies) - 1
             energy = f"{'>=' if last else ''}{_energy(self.energies[level])}"
-            rows.append([energy, self._count(level, 15), *([] if exact else [self._band(level)]), bar])
+            rows.append(
+                [energy, self._count(level, 15), *([] if exact else [self._band(level)]), bar]
+            )
         return rows
 
     def _count(self, level: int, longest: int) -> str:
@@ -163,7 +169,9 @@ class Density(Result):
         exact, seen = self.status == "exact", len(self.energies)
         facts = [] if self._weighted else [("models", self._models())]
         if self.least_energy is None:
-            facts.append(("least energy", "none: no assignment is feasible" if exact else "unknown"))
+            facts.append(
+                ("least energy", "none: no assignment is feasible" if exact else "unknown")
+            )
         else:
             proved = exact or (self.least_energy == 0 and not self._weighted)
             how = "optimal" if proved else "the least found; there may be lower"

@@ -2,7 +2,6 @@
 
 import importlib
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from doscount.errors import InputError
@@ -30,7 +29,9 @@ def load(path: FileName) -> Any:
     return parse(read_text(path).content, str(path))
 
 
-def plot(result: Result | FileName, out: FileName | None = None, kind: str | None = None) -> "Figure":
+def plot(
+    result: Result | FileName, out: FileName | None = None, kind: str | None = None
+) -> "Figure":
     """Draw a result, or a saved one, and write the picture to `out` if that is given.
 
     A density has the kinds `density`, `convergence` and `moves`.

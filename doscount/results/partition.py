@@ -74,7 +74,9 @@ class Partition(Result):
     def _facts(self) -> list[tuple[str, str]]:
         if self.status != "exact":
             return [("values", "estimates, +- their 95% intervals")]
-        return [("values", "exact" if self.log10_z[0] > -math.inf else "Z is 0: nothing is feasible")]
+        return [
+            ("values", "exact" if self.log10_z[0] > -math.inf else "Z is 0: nothing is feasible")
+        ]
 
     def _competition(self) -> str:
         """The answer to a UAI `PR` query, which is log10 Z."""

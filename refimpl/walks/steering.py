@@ -71,7 +71,8 @@ def ln_effort(aim: Aim, binning: Binning, keys: IntArray, ln_g: FloatArray) -> F
     sizes = np.logaddexp.reduceat(ln_g, firsts)
     fading = np.where(np.arange(len(sizes)) > sizes.argmax(), sizes - sizes.max(), 0)
     effort += np.repeat(fading, np.diff(firsts, append=len(keys)))
-    return np.subtract(effort, ln_sum(effort), dtype=float)
+    shares: FloatArray = effort - ln_sum(effort)
+    return shares
 
 
 def _ln_effort_in_row(aim: Aim, energies: IntArray, ln_g: FloatArray) -> FloatArray:

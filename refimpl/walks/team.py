@@ -22,7 +22,7 @@ from ..formula import FloatArray, Formula, IntArray
 from ..logs import ln_sum, normalised
 from ..spectrum import Spectrum, stacked
 from . import steering, transitions
-from .binning import Binning
+from .binning import NO_LIMIT, Binning
 from .ledger import Ledger, by_energy, enough_walkers, jackknife
 from .moves import MOVE_KINDS, PAIR_SHIFT
 from .steering import Aim, Steering
@@ -32,7 +32,18 @@ FADING = 0.7
 SHORTEST_ROUND = 1 << 11
 GROWTH = 0.25  # a round adds this share to the steps taken so far
 LEAST_TRIPS = 16
-PLAIN = ("centre", "replicas", "ln_g", "linked", "influences", "least", "witness", "steps", "rounds", "exploring")
+PLAIN = (
+    "centre",
+    "replicas",
+    "ln_g",
+    "linked",
+    "influences",
+    "least",
+    "witness",
+    "steps",
+    "rounds",
+    "exploring",
+)
 LEDGERS = ("visits", "turns", "moves", "flows", "cells")
 
 
