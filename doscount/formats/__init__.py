@@ -26,7 +26,8 @@ def read(
     Args:
         path: the file, or `-` for standard input.
         format: `cnf`, `wcnf`, `opb`, `uai`, `mln`, `ising` or `maxcut`. By default the content
-            tells, and failing that the extension. An edge list always needs it.
+            tells, and failing that the extension. An edge list always needs it. `alchemy` is
+            `mln` with each formula's weight split among its clauses.
         ignore_header: read a file that has fewer constraints than its header declares.
         evidence: an evidence file for a UAI model, or a `.db` for a Markov logic network.
 
@@ -50,21 +51,24 @@ def parse(
         remedy = "give it to plot, compare or partition, or open it with doscount.load"
         raise text.refusal(None, "this is a saved result, not a problem", remedy)
     format = format or detect(text)
-    if evidence is not None and format not in ("uai", "mln"):
+    if evidence is not None and format not in ("uai", "mln", "alchemy"):
         raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")
-    problem = _read_as(format, text, ignore_header, evidence)
+    facts = None if evidence is None else read_text(evidence)
+    problem = _read_as(format, text, ignore_header, facts)
     return replace(problem, name=text.name, warnings=(*text.warnings, *problem.warnings))
 
 
-def _read_as(
-    format: str | None, text: Text, ignore_header: bool, evidence: FileName | None
-) -> Problem:
+def _read_as(format: str | None, text: Text, ignore_header: bool, evidence: Text | None) -> Problem:
     if format == "opb":
         return read_opb(text, ignore_header)
     if format == "uai":
         if evidence is None and os.path.isfile(f"{text.path}.evid"):
             text.warn(f"{text.name}.evid was not used; to use it, pass it as --evidence")
-        return read_uai(text, ignore_header, None if evidence is None else read_text(evidence))
+        return read_uai(text, ignore_header, evidence)
+    if format in ("mln", "alchemy"):
+        from doscount.formats.mln import read_mln  # which needs this package's text layer
+
+        return read_mln(text, evidence, split=format == "alchemy")
     if format in ("ising", "maxcut"):
         return read_edges(text, ignore_header, ising=format == "ising")
     return read_dimacs(text, ignore_header, None if format is None else format == "wcnf")

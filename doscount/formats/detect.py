@@ -4,7 +4,7 @@ import re
 
 from doscount.formats.text import Text
 
-FORMATS = ("cnf", "wcnf", "opb", "uai", "mln", "ising", "maxcut")
+FORMATS = ("cnf", "wcnf", "opb", "uai", "mln", "alchemy", "ising", "maxcut")
 
 # A `c` starts a comment, unless the line is like `cancer(person)` or `city = {Oslo}`.
 _SUBSTANCE = re.compile(rb"^ *+(?!#|[cC](?!\w++ *+(?:\([\w ,!]++\) *+$|= *+\{)))(\S.{0,999})", re.M)

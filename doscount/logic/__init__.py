@@ -1,0 +1,1 @@
+"""Markov logic networks: their syntax, their grounding, and learning their weights."""

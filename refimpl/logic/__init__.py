@@ -1,0 +1,1 @@
+"""Markov logic: formulas as clauses that keep their whole weight, and the likelihood of data."""
