@@ -14,7 +14,9 @@ FLAGS = {
         False,
     ),
     **SHARED,
-    "out": optional(str, "FILE", "Save the weighted network as .mln, or the result as .json or .csv."),
+    "out": optional(
+        str, "FILE", "Save the weighted network as .mln, or the result as .json or .csv."
+    ),
 }
 
 

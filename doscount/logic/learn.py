@@ -52,7 +52,7 @@ def learn(
     training = Training(read_text(model), read_text(data), split)
     centre = np.array([float(training.rules[number].weight or 0) for number in training.soft])
     with Run(training.problem, method, options, parameters.settings()) as run:
-        if method != "exact":
+        if method in ("auto", "walk"):
             run.use_default_budget()
         found = _survey(run, training, parameters, centre, spread)
         likelihood = likelihood_of(training, found)
@@ -66,7 +66,9 @@ def learn(
         loose = np.full(len(centre), face is None)
         if face is not None and prior is None:
             loose = _loose_weights(run, training, best, face, sampled=bool(found.samplers))
-        return run.deliver(_result(run, status, training, best, loose, face is not None, prior, split))
+        return run.deliver(
+            _result(run, status, training, best, loose, face is not None, prior, split)
+        )
 
 
 def _checked(method: str, options: DensityOptions, *inputs: FileName) -> Parameters:
@@ -124,7 +126,9 @@ def _loose_weights(
     """The weights that the data does not pin down, with a warning for each cause."""
 
     def named(chosen: BoolArray) -> str:
-        return "; ".join(str(training.rules[training.soft[k]].sentence) for k in np.flatnonzero(chosen))
+        return "; ".join(
+            str(training.rules[training.soft[k]].sentence) for k in np.flatnonzero(chosen)
+        )
 
     redundant, loose = best.likelihood.loose(), best.likelihood.loose(face)
     if redundant.any():

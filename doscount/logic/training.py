@@ -73,5 +73,7 @@ class Training:
     def digits(self, energies: IntArray, unit: int) -> FloatArray:
         """A row for each energy, given in multiples of `unit`, with each formula's violations."""
         rest = energies.astype(np.int64 if self.places[-1] < 2**62 else object) * unit
-        columns = [rest // place % radix for place, radix in zip(self.places, self.radices, strict=False)]
+        columns = [
+            rest // place % radix for place, radix in zip(self.places, self.radices, strict=False)
+        ]
         return np.array(columns, dtype=float).T

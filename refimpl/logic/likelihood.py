@@ -14,6 +14,7 @@ Independent parts of a network multiply their Z, so their densities need never b
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse, special
@@ -96,17 +97,21 @@ class Likelihood:
                 mask[mask] = handicap <= TOLERANCE
 
     def _direction(self, kept: list[BoolArray]) -> tuple[list[FloatArray], float]:
-        """A linear program for weights d, and a floor t under d . l in each part, such that the
-        data's d . l is at most the sum of the floors. It maximises what lies above them."""
+        """How far each level lies above its part's floor, and the data below the floors' sum.
+
+        The unknowns are a direction d, and a floor under d . l in each part. The first linear
+        program tries to put the data strictly below, and the second to lift levels off the floors.
+        """
         levels = [part.levels[mask] for part, mask in zip(self.parts, kept, strict=True)]
-        floors = sparse.block_diag([np.ones((len(block), 1)) for block in levels])
-        rows = sparse.hstack([sparse.csr_array(np.vstack(levels)), -floors])
+        floors: Any = sparse.block_diag([np.ones((len(block), 1)) for block in levels])
+        rows: Any = sparse.hstack([sparse.csr_array(np.vstack(levels)), -floors])
         advantage = np.concatenate([-self.data, [part.copies for part in self.parts]])
+        constraints: Any = sparse.vstack([rows, sparse.csr_array(advantage[None])])
+        zeros = np.zeros(constraints.shape[0])
         bounds = [(-1.0, 1.0)] * len(self.data) + [(-np.inf, np.inf)] * len(levels)
         for objective in (advantage, np.ravel(rows.mean(axis=0))):
-            constraints = sparse.vstack([rows, sparse.csr_array(advantage[None])])
-            zeros = np.zeros(constraints.shape[0])
-            best = optimize.linprog(-objective, A_ub=-constraints, b_ub=zeros, bounds=bounds).x
+            solved = optimize.linprog(-objective, A_ub=-constraints, b_ub=zeros, bounds=bounds)
+            best = np.asarray(solved.x)
             if advantage @ best > TOLERANCE:
                 break
         ends = np.cumsum([len(block) for block in levels])
