@@ -1,0 +1,90 @@
+"""SampleCount (Gomes, Hoffmann, Sabharwal and Selman 2007): a lower bound from any sampler.
+
+Use samples only to choose a question that splits the models evenly: "is x true?" or "do x and y
+differ?". Let a fair coin answer it, and double the factor. Each model survives s coins with
+probability 2^-s, so 2^s times the residual count has the true count as its mean, however badly
+the questions were chosen. By Markov's inequality it exceeds 2^slack times the truth with
+probability at most 2^-slack, and all of t trials do with probability at most 2^(-slack * t).
+
+Unlike the paper, we toss only when the samples hold both answers, and sample harder until they
+do. That is decided before the coin, so the theorem stands, and no trial ends with no model.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..formula import IntArray
+from ..stream import Stream
+from .cnf import replace, simplify
+from .descent import Descent, Models
+
+PAIRED = 128  # pairs are sought among this many variables, the most balanced ones
+
+
+class Question(NamedTuple):
+    """Is `variable` true? Or, if `other` is given, do the two differ?"""
+
+    variable: int
+    other: int | None = None
+
+    def answers(self, models: Models) -> NDArray[np.int8]:
+        if self.other is None:
+            return models[:, self.variable]
+        return models[:, self.variable] ^ models[:, self.other]
+
+
+class SampleCountTrial(Descent):
+    def narrow(self, stream: Stream) -> None:
+        question = most_balanced(self.models, stream)
+        self.impose(question, coin=stream.below(2))
+
+    def impose(self, question: Question, coin: int) -> None:
+        """Keep the models that answer the question as the coin did."""
+        if question.other is None:
+            remainder = simplify(self.cnf, 2 * question.variable + coin)
+        else:
+            remainder = replace(self.cnf, question.other, 2 * question.variable + 1 - coin)
+        self.log2_factor += 1
+        self.restrict(remainder, question.answers(self.models) == coin)
+
+
+def most_balanced(models: Models, stream: Stream) -> Question:
+    """The variable or pair that splits the models most evenly. A variable wins a tie."""
+    imbalance = np.abs(2 * models.sum(axis=0) - len(models))
+    variable = any_least(imbalance, stream)
+    if imbalance[variable] <= 1:
+        return Question(variable)
+    paired = np.argsort(imbalance, kind="stable")[:PAIRED]
+    bits = np.packbits(models[:, paired], axis=0)  # eight models to a byte
+    differing = np.bitwise_count(bits[:, :, None] ^ bits[:, None, :]).sum(axis=0, dtype=np.int64)
+    pair_imbalance = np.abs(2 * differing - len(models))
+    first, second = divmod(any_least(pair_imbalance, stream), len(paired))
+    if pair_imbalance[first, second] < imbalance[variable]:
+        return Question(int(paired[first]), int(paired[second]))
+    return Question(variable)
+
+
+def any_least(values: IntArray, stream: Stream) -> int:
+    """The position of the least value. Ties are broken at random."""
+    least = np.flatnonzero(values == values.min())
+    return int(least[stream.below(len(least))])
+
+
+def log2_lower_bound(log2_values: Sequence[float], groups: int, slack: float) -> float:
+    """Average the trials within each group, take the least group, and divide by 2^slack.
+
+    Trial i belongs to group i mod `groups`. An average has the same mean as one trial, and
+    varies less. With as many groups as trials, this is the algorithm of the paper.
+    """
+    members = [log2_values[group::groups] for group in range(groups)]
+    means = [np.logaddexp2.reduce(values) - math.log2(len(values)) for values in members]
+    return float(min(means)) - slack
+
+
+def confidence(slack: float, groups: int) -> float:
+    """The probability, at least, that the bound is no more than the count."""
+    return 1 - math.pow(2, -slack * groups)
