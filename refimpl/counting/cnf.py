@@ -21,6 +21,7 @@ class Cnf:
 
     def __init__(self, variables: Int, starts: Ints, literals: Ints) -> None:
         self.variables = variables
+        self.size: Int = len(starts) - 1  # how many clauses
         self.starts = starts
         self.literals = literals
         self.clauses: Table = table(literals, starts)
@@ -46,12 +47,11 @@ def occurrences(variables: Int, clauses: Table) -> Table:
     for literal in range(2 * variables):
         starts[literal + 1] += starts[literal]
     owners = int_zeros(starts[2 * variables])
-    c: Int = 0
-    for clause in clauses:
-        for literal in clause:
+    size: Int = len(clauses)
+    for c in range(size):
+        for literal in clauses[c]:
             starts[literal] -= 1
             owners[starts[literal]] = c
-        c += 1
     return table(owners, starts)
 
 
@@ -152,10 +152,9 @@ def simplify(cnf: Cnf, literal: Int = -1) -> Remainder:
     room, assigned = assignment.room, assignment.assigned
     starts, literals, kept = int_zeros(1), int_zeros(0), int_zeros(0)
     names = int_zeros(cnf.variables)  # from 1, so that 0 means not met yet
-    c: Int = 0
-    for clause in cnf.clauses:
+    for c in range(cnf.size):
         if room[c] < SATISFIED:
-            for old in clause:
+            for old in cnf.clauses[c]:
                 variable = old >> 1
                 if not assigned[variable]:
                     if not names[variable]:
@@ -163,7 +162,6 @@ def simplify(cnf: Cnf, literal: Int = -1) -> Remainder:
                         names[variable] = len(kept)
                     literals = with_int(literals, 2 * (names[variable] - 1) + (old & 1))
             starts = with_int(starts, len(literals))
-        c += 1
     free: Int = cnf.variables - assignment.size - len(kept)
     return Remainder(Cnf(len(kept), starts, literals), kept, free)
 

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formula import Formula
+from ..formula import Formula, IntArray
 from ..stream import Stream
 from .cnf import Remainder, cnf_of, simplify
 from .exact import ExactCounter
@@ -30,7 +30,8 @@ Work: TypeAlias = Iterator[None]  # work that pauses, by `yield`, when its steps
 PATIENCE = 10  # how often the effort may double
 SHRINKAGE = 0.85  # after a failure, count again when this share of the variables is left
 COUNTING_EFFORT = 5  # steps of the exact counter for each step of the sampler
-ROAMING = 5  # steps among models for each variable, in one sample
+ROAMING = 30  # steps among models for each variable, in one sample
+CARRIED = ("models", "free", "log2_factor", "restrictions", "rounds", "doublings", "countable")
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ class Descent:
         """Work for about so many steps, but not past the end of a round."""
         self._pause = self.steps + steps
         self._round = self._round or self.round()
-        if next(self._round, "over"):
+        try:
+            next(self._round)
+        except StopIteration:
             self._round = None
             self.rounds += 1
 
@@ -109,13 +112,15 @@ class Descent:
         """Draw models from random starts while the effort lasts, and the rest from known ones."""
         walk = WalkSat(self.cnf, stream)
         roam = min(ROAMING * self.cnf.variables, self.settings.cutoff // 2)
-        drawn = []
+        drawn: list[IntArray] = []
         until = self.steps + self.effort
         while len(drawn) < self.settings.samples and self.steps < until:
             yield from self.work(SampleSat(walk, roam), until - self.steps)
             if walk.done:
                 drawn.append(walk.assignment())
                 walk.restart()
+                if len(self.models) == 0:  # a first model is news, even if the round is cut off
+                    self.models = np.array(drawn, dtype=np.int8)
         for model in self.models[: self.settings.samples - len(drawn)]:
             drawn.append(model.astype(np.int64))
         for position in range(self.settings.samples - len(drawn) if drawn else 0):
@@ -143,7 +148,7 @@ class Descent:
 
     def restrict(self, remainder: Remainder, obeying: NDArray[np.bool_]) -> None:
         """Go on with a restricted formula. The models that obey the restriction stay known."""
-        self.steps += len(self.cnf.clauses)
+        self.steps += self.cnf.size
         self.restrictions += 1
         self.models = self.models[obeying]
         self.keep(remainder)
@@ -171,4 +176,8 @@ class Descent:
             setattr(self, name, state[name])
 
 
-CARRIED = "models free log2_factor restrictions rounds steps doublings countable".split()  # noqa: SIM905
+class Opening(Descent):
+    """Stops short of the first restriction. What it has found out serves every descent."""
+
+    def narrow(self, stream: Stream) -> None:
+        self.done = True

@@ -17,7 +17,7 @@ from typing import Final, final
 
 import numpy as np
 
-from ..native import Int, Ints, float_zeros, int_array, int_zeros, ints, with_int
+from ..native import Int, Ints, float_zeros, floats, int_array, int_zeros, ints, with_int
 from .cnf import SATISFIED, Assignment, Cnf
 
 MEMORY: Final = 1 << 28  # bytes, roughly, for the cache and again for the stack
@@ -36,15 +36,20 @@ class Component:
 
 @final
 class Node:
-    """One call of the recursion: its component counts `total`, plus `product` * #`pending`."""
+    """One call of the recursion. Its count is `total` plus the product of the open branch."""
 
     def __init__(self, component: Component, trail_size: Int) -> None:
         self.component = component
         self.trail_size = trail_size
         self.tried: Int = 0  # how many values of the branching variable
-        self.total = 0
-        self.product = 0
-        self.pending: list[Component] = []
+        self.total = 0  # of the closed branches
+        self.factors = [0]  # of the open branch, so far
+        self.pending: list[Component] = []  # whose counts are its further factors
+
+    def multiply(self, count: int) -> None:
+        self.factors.append(count)
+        if count == 0:
+            self.pending.clear()
 
 
 @final
@@ -76,8 +81,9 @@ class ExactCounter:
         # What `explore` has met in the current decomposition bears the current stamp.
         self.stamp: Int = 0
         self.variable_stamps: Ints = int_zeros(cnf.variables)
-        self.clause_stamps: Ints = int_zeros(len(cnf.clauses))
-        self.pressure = float_zeros(2 * cnf.variables)
+        self.clause_stamps: Ints = int_zeros(cnf.size)
+        self.pressure = float_zeros(2 * cnf.variables)  # of a literal: its open clauses' urgency
+        self.urgency = floats(1 / np.arange(cnf.variables + 1).clip(1) ** 2)  # by length
 
         root = Node(Component(ints(np.arange(cnf.variables)), b"", -1), 0)
         root.tried = 2
@@ -89,12 +95,15 @@ class ExactCounter:
         until = self.steps + steps
         while self.steps < until and not self.done:
             node = self.stack[-1]
-            if node.pending and node.product != 0:
+            if node.pending:
                 self.enter(node, node.pending.pop())
-            elif node.tried < 2 and not self.is_settled(node):
-                self.branch(node)
             else:
-                self.leave(node)
+                node.total += product(node.factors)
+                self.assignment.undo(node.trail_size)
+                if self.is_settled(node):
+                    self.leave(node)
+                else:
+                    self.branch(node)
             self.steps += 1 + self.assignment.steps
             self.assignment.steps = 0
 
@@ -102,34 +111,31 @@ class ExactCounter:
         """Look the component up, or start to count it."""
         known = self.cache.get(component.key)
         if known is not None:
-            parent.product *= known
+            parent.multiply(known)
             return
         self.stack.append(Node(component, self.assignment.size))
         self.stack_bytes += 2 * len(component.key)
         self.done = self.stack_bytes > MEMORY
 
     def is_settled(self, node: Node) -> bool:
-        """Of variables that are not shown, one model is all that we need."""
-        return node.product != 0 and not self.shown[node.component.branch]
+        """Both values are tried; or nothing is shown, and one model is all that we need."""
+        return node.tried == 2 or (node.total != 0 and not self.shown[node.component.branch])
 
     def branch(self, node: Node) -> None:
-        """Close the current branch, and open the next."""
-        node.total += node.product
-        node.product = 0
+        """Try true, and then false. A conflict leaves the factor 0."""
         node.tried += 1
-        self.assignment.undo(node.trail_size)
+        node.factors = [0]
         if self.assignment.assume(2 * node.component.branch + 2 - node.tried):
             self.decompose(node)
 
     def leave(self, node: Node) -> None:
         """Remember the node's count, and hand it to its parent."""
-        count = node.total + node.product
-        self.assignment.undo(node.trail_size)
+        count = node.total
         self.stack.pop()
         self.stack_bytes -= 2 * len(node.component.key)
         if self.stack:
             self.remember(node.component.key, count)
-            self.stack[-1].product *= count
+            self.stack[-1].multiply(count)
         else:
             self.count = count if self.denominator == 1 else Fraction(count, self.denominator)
             self.done = True
@@ -145,11 +151,10 @@ class ExactCounter:
     def decompose(self, node: Node) -> None:
         """Weigh the literals just assigned and the free variables; split the rest."""
         assignment, weights = self.assignment, self.weights
-        factors = [
+        node.factors = [
             weights[assignment.trail[position]]
             for position in range(node.trail_size, assignment.size)
         ]
-        node.pending = []
         self.stamp += 1
         for variable in node.component.variables:
             if assignment.assigned[variable] or self.variable_stamps[variable] == self.stamp:
@@ -158,8 +163,7 @@ class ExactCounter:
             if component is not None:
                 node.pending.append(component)
             elif self.shown[variable]:
-                factors.append(weights[2 * variable] + weights[2 * variable + 1])
-        node.product = product(factors)
+                node.factors.append(weights[2 * variable] + weights[2 * variable + 1])
 
     def explore(self, start: Int) -> Component | None:
         """The component of a variable, by breadth-first search. None if the variable is free.
@@ -170,6 +174,7 @@ class ExactCounter:
         clauses, occurrences = self.cnf.clauses, self.cnf.occurrences
         room, assigned = self.assignment.room, self.assignment.assigned
         stamp, variable_stamps, clause_stamps = self.stamp, self.variable_stamps, self.clause_stamps
+        urgency = self.urgency
         variables, key = with_int(int_zeros(0), start), int_zeros(0)
         variable_stamps[start] = stamp
         position: Int = 0
@@ -182,7 +187,7 @@ class ExactCounter:
                 for c in occurrences[literal]:
                     if room[c] >= SATISFIED:
                         continue
-                    pressure += 1.0 / float(room[c] * room[c])
+                    pressure += urgency[room[c]]
                     if clause_stamps[c] == stamp:
                         continue
                     clause_stamps[c] = stamp
@@ -205,16 +210,16 @@ class ExactCounter:
 
         Among equals take the middle of the search, which cuts a chain in halves.
         """
-        pressure, middle = self.pressure, len(variables) >> 1
+        size: Int = len(variables)
+        pressure, middle = self.pressure, size >> 1
         best, best_score = variables[0], -1.0
-        position: Int = 0
-        for variable in variables:
+        for position in range(size):
+            variable = variables[position]
             score = (pressure[2 * variable] + 0.05) * (pressure[2 * variable + 1] + 0.05)
             if not self.shown[variable]:
                 score = -1.0 / (1.0 + score)
             if score > best_score or (score == best_score and position <= middle):
                 best, best_score = variable, score
-            position += 1
         return best
 
 
@@ -233,7 +238,10 @@ def whole_weights(shown: Ints, weights: dict[int, Fraction]) -> tuple[list[int],
         if shown[variable - 1]:
             false, true = weights.get(-variable, Fraction(1)), weights.get(variable, Fraction(1))
             common = math.lcm(false.denominator, true.denominator)
-            whole[2 * variable - 2], whole[2 * variable - 1] = int(false * common), int(true * common)
+            whole[2 * variable - 2], whole[2 * variable - 1] = (
+                int(false * common),
+                int(true * common),
+            )
             denominators.append(common)
     return whole, product(denominators)
 

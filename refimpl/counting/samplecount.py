@@ -74,15 +74,17 @@ def any_least(values: IntArray, stream: Stream) -> int:
     return int(least[stream.below(len(least))])
 
 
-def log2_lower_bound(log2_values: Sequence[float], groups: int, slack: float) -> float:
+def log2_lower_bound(
+    log2_values: Sequence[float], groups: int, slack: float, least: bool = True
+) -> float:
     """Average the trials within each group, take the least group, and divide by 2^slack.
 
-    Trial i belongs to group i mod `groups`. An average has the same mean as one trial, and
-    varies less. With as many groups as trials, this is the algorithm of the paper.
+    Trial i belongs to group i mod `groups`. An average has the same mean as one trial, and varies
+    less. The groups' geometric mean is never below the least, and has the same guarantee.
     """
     members = [log2_values[group::groups] for group in range(groups)]
     means = [np.logaddexp2.reduce(values) - math.log2(len(values)) for values in members]
-    return float(min(means)) - slack
+    return float(min(means) if least else np.mean(means)) - slack
 
 
 def confidence(slack: float, groups: int) -> float:

@@ -30,10 +30,10 @@ class WalkSat:
         self.steps: Int = 0
         self.values: Ints = int_zeros(cnf.variables)
         self.breaks: Ints = int_zeros(cnf.variables)  # the clauses that a flip would violate
-        self.support: Ints = int_zeros(len(cnf.clauses))
-        self.supporters: Ints = int_zeros(len(cnf.clauses))
-        self.violated: Ints = int_zeros(len(cnf.clauses))  # the first `energy` entries, unordered
-        self.places: Ints = int_zeros(len(cnf.clauses))  # where in `violated` a clause stands
+        self.support: Ints = int_zeros(cnf.size)
+        self.supporters: Ints = int_zeros(cnf.size)
+        self.violated: Ints = int_zeros(cnf.size)  # the first `energy` entries, unordered
+        self.places: Ints = int_zeros(cnf.size)  # where in `violated` a clause stands
         self.energy: Int = 0
         self.tally()
         self.restart()
@@ -125,9 +125,8 @@ class WalkSat:
 
     def tally(self) -> None:
         """Fill the tables for the assignment in which every variable is false."""
-        c: Int = 0
-        for clause in self.cnf.clauses:
-            for literal in clause:
+        for c in range(self.cnf.size):
+            for literal in self.cnf.clauses[c]:
                 if literal & 1 == 0:
                     self.support[c] += 1
                     self.supporters[c] ^= literal >> 1
@@ -135,4 +134,3 @@ class WalkSat:
                 self.enlist(c)
             elif self.support[c] == 1:
                 self.breaks[self.supporters[c]] += 1
-            c += 1

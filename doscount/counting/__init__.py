@@ -1,0 +1,1 @@
+"""`count`: the exact counters, SampleCount and ApproxCount under a budget, and `auto`."""

@@ -1,0 +1,139 @@
+"""SampleCount's theorem is tested, not assumed."""
+
+import math
+from fractions import Fraction
+from typing import ClassVar
+
+import numpy as np
+import pytest
+from scipy.stats import binom
+from support import brute_density, random_clauses
+
+from doscount import Problem
+from doscount.refimpl.counting import samplecount
+from doscount.refimpl.counting.approxcount import ApproxCountTrial
+from doscount.refimpl.counting.descent import Descent, Settings
+from doscount.refimpl.counting.exact import ExactCounter
+from doscount.refimpl.counting.samplecount import Question, SampleCountTrial, most_balanced
+from doscount.refimpl.stream import Stream
+
+
+def finish(trial):
+    while not trial.done:
+        trial.advance(10**6)
+    if trial.count is None:
+        counter = ExactCounter(trial.cnf)
+        counter.advance(10**9)
+        trial.count = counter.count
+    return trial
+
+
+class Scripted(SampleCountTrial):
+    """Takes its coins from `script`, and then zeros."""
+
+    asked: ClassVar[set] = set()
+
+    def impose(self, question, coin):
+        if self.restrictions == len(self.script):
+            self.script.append(0)
+        self.asked.add("variable" if question.other is None else "pair")
+        super().impose(question, self.script[self.restrictions])
+
+
+class Blind(Scripted):
+    """Its sampler is as bad as can be: the samples are noise, and not even models."""
+
+    def sample(self, stream):
+        noise = [stream.bits(self.cnf.variables) for _ in range(self.settings.samples)]
+        self.models = np.array(noise, dtype=np.int8)
+        yield from ()
+
+
+def mean_over_all_coins(kind, formula, settings):
+    mean, chances, scripts = Fraction(0), Fraction(0), [[]]
+    while scripts:
+        trial = kind(formula, (5,), settings)
+        trial.script = scripts.pop()
+        given = len(trial.script)
+        finish(trial)
+        scripts += [[*trial.script[:toss], 1] for toss in range(given, len(trial.script))]
+        chance = Fraction(1, 2 ** len(trial.script))
+        mean += chance * 2 ** int(trial.log2_factor) * (trial.count << trial.free)
+        chances += chance
+    assert chances == 1
+    return mean
+
+
+@pytest.mark.parametrize("kind", [Scripted, Blind])
+def test_the_mean_over_all_coins_is_exactly_the_count(kind):
+    kind.asked.clear()
+    for seed in range(16):
+        clauses = random_clauses(8, 6 + seed, seed, (2, 3, 3, 4)) + [[3]] * (seed % 4 == 0)
+        formula = Problem.from_clauses(clauses, 9).formula
+        settings = Settings(samples=6, cutoff=40, residual=2)
+        assert mean_over_all_coins(kind, formula, settings) == brute_density(clauses, 9).get(0, 0)
+    assert kind.asked == {"variable", "pair"}
+
+
+# Half of all assignments have x1 true and satisfy these; only one with x1 false does.
+LOPSIDED = Problem.from_clauses([[1, v] for v in range(2, 7)]).formula
+
+
+class Biased(SampleCountTrial):
+    """Its sampler returns the lone model half of the time, and so calls x1 balanced."""
+
+    def sample(self, stream):
+        self.models = np.array([[0, 1, 1, 1, 1, 1], [1, 1, 1, 1, 1, 1]], dtype=np.int8)
+        yield from ()
+
+
+class Peeking(Biased):
+    """The negative control: it tosses again when it dislikes the coin."""
+
+    def narrow(self, stream):
+        self.impose(most_balanced(self.models, stream), stream.below(2) or stream.below(2))
+
+
+def wrong_bounds(kind, slack, groups, size, least, runs=300):
+    wrong = 0
+    for seed in range(runs):
+        settings = Settings(samples=2, residual=5)
+        trials = [finish(kind(LOPSIDED, (seed, i), settings)) for i in range(groups * size)]
+        values = [trial.log2_value() for trial in trials]
+        wrong += samplecount.log2_lower_bound(values, groups, slack, least) > math.log2(33)
+    return wrong
+
+
+@pytest.mark.parametrize(
+    ("slack", "groups", "size", "least"),
+    [(0.9, 1, 1, True), (0.9, 3, 1, True), (0.5, 2, 2, True), (0.5, 2, 2, False)],
+)
+def test_a_biased_sampler_is_wrong_no_more_often_than_promised(slack, groups, size, least):
+    allowed = 1 - samplecount.confidence(slack, groups)
+    assert 0 < wrong_bounds(Biased, slack, groups, size, least) <= allowed * 300
+
+
+def test_a_coin_that_is_tossed_again_breaks_the_promise():
+    assert wrong_bounds(Peeking, 0.9, 3, 1, True) > binom.ppf(0.9999, 300, 2**-2.7)
+
+
+def test_groups_are_averaged_before_they_are_combined():
+    values = [0.0, 3.0, math.log2(3), -math.inf]  # the means are 2 and 4
+    assert samplecount.log2_lower_bound(values, 2, 0.25) == pytest.approx(0.75)
+    assert samplecount.log2_lower_bound(values, 2, 0.25, least=False) == pytest.approx(1.25)
+    assert samplecount.log2_lower_bound(values, 4, 0.25) == -math.inf
+
+
+def test_a_pair_is_chosen_only_if_it_is_more_balanced():
+    models = np.array([[1, 0, 1], [0, 1, 1], [0, 0, 1], [0, 0, 1]], dtype=np.int8)
+    assert set(most_balanced(models, Stream((1,)))) == {0, 1}
+    models[:2, 2] = 0
+    assert most_balanced(models, Stream((1,))) == Question(2)
+
+
+def test_approxcount_is_close_where_the_sampler_is_uniform():
+    formula = Problem.from_clauses([[v, v + 1] for v in range(1, 8)]).formula
+    settings = Settings(samples=300, cutoff=100, residual=3)
+    trial: Descent = finish(ApproxCountTrial(formula, (1,), settings))
+    assert trial.restrictions > 1
+    assert 2 ** trial.log2_value() == pytest.approx(55, rel=0.2)
