@@ -50,6 +50,9 @@ def parse(
     if text.is_saved_result:
         remedy = "give it to plot, compare or partition, or open it with doscount.load"
         raise text.refusal(None, "this is a saved result, not a problem", remedy)
+    if format is None and text.name.lower().endswith(".db"):
+        remedy = "give its .mln file as the input, and this one to learn or as --evidence"
+        raise text.refusal(None, "this is a database of facts, not a problem", remedy)
     format = format or detect(text)
     if evidence is not None and format not in ("uai", "mln", "alchemy"):
         raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")

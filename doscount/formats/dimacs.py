@@ -23,6 +23,9 @@ _TRAILING_COMMENT = re.compile(rb" 0 ++((?:[cC](?!\S)|#|//).*)")
 _HARD_LINE = re.compile(rb"\n *+[hH](?: ++[-+]?\d|\n)")
 _WEIGHTED_CLAUSE = re.compile(rb"(\S++)(?:\s++(?!0\s)\S++)*+\s*+0?")
 _UNCLOSED_LINE = re.compile(rb"\d(?<![ \n]0) *+\n")
+_EDGE_LIST = re.compile(
+    rb"\s*+(?:[1-9]\d*+ ++[1-9]\d*+ *+\n\s*+)?+(?:\d++ ++[1-9]\d*+ ++(?!0\s)\S++ *+\n\s*+){2}"
+)
 _SATLIB_END = re.compile(rb"% *0? *")
 _OTHER_DIALECTS = {
     rb"x *-?\d": "XOR clauses",
@@ -35,6 +38,9 @@ def read_dimacs(text: Text, ignore_header: bool, weighted: bool | None) -> Probl
     """A header or a hard clause decides whether there are weights, and else `weighted` does."""
     text.check_words(MAX_LITERALS)
     file = _File(text, ignore_header)
+    if weighted is None and not file.kind and _EDGE_LIST.match(file.body):
+        cause = "with no header and no closing 0, this looks like an edge list"
+        raise text.refusal(None, cause, "say what it means with --format ising or --format maxcut")
     weights = file.take_weights() if file.is_weighted(weighted) else None
     stream = file.closed(numbers.literals(text, file.body, -1), weights)
     ends = np.flatnonzero(stream == 0)

@@ -25,6 +25,7 @@ from doscount.refimpl.formula import IntArray
 
 _LINE = re.compile(rb"^ *+(?![cC%#]|//)([^#\n]++)", re.MULTILINE)
 _DIMACS_GRAPH = re.compile(rb"p +[a-z]+ |e ")
+_TITLES = re.compile(rb"(?:[A-Za-z]\w*+[ ,;]*+){2,3}")  # of the columns
 _SEPARATED = re.compile(rb"\d++ *+([,;])")
 
 
@@ -42,8 +43,10 @@ def read_edges(text: Text, ignore_header: bool, ising: bool) -> Problem:
 
 
 def _lines(text: Text) -> Iterator[tuple[int, list[bytes]]]:
-    for match in _LINE.finditer(text.data):
+    for number, match in enumerate(_LINE.finditer(text.data)):
         line = match[1]
+        if number == 0 and _TITLES.fullmatch(line):
+            continue
         if prefix := _DIMACS_GRAPH.match(line):
             line = line[prefix.end() :]
         if separated := _SEPARATED.match(line):

@@ -6,6 +6,7 @@ from pathlib import Path
 from doscount.formats import numbers
 from doscount.formats.text import Text, quoted, read_text
 from doscount.logic.network import (
+    MAX_CONSTANTS,
     MAX_FORMULAS,
     Facts,
     Function,
@@ -102,8 +103,9 @@ def _declare_type(statement: Statement, network: Network) -> None:
             statement.accept(",")
             ends = (word.encode() for word in (last, statement.peek().word))
             low, high = (numbers.whole(*origin, end, "the end of a range") for end in ends)
-            if low > high:
-                raise origin.refusal("this range runs backwards", "write it as {1, ..., 7}")
+            if not 0 <= high - low < MAX_CONSTANTS:
+                cause = f"this range runs backwards, or has over {MAX_CONSTANTS:,} constants"
+                raise origin.refusal(cause, "write it like {1, ..., 7}")
             for value in range(low, high):
                 network.add_constant(type, str(value), origin)
         last = statement.constant()

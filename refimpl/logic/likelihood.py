@@ -104,7 +104,7 @@ class Likelihood:
         """
         levels = [part.levels[mask] for part, mask in zip(self.parts, kept, strict=True)]
         floors: Any = sparse.block_diag([np.ones((len(block), 1)) for block in levels])
-        rows: Any = sparse.hstack([sparse.csr_array(np.vstack(levels)), -floors])
+        rows: Any = sparse.hstack([sparse.csr_array(np.vstack(levels)), -floors], format="csr")
         advantage = np.concatenate([-self.data, [part.copies for part in self.parts]])
         constraints: Any = sparse.vstack([rows, sparse.csr_array(advantage[None])])
         zeros = np.zeros(constraints.shape[0])

@@ -1,0 +1,54 @@
+"""Helpers for the tests of the readers."""
+
+import itertools
+import math
+from collections import Counter
+
+import numpy as np
+
+from doscount.formats import parse
+from doscount.formats.text import clean_text
+
+
+def problem_of(content, name="input", evidence=None, **options):
+    data = content if isinstance(content, bytes) else content.encode()
+    return parse(clean_text(data, name), evidence=evidence, **options)
+
+
+def energies(problem):
+    """{assignment: energy} over the assignments that satisfy every hard constraint."""
+    weights = problem.weights or [1] * problem.formula.constraints
+    found = {}
+    for values in itertools.product((0, 1), repeat=problem.variables):
+        paid = [weights[c] for c in np.flatnonzero(problem.formula.violated(np.array(values)))]
+        if None not in paid:
+            found[values] = problem.offset + sum(paid)
+    return found
+
+
+def density(problem):
+    return dict(Counter(energies(problem).values()))
+
+
+def ln_z(problem):
+    return math.log(math.fsum(math.exp(-energy) for energy in energies(problem).values()))
+
+
+def meaning(problem):
+    """All that a result depends on."""
+    return problem.fingerprint(), problem.constraints
+
+
+SAMPLES = {
+    "cnf": "c a comment\np cnf 4 3\nc p show 1 2 0\nc p weight 1 1/4 0\n1 -2 0\n2 3 -4 0\n-1 0\n",
+    "wcnf": "c a comment\np wcnf 3 4 10\n10 1 2 0\n3 -1 0\n-0.5 2 -3 0\n0 3 0\n",
+    "opb": "* #variable= 3 #constraint= 2\nmin: +1 x1 ;\n+2 x1 -1 ~x2 >= 1 ;\n1 x1 +1 x3 = 1 ;\n",
+    "uai": "MARKOV\n3\n2 2 2\n2\n2 1 0\n1 2\n\n4\n1 2.5 0 4e-1\n2\n0.3 0.7\n",
+    "ising": "# a comment\n3 3\n1 2 -1\n2 3 0.5\n3 3 2\n",
+    "maxcut": "3 2\n1 2 3\n2 3 -2\n",
+    "mln": (
+        "// a comment\nt = {A, B}\nd = {1, ..., 2}\nP(t)\nQ(t, d!)\n1.5 P(x) => EXIST y Q(x, y)\n"
+        "-1 *P(+x) ^ (P(z) <=> x = z)\nP(A) v !P(B).\n"
+    ),
+}
+SAMPLES["alchemy"] = SAMPLES["mln"]
