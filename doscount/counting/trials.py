@@ -48,9 +48,14 @@ class Job:
     allowance: float  # steps for each trial, fixed before any of them starts
 
 
-def work(job: Job, name: tuple[int, ...], trial: Trial, seconds: float) -> Trial:
-    """The task: take a trial on for one slice. After `seconds`, give up even within a round."""
+def work(job: Job, name: tuple[int, ...], trial: Trial, seconds: float, sent: float | None) -> Trial:
+    """The task: take a trial on for one slice. After `seconds`, give up even within a round.
+
+    They run from the time `sent`, or on a cluster, whose clocks may differ from ours, from now.
+    """
     started = time.monotonic()
+    if sent is not None and (seconds := seconds - (time.time() - sent)) <= 0:
+        return trial
     descent = revive(job, name, trial["state"] or job.start)
     descent.steps = trial["steps"]
     while not descent.done and descent.steps < job.allowance:
@@ -161,12 +166,14 @@ class Trials:
 
     def _take_turns(self, stage: int, job: Job, waiting: list[int], deadline: float) -> None:
         run, trials = self.run, self.record["stages"][stage]
+        local = not run.options.get("scheduler")
 
         def tasks() -> Iterator[tuple[Any, ...]]:
             for number in waiting:
                 if run.elapsed < deadline:
                     name = run.seed, STREAMS, stage, number
-                    yield job, name, trials[number], deadline - run.elapsed
+                    sent = time.time() if local else None
+                    yield job, name, trials[number], deadline - run.elapsed, sent
 
         def here() -> Iterator[tuple[int, Trial]]:
             for task in tasks():
@@ -174,10 +181,12 @@ class Trials:
                     trial = work(*task)
                 yield 0, trial
 
-        for position, trial in here() if len(trials) == 1 else run.each(work, tasks()):
+        ended = len(trials) - len(waiting)
+        results = here() if len(trials) == 1 else run.each(work, tasks(), brief=local)
+        for position, trial in results:
             run.steps += trial["steps"] - trials[waiting[position]]["steps"]
             trials[waiting[position]] = trial
             run.save("descents", lambda: self.record)
-            ended = sum(it["done"] for it in trials)
+            ended += trial["done"]
             text = ("looking for models", "pilot trials", f"trial {ended} of {len(trials)}")[stage]
             run.report(text, ended / len(trials) if stage == TRIALS and run.method != "auto" else 0)
