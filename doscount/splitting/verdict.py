@@ -17,6 +17,7 @@ from doscount.splitting.preparation import Setup
 from doscount.splitting.tally import Tally
 
 LEAST_TO_STOP = 8  # replicas, before --rel-error may end a run: fewer may agree by luck
+MOST_FOR_DIRECT = 32  # more will add few solutions
 REMEDY = "raise --particles or --sweeps"
 
 
@@ -29,12 +30,17 @@ class Judge:
         self.adaptive_ssm = run.method == "ssm" and self.settings.levels is None
 
     def enough(self, tally: Tally) -> bool:
-        """Whether --rel-error is met, or else is all that would end the run and never will be."""
+        """Whether --rel-error is met, or is the only limit and more replicas will not meet it."""
         if self.run.rel_error is None or len(tally) < LEAST_TO_STOP:
             return False
-        if self._mean(tally).reach is None:
-            return self.run.time_limit == self.run.step_limit == math.inf
-        return self._error(tally) <= self.run.rel_error
+        if self._error(tally) <= self.run.rel_error:
+            return True
+        if min(self.run.time_limit, self.run.step_limit) < math.inf:
+            return False
+        mean = self._mean(tally)
+        if self.run.method == "direct":
+            return len(tally) >= MOST_FOR_DIRECT
+        return mean.reach is None or mean.reach < 1.5 * self._allowance(tally)
 
     def result(self, tally: Tally, unfinished: State | None) -> SplittingCount:
         # The part of a replica is looked at only if there is no whole one.
@@ -65,7 +71,12 @@ class Judge:
         if mean.reach is None:
             return mean
         # Even if every particle is a solution, a share of 3 / particles may not be.
-        return mean._replace(reach=max(mean.reach, 3 / (self.settings.particles * len(tally))))
+        unseen = 3 / (self.settings.particles * len(tally))
+        return mean._replace(reach=max(mean.reach, unseen) + self._allowance(tally))
+
+    def _allowance(self, tally: Tally) -> float:
+        """For the bias of order 1/N that adaptive levels and screening may leave in every replica."""
+        return float(np.mean(tally.variances)) / 2 if self.settings.levels is None else 0.0
 
     def _error(self, tally: Tally) -> float:
         """By what share the truth may exceed the answer."""
@@ -137,7 +148,7 @@ class Judge:
         else:
             why = (
                 f"the interval reaches {error:.1%} above the estimate, not "
-                f"{100 * self.run.wanted_error:.3g}%; raise --replicas or --particles"
+                f"{100 * self.run.wanted_error:.3g}%; raise --particles or --replicas"
             )
         self.run.warn(why)
         return False

@@ -163,14 +163,15 @@ class Splitting:
         state.stages, state.points, state.scores = (*state.stages, stage), (), ()
 
     def next_level(self, scores: Array) -> Any:
-        """Algorithm 3.1 and equation (24). Each particle knows its score: this is a quantile."""
+        """The level always falls. If no particle can follow it, the run dies out."""
         if self.plan.levels is not None:
             return next((level for level in self.plan.levels if level < self.level), 0.0)
         if self.level == 0 or self.plan.log_space + self.state.log_share < HOPELESS:
-            return 0
-        level = quantile(scores, elite_count(self.plan.rho, self.plan.particles))
-        # Whole scores tie, and the level must still fall. If no particle lets it, the run dies.
-        return level if level < self.level else scores[scores < self.level].max(initial=0).item()
+            return scores.dtype.type(0).item()
+        elites = elite_count(self.plan.rho, self.plan.particles)
+        if scores.dtype.kind == "f":
+            return quantile(scores, elites)
+        return min(whole_quantile(scores, elites), self.level - 1)
 
     def particles_within(self, level: Any) -> Array:
         batches = zip(self.state.points, self.state.scores, strict=True)
@@ -189,19 +190,28 @@ def elite_count(rho: float, particles: int) -> int:
     return min(max(1, round(rho * particles)), particles - 1)
 
 
-def quantile(scores: Array, elites: int) -> Any:
-    """A level between the score of the last elite and the next, or 0 if the elites all score 0.
+def quantile(scores: Array, elites: int) -> float:
+    """Algorithm 3.1: a level between the score of the last elite and the next.
 
-    Where in between decides the bias. In the cube we go the share rho of the way: the set's
-    expected share is then exactly rho, as part 4 of Theorem 4.1 needs. On a lattice we go all the
-    way, which leaves no bias if the scores do not tie.
+    Where in between decides the bias. We go the share rho of the way: the set's expected share is
+    then exactly rho, as part 4 of Theorem 4.1 needs.
     """
-    last, following = np.partition(scores, (elites - 1, elites))[elites - 1 : elites + 1].tolist()
-    if last == 0:
-        return 0
-    if isinstance(last, int):
-        return max(last, following - 1)
-    return last + (following - last) * elites / len(scores)
+    last, following = np.partition(scores, (elites - 1, elites))[elites - 1 : elites + 1]
+    return float(last + (following - last) * elites / len(scores)) if last > 0 else 0.0
+
+
+def whole_quantile(scores: Array, elites: int) -> int:
+    """Equation (24), for scores that tie.
+
+    Taking the lowest level that keeps enough elites would favour shares that are high by luck. So
+    decide without looking below the level: drop the worst score again and again, until one more
+    drop like the last would leave too few.
+    """
+    distinct, ties = np.unique(scores, return_counts=True)
+    before = np.cumsum(ties)  # the particles there are just before a score is dropped
+    after = before - ties
+    last_drop = np.flatnonzero(after * after < elites * before)[-1]
+    return int(distinct[last_drop] - 1 if last_drop > 0 else distinct[0])
 
 
 def screen(elites: Array) -> Array:
