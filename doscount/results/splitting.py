@@ -45,7 +45,7 @@ class SplittingCount(Count):
 
     def _facts(self) -> list[tuple[str, str]]:
         facts, details = super()._facts(), self.details
-        if details.get("distinct_solutions"):
+        if self.kind == "estimate":
             bound = scientific(details["log10_direct"], 7)
             facts.append(("direct", f"at least {bound} (proved: that many were seen)"))
         if (recaptured := details.get("log10_capture_recapture")) is not None:

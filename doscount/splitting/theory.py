@@ -35,8 +35,8 @@ def ssm_theory(
     rho = check_between("rho", DEFAULT_RHO["ssm"] if rho is None else rho, 1e-12, 1)
     particles = check_whole("particles", DEFAULT_PARTICLES if particles is None else particles)
     log_space = variables * math.log(2)
-    log_share = _log_count(count) - log_space
-    if log_share > 1e-14 * log_space:
+    log_share = _log_share(count, variables)
+    if log_share > 1e-14:
         raise InputError(f"--count must be at most 2^{variables}, the number of all assignments")
     log_share = min(log_share, 0.0)
     levels, remainder = theorem.decompose(log_share, rho)
@@ -59,11 +59,13 @@ def ssm_theory(
     return answer
 
 
-def _log_count(count: object) -> float:
+def _log_share(count: object, variables: int) -> float:
+    """ln(count / 2**variables), in enough digits that the two logarithms may nearly cancel."""
+    wide = decimal.Context(prec=50)
     try:
         number = decimal.Decimal(int(count) if isinstance(count, numbers.Integral) else str(count))
         if number.is_finite() and number > 0:
-            return float(number.ln(decimal.Context()))
+            return float(wide.fma(wide.ln(2), -variables, wide.ln(number)))
     except decimal.DecimalException:
         pass
     raise InputError(f"--count must be a number above 0, such as 15 or 2e29, not {count!r}")

@@ -75,7 +75,7 @@ class Judge:
         return mean._replace(reach=max(mean.reach, unseen) + self._allowance(tally))
 
     def _allowance(self, tally: Tally) -> float:
-        """For the bias of order 1/N that adaptive levels and screening may leave in every replica."""
+        """For a bias of order 1/N that adaptive levels and screening may leave in all replicas."""
         return float(np.mean(tally.variances)) / 2 if self.settings.levels is None else 0.0
 
     def _error(self, tally: Tally) -> float:

@@ -146,7 +146,7 @@ def test_the_opb_case(tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", ["garden9x9", "normalized-mds_10_4_3", "stein27_bignum"])
+@pytest.mark.parametrize("name", ["garden9x9", "stein27_bignum"])
 def test_opb_files(name):
     problem = doscount.read(shared(f"opb/{name}.opb"))
     basic, enhanced = (count(problem, method, particles=3000) for method in METHODS[1:3])

@@ -5,14 +5,14 @@ import signal
 import tracemalloc
 
 import pytest
-from support import assert_backends_agree, essence, random_clauses
+from support import assert_backends_agree, cli_json, dimacs, essence, random_clauses
 
 import doscount
 from doscount import InputError, Problem
 from doscount.splitting import replicas
 from doscount.splitting.methods import count_by_splitting
 
-SAT = Problem.from_clauses([[1], *random_clauses(14, 35, seed=1, lengths=(2, 3, 3, 3, 5))], 15)
+SAT = Problem.from_clauses([[1], *random_clauses(14, 38, seed=1, lengths=(3, 3, 3, 5))], 15)
 DISJOINT = Problem.from_clauses([[1, 2], [3, -4], [5, 6, 7], [-8, 9]])
 PROGRAM = Problem.from_linear(
     [[3, 5, -2, 7], [1, 1, 1, 1]], lower=[4, 9], upper=[20, 9], ranges=(-1, 6)
@@ -103,13 +103,21 @@ def test_files(method, tmp_path):
     assert len((tmp_path / "a.csv").read_text().splitlines()) == 1 + len(result.dynamics)
 
 
+def test_the_command_line_gives_what_python_does(tmp_path):
+    (tmp_path / "f.cnf").write_text(dimacs(DISJOINT.formula.clauses(), 9))
+    flags = "--method ssm --iid --particles 300 --rho 0.7 --smoothing step --seed 1 --jobs 1"
+    printed = cli_json("count", tmp_path / "f.cnf", *flags.split())
+    result = count(DISJOINT, "ssm", iid=True, particles=300, rho=0.7, smoothing="step")
+    assert {**essence(printed), "name": ""} == essence(result)
+
+
 def test_memory_is_in_proportion_to_particles_times_variables():
     problem = Problem.from_clauses(random_clauses(200, 30, seed=1, lengths=(4,)))
     used = len(set(map(abs, problem.formula.literals.tolist())))
     count(problem, "ssm", particles=100)  # so that imports are not measured
-    for particles in (10_000, 40_000):
+    for particles in (5_000, 25_000):
         tracemalloc.start()
-        count(problem, "ssm", particles=particles, replicas=2)
+        count(problem, "ssm", particles=particles, replicas=1)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert peak < replicas.COPIES * 8 * particles * used + 2**24

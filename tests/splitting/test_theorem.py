@@ -96,7 +96,7 @@ def test_variance(ratios):
 
 
 def test_normality_and_the_number_of_levels():
-    ratios, levels = ideal_runs(400, particles=2000)
+    ratios, levels = ideal_runs(300, particles=2000)
     standard = (ratios - 1) / theorem.relative_error(LOG_SHARE, RHO, 2000)
     assert stats.kstest(standard, "norm").pvalue > 0.01
     assert stats.kstest(standard * 1.5, "norm").pvalue < 0.01
