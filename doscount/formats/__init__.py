@@ -50,15 +50,16 @@ def parse(
     if text.is_saved_result:
         remedy = "give it to plot, compare or partition, or open it with doscount.load"
         raise text.refusal(None, "this is a saved result, not a problem", remedy)
-    if format is None and text.name.lower().endswith(".db"):
+    told, format = format, format or detect(text)
+    if told is None and format == "mln" and text.name.lower().endswith(".db"):
         remedy = "give its .mln file as the input, and this one to learn or as --evidence"
         raise text.refusal(None, "this is a database of facts, not a problem", remedy)
-    format = format or detect(text)
     if evidence is not None and format not in ("uai", "mln", "alchemy"):
         raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")
     facts = None if evidence is None else read_text(evidence)
     problem = _read_as(format, text, ignore_header, facts)
-    return replace(problem, name=text.name, warnings=(*text.warnings, *problem.warnings))
+    warnings = (*text.warnings, *(facts.warnings if facts else ()))
+    return replace(problem, name=text.name, warnings=warnings)
 
 
 def _read_as(format: str | None, text: Text, ignore_header: bool, evidence: Text | None) -> Problem:

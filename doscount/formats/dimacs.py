@@ -111,6 +111,8 @@ class _File:
         self.header = Header(place, variables, clauses)
         if self.kind == b"wcnf" and len(words) > 4:
             self.top = numbers.weight(self.text, place, words[4])
+            if self.top <= 0:
+                raise self.text.refusal(place, "the top weight is not positive", "leave it out")
 
     def is_weighted(self, asked: bool | None) -> bool:
         if self.kind:  # the counting competition of 2020 wrote `p wcnf` for weights on literals
@@ -165,6 +167,8 @@ class _File:
 
     def check_clauses(self, starts: IntArray, weighted: bool) -> None:
         found, hint = len(starts) - 1, ""
+        if self.header is None and weighted and not found:
+            self.text.warn("it has no clause, so it is the empty problem")
         if self.header is None and not weighted:
             if not found:
                 raise self.text.refusal(None, "it has no header and no clause", "check the file")

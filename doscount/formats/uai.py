@@ -149,6 +149,7 @@ def _evidence(text: Text, sizes: list[int]) -> dict[int, int]:
     """`k variable value ...`. An older dialect starts with the number of such sets."""
     words, length = _Words(text), sum(1 for _ in _Words(text).rest)
     if length == 0:
+        text.warn("it is empty, so no variable is observed")
         return {}
     sets = 1 if length % 2 else words.whole("the number of evidence sets")
     if sets != 1 or words.whole("the number of observed variables") != (length - 1) // 2:

@@ -19,7 +19,7 @@ from doscount.logic.network import (
 )
 from doscount.logic.sentences import SentenceParser, typed
 from doscount.logic.syntax import Compound, is_quantifier
-from doscount.logic.tokens import Statement, statements
+from doscount.logic.tokens import MAX_TOKENS, Statement, statements
 
 MAX_ARGUMENTS = 16
 MAX_INCLUDES = 100
@@ -28,14 +28,14 @@ MAX_FACTS = 5_000_000
 
 def read_network(text: Text) -> Network:
     network = Network()
-    files, included = [statements(text)], 0
+    files, included = [statements(text, MAX_TOKENS)], 0
     while files:
         statement = next(files[-1], None)
         if statement is None:
             files.pop()
         elif statement.accept("#include"):
             included += 1
-            files.append(statements(_included(statement, included)))
+            files.append(statements(_included(statement, included), MAX_TOKENS))
         else:
             _take(statement, network)
             statement.finish()
@@ -172,4 +172,6 @@ def read_facts(text: Text, network: Network, unknowns: bool = True) -> Facts:
             if facts.setdefault(name, {}).setdefault(constants, value) is not value:
                 raise origin.refusal(f"{applied(name, constants)} has two values", "keep one")
             statement.accept(".", ",")
+    if not facts:
+        text.warn("it lists no atom")
     return facts

@@ -9,7 +9,7 @@ from doscount.logic.network import Network, Origin, check_arity, declared
 from doscount.logic.syntax import CONNECTIVES, Atom, Compound, Sentence, Term, is_quantifier, nodes
 from doscount.logic.tokens import Statement
 
-MAX_DEPTH = 30  # of brackets, and also the most arrows in a formula: both deepen its tree
+MAX_DEPTH = 30  # of brackets; also the most arrows, and variables, that a formula may have
 
 
 class SentenceParser:
@@ -121,6 +121,8 @@ def typed(sentence: Sentence, network: Network, origin: Origin) -> dict[str, str
                 cause = f"neither side of {quoted(str(atom))} has a known type"
                 raise origin.refusal(cause, "use one of them in a predicate too")
             settle_all("=", atom.terms, (type, type))
+    if len(types) > MAX_DEPTH:
+        raise origin.refusal(f"this formula has more than {MAX_DEPTH} variables", "break it up")
     for node in nodes(sentence):
         if isinstance(node, Compound) and (unused := set(node.bound) - types.keys()):
             raise origin.refusal(f"{quoted(min(unused))} is quantified but not used", "remove it")

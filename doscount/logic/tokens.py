@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from doscount.errors import InputError
-from doscount.formats.text import Text, quoted
+from doscount.formats.text import MAX_WORDS, Text, quoted
 from doscount.logic.network import Origin
 
 MAX_TOKENS = 2_500_000  # of one statement, which may list every constant
@@ -93,9 +93,9 @@ class Statement:
         return self.text.refusal(token.place, f"{found} where {wanted} should come", remedy)
 
 
-def statements(text: Text) -> Iterator[Statement]:
+def statements(text: Text, most_words: int = MAX_WORDS) -> Iterator[Statement]:
     """A line goes on inside brackets, and before or after a connective."""
-    text.check_words()
+    text.check_words(most_words)
     tokens: list[Token] = []
     depth, broken = 0, False
     for token in _tokens(text):

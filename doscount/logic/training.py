@@ -53,8 +53,9 @@ class Training:
             raise self.too_large()
         place = dict(zip(self.soft, self.places, strict=False))
         weights = [None if owner is None else place[owner] for owner in owners]
-        warnings = [] if facts else [f"{data.path} has no atom, so all are taken to be false"]
-        self.problem = replace(problem, weights=weights, name=model.name, warnings=tuple(warnings))
+        self.problem = replace(
+            problem, weights=weights, name=model.name, warnings=tuple(data.warnings)
+        )
 
     def _check_hard(self, violations: list[int], world: Atoms, data: Text) -> None:
         Grounding([], world)  # refuses a world that breaks a `!` or a `?`

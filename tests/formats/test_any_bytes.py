@@ -55,8 +55,7 @@ def test_edited_evidence(tmp_path_factory, format, sample, edits):
 
 
 @pytest.mark.parametrize("run", [" ", "\n", "1", "c", "(", "!", "* ", "/*", '"', "x", "[", "- "])
-def test_long_runs_take_linear_time(run):
-    """A pattern that backtracked over such a run would take minutes."""
+def test_long_runs_of_one_character(run):
     for format, sample in SAMPLES.items():
         if format not in ("maxcut", "alchemy"):
             check(sample + "1 " + run * 30_000 + " 1", format)

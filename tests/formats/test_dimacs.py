@@ -101,6 +101,7 @@ def test_forms_of_one_formula(content, warning):
         ("3 2\n1 2 0.5\n2 3 -1\n", "--format ising"),
         ("p wcnf 1 1\n1e999999999 1 0\n", "line 2: .* not a weight"),
         ("p wcnf 1 1\n1e101 1 0\n", "limit of 1e100"),
+        ("p wcnf 1 1 0\n1 1 0\n", "top weight"),
         ("p wcnf 1 1\n1,5 1 0\n", "not a weight"),
         ("p wcnf 1 1\nnan 1 0\n", "not a weight"),
         ("p wcnf 1 2\n1 1 0\n5\n", "cut off"),

@@ -135,3 +135,14 @@ def test_every_benchmark_file_is_read_or_refused_for_its_cause():
         sizes["mln/friendsmoker.mln"] = (30, 25)
         wanted = sizes.get(name) or (int(variables), int(constraints))
         assert (problem.variables, problem.constraints) == wanted, name
+
+
+@pytest.mark.parametrize("format", ["uai", "mln"])
+def test_empty_evidence_is_pointed_out(format, tmp_path):
+    (tmp_path / "nothing").touch()
+    problem = problem_of(SAMPLES[format], evidence=tmp_path / "nothing")
+    assert any("nothing: it " in warning for warning in problem.warnings)
+
+
+def test_a_formula_may_have_the_extension_of_a_database():
+    assert problem_of(SAMPLES["cnf"], "a.db").variables == 4
