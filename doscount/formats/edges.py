@@ -13,6 +13,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -100,24 +101,26 @@ def _encoded(
 ) -> Problem:
     clauses: list[int] = []
     weights: list[Exact] = []
-    best: Counter[Exact] = Counter()
+    gains: Counter[int] = Counter()  # numerators by denominator: adding fractions is slow
     loops = 0
     for i, j, value in zip(ends[:, 0].tolist(), ends[:, 1].tolist(), values, strict=True):
-        if value == 0 or (i == j and not ising):
-            loops += i == j and value != 0
+        sign = (value.numerator > 0) - (value.numerator < 0)
+        if sign == 0 or (i == j and not ising):
+            loops += abs(sign)
             continue
-        size = value if value > 0 else -value
-        cost = 2 * size if ising else size
-        best[size if ising else max(value, 0)] += 1
+        cost = value * (2 * sign if ising else sign)
+        if ising or sign > 0:
+            gains[value.denominator] += abs(value.numerator)
         if i == j:
-            clauses += [i if value > 0 else -i] * 2
+            clauses += [sign * i] * 2
             weights.append(cost)
         else:
-            ally = j if (value > 0) == ising else -j  # the literal that should equal i
+            ally = sign * j if ising else -sign * j  # the literal that should equal i
             clauses += [i, -ally, -i, ally]
             weights += [cost, cost]
     if loops:
         text.warn(f"{loops} edges from a vertex to itself were ignored, since no cut has them")
     starts = 2 * np.arange(len(weights) + 1)
     problem = clause_problem(variables, starts, np.array(clauses, dtype=np.int64), weights)
-    return replace(problem, offset=-sum(value * times for value, times in best.items()))
+    gain = sum(Fraction(top, bottom) if bottom > 1 else top for bottom, top in gains.items())
+    return replace(problem, offset=-gain)

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import re
+from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -30,8 +31,9 @@ _BAD_SHAPES = (b"?", b"0-", b"--", b"- ", b"0" * 19)
 
 @functools.lru_cache(maxsize=4096)
 def _value(word: bytes) -> Exact:
-    value = int(word) if word.lstrip(b"+-").isdigit() else Fraction(word.decode())
-    return value.numerator if value.denominator == 1 else value
+    number = Fraction(word.decode()) if b"/" in word else Decimal(word.decode())
+    top, bottom = number.as_integer_ratio()
+    return top if bottom == 1 else Fraction(top, bottom)
 
 
 def is_decimal(word: bytes) -> bool:
