@@ -130,7 +130,7 @@ def verdict(run: Run, estimate: dict[str, Any], bound: dict[str, Any]) -> dict[s
     if bound["kind"] == "unknown":
         if estimate["kind"] == "unknown" and not run.interrupted:
             run.warn(
-                "no model was found, which does not show that there is none; try --method exact"
+                "nothing is known of the count: give it more time, or all of it to --method exact"
             )
         return estimate
     if estimate["kind"] == "unknown":

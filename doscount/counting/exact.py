@@ -20,8 +20,9 @@ from doscount.runs.backend import twin
 from doscount.runs.run import Run, Stopped
 
 CHUNK = 100_000  # steps between looks at the clock
-HEAD_START = 10_000_000  # steps in which the built-in counter is quicker than Ganak is to set up
-HEAD_START_SECONDS = 0.3
+# Each counter is by far the quicker on some formulas. Ours goes first: for so many steps or
+# seconds if it will go on beside Ganak, and for ten times the steps if it will not.
+HEAD_START, HEAD_START_SECONDS = 10_000_000, 0.2
 
 
 @dataclass
@@ -50,8 +51,10 @@ class Attempt:
         own = own_counter(part, self.backend)
         timed, stepped = self.seconds < math.inf, self.step_limit < math.inf
         if not self.alone and (timed or not stepped) and ganak.can_count(part):
-            most = HEAD_START_SECONDS if timed and not stepped else math.inf
-            self._advance(own, HEAD_START, min(most, self.seconds / 4))
+            if self.race:
+                self._advance(own, HEAD_START, min(HEAD_START_SECONDS, self.seconds / 4))
+            else:
+                self._advance(own, 10 * HEAD_START, self.seconds / 3)
             if own.count is None and self._elapsed < self.seconds:
                 self._ask_ganak(part, own)
         if self.count is None:
@@ -68,7 +71,7 @@ class Attempt:
         """Go on until the counter has made so many steps, or the attempt has taken so long."""
         steps = min(steps, self.step_limit)
         while not own.done and own.steps < steps:
-            own.advance(int(min(CHUNK, steps - own.steps)))
+            own.advance(math.ceil(min(CHUNK, steps - own.steps)))
             self.steps = own.steps
             self.tick()
             if self._elapsed >= seconds:
@@ -77,7 +80,7 @@ class Attempt:
     def _ask_ganak(self, part: Problem, own: ExactCounter | SumCounter) -> None:
         with ganak.Ganak(part) as child:
             while own.count is None and self._elapsed < self.seconds:
-                racing = self.race and not own.done and own.steps < self.step_limit
+                racing = self.race and not own.done
                 if racing:
                     self._advance(own, own.steps + CHUNK, self.seconds)
                 if child.has_ended(patience=0 if racing else 0.05):
@@ -100,7 +103,7 @@ def attempt(
     run: Run, problem: Problem, seconds: float, steps: float, alone: bool = False
 ) -> Attempt:
     """Make an attempt in this process, with the run's progress bar, steps and Ctrl-C."""
-    race = seconds < math.inf and steps == math.inf and not alone and run.jobs > 1
+    race = steps == math.inf and not alone
     tried = Attempt(
         run.backend, seconds, steps, alone, race, lambda: run.report("counting exactly")
     )

@@ -48,7 +48,9 @@ class Job:
     allowance: float  # steps for each trial, fixed before any of them starts
 
 
-def work(job: Job, name: tuple[int, ...], trial: Trial, seconds: float, sent: float | None) -> Trial:
+def work(
+    job: Job, name: tuple[int, ...], trial: Trial, seconds: float, sent: float | None
+) -> Trial:
     """The task: take a trial on for one slice. After `seconds`, give up even within a round.
 
     They run from the time `sent`, or on a cluster, whose clocks may differ from ours, from now.
@@ -126,7 +128,7 @@ class Trials:
         if not self.opening["done"] or self.opening["count"] is not None:
             return False
         assert self.opening["state"] is not None
-        return len(np.unique(self.opening["state"]["models"], axis=0)) > 1
+        return len({model.tobytes() for model in self.opening["state"]["models"]}) > 1
 
     def stage(self, stage: int, kind: type[Descent], size: int, share: float = 1) -> list[Trial]:
         """Run `size` descents, in turns, until they end or this share of the budget does."""

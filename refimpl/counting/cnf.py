@@ -11,7 +11,7 @@ from typing import Final, final
 
 import numpy as np
 
-from ..formula import Formula
+from ..formula import Formula, IntArray
 from ..native import Int, Ints, Table, int_array, int_zeros, ints, table, with_int
 
 
@@ -53,6 +53,23 @@ def occurrences(variables: Int, clauses: Table) -> Table:
             starts[literal] -= 1
             owners[starts[literal]] = c
     return table(owners, starts)
+
+
+def spare_variables(cnf: Cnf, assignment: IntArray) -> Int:
+    """Greedily, some k variables that a model can do without. So there are 2^k models or more."""
+    model = ints(assignment)
+    support = int_zeros(cnf.size)  # true literals, of the variables that are still needed
+    for variable in range(cnf.variables):
+        for c in cnf.occurrences[2 * variable + model[variable]]:
+            support[c] += 1
+    spare: Int = 0
+    for variable in range(cnf.variables):
+        supported = cnf.occurrences[2 * variable + model[variable]]
+        if all(support[c] > 1 for c in supported):
+            spare += 1
+            for c in supported:
+                support[c] -= 1
+    return spare
 
 
 SATISFIED: Final = 1 << 32

@@ -17,9 +17,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formula import Formula, IntArray
+from ..formula import Formula
 from ..stream import Stream
-from .cnf import Remainder, cnf_of, simplify
+from .cnf import Remainder, cnf_of, simplify, spare_variables
 from .exact import ExactCounter
 from .samplesat import SampleSat
 from .walksat import WalkSat
@@ -112,22 +112,21 @@ class Descent:
         """Draw models from random starts while the effort lasts, and the rest from known ones."""
         walk = WalkSat(self.cnf, stream)
         roam = min(ROAMING * self.cnf.variables, self.settings.cutoff // 2)
-        drawn: list[IntArray] = []
+        drawn: list[Models] = []
         until = self.steps + self.effort
         while len(drawn) < self.settings.samples and self.steps < until:
             yield from self.work(SampleSat(walk, roam), until - self.steps)
             if walk.done:
-                drawn.append(walk.assignment())
+                drawn.append(walk.assignment().astype(np.int8))
                 walk.restart()
                 if len(self.models) == 0:  # a first model is news, even if the round is cut off
                     self.models = np.array(drawn, dtype=np.int8)
-        for model in self.models[: self.settings.samples - len(drawn)]:
-            drawn.append(model.astype(np.int64))
+        drawn.extend(self.models[: self.settings.samples - len(drawn)])
         for position in range(self.settings.samples - len(drawn) if drawn else 0):
-            walk.go_to(drawn[position])
+            walk.go_to(drawn[position].astype(np.int64))
             yield from self.work(SampleSat(walk, roam), self.settings.cutoff)
             if walk.done:
-                drawn.append(walk.assignment())
+                drawn.append(walk.assignment().astype(np.int8))
         self.models = np.array(drawn, dtype=np.int8).reshape(-1, self.cnf.variables)
 
     def has_variety(self) -> bool:
@@ -159,8 +158,11 @@ class Descent:
         self.models = self.models[:, remainder.kept]
 
     def log2_value(self) -> float:
-        """The factor times the residual count; until that is known, times the models in hand."""
-        count = self.different_models() if self.count is None else self.count
+        """The factor times the residual count; until that is known, times a sure part of it."""
+        count = self.count
+        if count is None and len(self.models):
+            spare = spare_variables(self.cnf, self.models[0].astype(np.int64))
+            count = max(self.different_models(), 1 << spare)
         return self.log2_factor + self.free + math.log2(count) if count else -math.inf
 
     # A descent can be put aside between rounds, and taken up in another process.

@@ -247,11 +247,11 @@ def whole_weights(shown: Ints, weights: dict[int, Fraction]) -> tuple[list[int],
 
 
 def product(factors: list[int]) -> int:
-    """Multiply by halves: a million factors, one after another, would take quadratic time."""
+    """Multiply by halves: a million factors, one after another, would take quadratic time.
+
+    Not with `*`: compiled, that aborts the process if Ctrl-C comes during a long multiplication.
+    """
     if len(factors) > 64:
         half = len(factors) // 2
-        return product(factors[:half]) * product(factors[half:])
-    result = 1
-    for factor in factors:
-        result *= factor
-    return result
+        factors = [product(factors[:half]), product(factors[half:])]
+    return math.prod(factors)

@@ -40,7 +40,8 @@ class Question(NamedTuple):
 class SampleCountTrial(Descent):
     def narrow(self, stream: Stream) -> None:
         question = most_balanced(self.models, stream)
-        self.impose(question, coin=stream.below(2))
+        coin = Stream((*self.name, self.restrictions, 1)).below(2)  # no sampler sees this stream
+        self.impose(question, coin)
 
     def impose(self, question: Question, coin: int) -> None:
         """Keep the models that answer the question as the coin did."""

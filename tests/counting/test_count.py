@@ -73,6 +73,15 @@ def test_neither_jobs_nor_slices_change_a_bound(monkeypatch):
     assert essence(bound(steps=2e6)) == whole
 
 
+def test_a_cluster_gives_the_same_bound():
+    distributed = pytest.importorskip("distributed")
+    place = {"host": "127.0.0.1", "scheduler_port": 0, "protocol": "tcp://"}
+    quiet = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, processes=False, **place, **quiet) as cluster:
+        remote = bound(steps=2e6, scheduler=cluster.scheduler_address)
+    assert essence(remote) == essence(bound(steps=2e6))
+
+
 def test_trials_that_are_cut_off_still_count(truth):
     result = bound(slack=1, trials=7, steps=6e4)
     assert result.details["samplecount"]["finished"] == 0
@@ -122,6 +131,14 @@ def test_no_model_found_is_unknown(method):
     result = doscount.count(pigeons(12), method=method, steps=1e5, seed=1, jobs=1)
     assert (result.kind, result.status, result.log10_count) == ("unknown", "unconverged", None)
     assert result.warnings and result.to_competition().endswith("s UNKNOWN\nc s type mc")
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "samplecount", "approxcount"])
+def test_any_tiny_budget_ends_with_an_honest_answer(method, truth):
+    for steps in (1, 7, 333, 4567):
+        result = doscount.count(MEDIUM, method=method, steps=steps, jobs=1, seed=steps)
+        assert result.status == "unconverged" and result.warnings
+        assert result.kind != "lower-bound" or result.log10_count < truth
 
 
 def test_auto_gives_an_estimate_and_a_bound(truth):

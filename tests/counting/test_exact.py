@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import random
+import signal
 from dataclasses import replace
 from fractions import Fraction
 
@@ -15,7 +16,7 @@ import doscount
 from doscount import Problem
 from doscount.counting import exact, ganak
 from doscount.refimpl.counting.cnf import cnf_of
-from doscount.refimpl.counting.exact import ExactCounter
+from doscount.refimpl.counting.exact import ExactCounter, product
 from doscount.runs.backend import twin
 
 needs_ganak = pytest.mark.skipif(ganak.home() is None, reason="pyganak is not installed")
@@ -104,6 +105,7 @@ def test_an_underflow_in_ganak_is_not_taken_for_zero():
 @needs_ganak
 def test_a_weighted_count_by_ganak_claims_only_a_double(monkeypatch):
     monkeypatch.setattr(exact, "HEAD_START", 0)
+    monkeypatch.setattr(exact, "CHUNK", 0)  # so that the built-in counter gets nowhere
     marks = {1: Fraction(1, 4), -1: Fraction(3, 4)}
     problem = replace(Problem.from_clauses([[1, 2]], 3), literal_weights=marks)
     result = doscount.count(problem, method="exact")
@@ -115,7 +117,7 @@ def test_a_weighted_count_by_ganak_claims_only_a_double(monkeypatch):
 def test_the_built_in_counter_takes_over_when_ganak_fails(monkeypatch):
     monkeypatch.setattr(exact, "HEAD_START", 0)
     monkeypatch.setattr(ganak.Ganak, "answer", lambda self: None)
-    result = doscount.count([[1, 2], [2, 3]], method="exact")
+    result = doscount.count([[1, 2], [2, 3]], method="exact", seconds=60, steps=10**6)
     assert (result.count, result.details["counter"]) == (5, "built-in")
 
 
@@ -136,6 +138,18 @@ def test_depth_is_not_limited_by_recursion():
     counter = twin(ExactCounter, "fast")(twin(cnf_of, "fast")(formula))
     counter.advance(10**9)
     assert counter.count == 2**1500 - 1
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
+def test_a_signal_during_a_long_multiplication_does_not_abort():
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    factors = [(1 << 3_000_000) // 7] * 64
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
+            twin(product, "fast")(factors)
+    finally:
+        signal.signal(signal.SIGVTALRM, before)
 
 
 def test_a_long_chain_counts_as_fibonacci():

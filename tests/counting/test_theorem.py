@@ -12,7 +12,7 @@ from support import brute_density, random_clauses
 from doscount import Problem
 from doscount.refimpl.counting import samplecount
 from doscount.refimpl.counting.approxcount import ApproxCountTrial
-from doscount.refimpl.counting.descent import Descent, Settings
+from doscount.refimpl.counting.descent import Opening, Settings
 from doscount.refimpl.counting.exact import ExactCounter
 from doscount.refimpl.counting.samplecount import Question, SampleCountTrial, most_balanced
 from doscount.refimpl.stream import Stream
@@ -117,6 +117,19 @@ def test_a_coin_that_is_tossed_again_breaks_the_promise():
     assert wrong_bounds(Peeking, 0.9, 3, 1, True) > binom.ppf(0.9999, 300, 2**-2.7)
 
 
+def test_an_unfinished_trial_claims_no_more_than_its_residual_has():
+    gains = []
+    for seed in range(40):
+        clauses = random_clauses(9, 4 + seed // 2, seed, (2, 3, 4))
+        formula = Problem.from_clauses(clauses, 9).formula
+        opening = Opening(formula, (seed,), Settings(samples=4, cutoff=50, residual=0))
+        while not opening.done:
+            opening.advance(10**6)
+        assert round(2 ** opening.log2_value()) <= brute_density(clauses, 9).get(0, 0)
+        gains.append(opening.log2_value() - opening.free > 2)
+    assert any(gains)  # more than the four samples
+
+
 def test_groups_are_averaged_before_they_are_combined():
     values = [0.0, 3.0, math.log2(3), -math.inf]  # the means are 2 and 4
     assert samplecount.log2_lower_bound(values, 2, 0.25) == pytest.approx(0.75)
@@ -134,6 +147,6 @@ def test_a_pair_is_chosen_only_if_it_is_more_balanced():
 def test_approxcount_is_close_where_the_sampler_is_uniform():
     formula = Problem.from_clauses([[v, v + 1] for v in range(1, 8)]).formula
     settings = Settings(samples=300, cutoff=100, residual=3)
-    trial: Descent = finish(ApproxCountTrial(formula, (1,), settings))
+    trial = finish(ApproxCountTrial(formula, (1,), settings))
     assert trial.restrictions > 1
     assert 2 ** trial.log2_value() == pytest.approx(55, rel=0.2)
