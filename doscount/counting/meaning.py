@@ -32,7 +32,7 @@ def _all_hard(problem: Problem) -> Problem:
         problem = _warned(
             problem,
             "counted are the assignments of cost 0, which satisfy the soft constraints as well as "
-            "the hard ones; `estimate` counts every cost",
+            "the hard ones; `partition --beta 0` asks for the hard ones alone",
         )
     formula = problem.formula
     if 0 in soft:  # they cost nothing to violate
