@@ -80,8 +80,8 @@ class Atoms:
         if atom.predicate != "=":
             wanted = self.network.predicates[atom.predicate].types
             return self.tables[atom.predicate][positions(wanted, atom.terms)]
-        left, right = sorted(atom.terms, key=lambda term: not (term.variable or term.arguments))
-        if not (left.variable or left.arguments):
+        left, right = sorted(atom.terms, key=lambda term: term.constant)
+        if left.constant:
             return np.array([TRUE if left == right else -TRUE])
         type = types[left.name] if left.variable else self.network.functions[left.name].result
         return np.where(value(type, left) == value(type, right), TRUE, -TRUE)

@@ -23,6 +23,7 @@ from doscount.runs.options import check
 from doscount.runs.run import Run
 
 METHODS = ("auto", "exact", "walk", "focused")
+MOST_COMBINATIONS = 1_000_000  # of violations in a sampled part; far fewer really occur
 CAUTIOUS = 1.0  # the width of the prior while the data lies beyond every level that was seen
 
 
@@ -98,6 +99,10 @@ def _survey(
         return Aim(joint=True)
 
     def assess(found: Survey) -> tuple[float, bool]:
+        for number in found.samplers:
+            weights = found.parts[number].formula.weights
+            if training.combinations(weights, int(found.scale.unit)) > MOST_COMBINATIONS:
+                raise training.too_large()
         likelihood = likelihood_of(training, found)
         if likelihood is None:
             return math.inf, False

@@ -78,7 +78,7 @@ class _Splitter:
         """Several unit clauses stay together, as one negated clause with a negated share."""
         if self.rule.hard:
             return [self.rule]
-        clauses = self._cnf(self.rule.sentence, True, {})
+        clauses = [clause for clause in self._cnf(self.rule.sentence, True, {}) if clause]
         shares = [(1, clause) for clause in clauses]
         if len(units := [clause[0] for clause in clauses if len(clause) == 1]) > 1:
             together = tuple((not sign, atom) for sign, atom in units)
@@ -98,7 +98,10 @@ class _Splitter:
         """The clauses of the sentence, or of its negation if `sign` is false."""
         self.allowance.spend(1, self.rule)
         if isinstance(sentence, Atom):
-            return [((sign, sentence.substituted(values)),)]
+            atom = sentence.substituted(values)
+            if atom.predicate == "=" and atom.terms[0] == atom.terms[1]:
+                return [] if sign else [()]
+            return [((sign, atom),)]
         operator, parts = sentence.operator, sentence.parts
         if operator == "!":
             return self._cnf(parts[0], not sign, values)

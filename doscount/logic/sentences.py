@@ -88,7 +88,7 @@ def typed(sentence: Sentence, network: Network, origin: Origin) -> dict[str, str
     types: dict[str, str] = {}
 
     def settle(term: Term, type: str) -> None:
-        if not term.variable and not term.arguments:
+        if term.constant:
             return network.add_constant(type, term.name, origin)
         if term.arguments:
             function = declared(network.functions, term.name, origin)
@@ -109,14 +109,20 @@ def typed(sentence: Sentence, network: Network, origin: Origin) -> dict[str, str
             return declared(network.functions, term.name, origin).result
         return types.get(term.name) if term.variable else None
 
+    def home_of(term: Term) -> str | None:
+        """The one type that has this constant."""
+        homes = [type for type, domain in network.domains.items() if term.name in domain]
+        return homes[0] if len(homes) == 1 and term.constant else None
+
     atoms = [node for node in nodes(sentence) if isinstance(node, Atom)]
     for atom in atoms:
         if atom.predicate != "=":
             predicate = declared(network.predicates, atom.predicate, origin)
             settle_all(atom.predicate, atom.terms, predicate.types)
     for atom in sorted(atoms, key=lambda atom: not any(term.arguments for term in atom.terms)):
-        if atom.predicate == "=":
-            type = type_of(atom.terms[0]) or type_of(atom.terms[1])
+        if atom.predicate == "=" and not all(term.constant for term in atom.terms):
+            left, right = atom.terms
+            type = type_of(left) or type_of(right) or home_of(left) or home_of(right)
             if type is None:
                 cause = f"neither side of {quoted(str(atom))} has a known type"
                 raise origin.refusal(cause, "use one of them in a predicate too")

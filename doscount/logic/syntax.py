@@ -17,6 +17,10 @@ class Term:
     variable: bool = False
     arguments: tuple["Term", ...] = ()
 
+    @property
+    def constant(self) -> bool:
+        return not self.variable and not self.arguments
+
     def __str__(self) -> str:
         if self.arguments:
             return f"{self.name}({', '.join(map(str, self.arguments))})"

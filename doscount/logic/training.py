@@ -6,6 +6,7 @@ every sampler of one-dimensional densities serves unchanged.
 """
 
 import itertools
+import math
 import operator
 from collections import Counter
 from dataclasses import replace
@@ -70,6 +71,12 @@ class Training:
             "estimate, one for each combination of their violations; use fewer formulas or a "
             "smaller domain"
         )
+
+    def combinations(self, weights: IntArray, unit: int) -> int:
+        """A bound on the levels of a part whose clauses weigh these multiples of `unit`."""
+        clauses = Counter(weight * unit for weight in weights.tolist())
+        pairs = zip(self.places, self.radices, strict=False)
+        return math.prod(min(radix, 1 + clauses[place]) for place, radix in pairs)
 
     def digits(self, energies: IntArray, unit: int) -> FloatArray:
         """A row for each energy, given in multiples of `unit`, with each formula's violations."""

@@ -97,6 +97,7 @@ def test_quantifiers_over_many_constants_stay_small():
         ("1 FORALL x, y Q(x, y)", "1 Q(x, y)"),
         ("1 P(x) => /* so */\n\n Q(x,\n x) // then\n v P(A)", '1 P(x) => Q(x, x) v P("A")'),
         ("2 *P(+x) v Q(x, x)", "2 P(x) v Q(x, x)\n2 !P(x) v Q(x, x)"),
+        ("1 P(y) v x = B v A = B", "1 P(y)"),
         ("1 Q(x, y) => x != y", "1 !Q(x, x)"),
         ("t f(t)\nB = f(A)\nB = f(B)\n1 Q(x, f(f(x)))", "1 Q(x, B)"),
     ],

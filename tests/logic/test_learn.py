@@ -173,6 +173,7 @@ def test_the_command(tmp_path):
         ("P(x)", "?P(1)", {}, "line 1: learning needs complete data"),
         ("P(x) v !P(x).", "", {}, "0 formulas"),
         ("R(t!)\nP(x)", "R(1) R(2)", {}, "cannot hold"),
+        ("R(t, t)\n" + "R(x, y) => P(x) ^ P(y)\n" * 4, "", {"steps": 800}, "too many levels"),
         ("P(x)", "", {"prior": 0}, "--prior"),
         ("P(x)", "", {"method": "gibbs"}, "--method"),
         ("P(x)", "", {"out": "w.txt"}, r"\.mln"),
