@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from doscount.refimpl.splitting.theorem import Z95
 
@@ -26,8 +27,6 @@ class Mean(NamedTuple):
 
 
 def mean_of(logs: Sequence[float], ideal_variance: float = 0.0) -> Mean:
-    from scipy.special import stdtrit
-
     values, number = np.array(logs), len(logs)
     log_mean = float(np.logaddexp.reduce(values)) - math.log(number)
     if number < 2 or log_mean == -math.inf:

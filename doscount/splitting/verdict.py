@@ -67,10 +67,14 @@ class Judge:
     def _mean(self, tally: Tally) -> Mean:
         if len(tally) == 0:
             return Mean(-math.inf, None, None)
-        mean = mean_of(self._estimates(tally), float(np.mean(tally.variances)))
+        return self._widened(
+            mean_of(self._estimates(tally), float(np.mean(tally.variances))), tally
+        )
+
+    def _widened(self, mean: Mean, tally: Tally) -> Mean:
         if mean.reach is None:
             return mean
-        # Even if every particle is a solution, a share of 3 / particles may not be.
+        # Even if all the particles have one score, a share of 3 / particles may have another.
         unseen = 3 / (self.settings.particles * len(tally))
         return mean._replace(reach=max(mean.reach, unseen) + self._allowance(tally))
 
@@ -196,7 +200,8 @@ class Judge:
         }
 
     def _low_levels(self, tally: Tally) -> list[dict[str, Any]]:
-        return [
-            {"energy": energy, **self._interval(mean_of([self.log_space + log for log in logs]))}
-            for energy, *logs in tally.census
-        ]
+        levels = []
+        for energy, *log_shares in tally.census:
+            mean = mean_of([self.log_space + log_share for log_share in log_shares])
+            levels.append({"energy": energy, **self._interval(self._widened(mean, tally))})
+        return levels
