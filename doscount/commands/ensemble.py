@@ -1,0 +1,63 @@
+"""`dos-cli ensemble`."""
+
+from typing import Annotated, Any
+
+from typer import Option, Typer
+
+import doscount
+from doscount.commands.density import VALUES, _values
+from doscount.commands.flags import SHARED, Json, optional, with_flags
+from doscount.commands.terminal import progress_bar, show
+from doscount.errors import InputError, flag
+
+BUDGET = {
+    "seconds": optional(float, "S", "Stop the whole sweep after S seconds."),
+    "steps": optional(
+        float, "N", "The most steps for each instance. Default: 1e8 at 50 variables."
+    ),
+    "rel_error": optional(float, "R", "The accuracy wanted of each instance. Default: 0.25."),
+}
+
+
+@with_flags(SHARED | BUDGET, without="format evidence ignore_header")
+def ensemble(
+    variables: Annotated[int, Option(metavar="N", help="Of each formula.")] = 50,
+    ratios: Annotated[
+        list[str] | None,
+        Option(metavar="R", help=f"Clauses per variable. {VALUES} Default: around the threshold."),
+    ] = None,
+    instances: Annotated[int, Option(metavar="N", help="Formulas for each ratio.")] = 100,
+    k: Annotated[int, Option("--k", "-k", metavar="K", help="Literals in each clause.")] = 3,
+    temperature: Annotated[
+        list[str] | None, Option(metavar="T", help=f"{VALUES} Default: 0.1,0.25,0.5,1,2.")
+    ] = None,
+    method: Annotated[str, Option(metavar="NAME", help="auto, exact, walk.")] = "auto",
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Average the density over random k-SAT formulas, for each clause ratio."""
+    with progress_bar() as progress:
+        result = doscount.ensemble(
+            variables=variables,
+            ratios=_numbers("ratios", ratios),
+            instances=instances,
+            k=k,
+            temperature=_numbers("temperature", temperature),
+            method=method,
+            progress=progress,
+            **options,
+        )
+    show(result, as_json)
+
+
+def _numbers(name: str, words: list[str] | None) -> list[float] | None:
+    numbers: list[float] = []
+    for word in words or ():
+        if (values := _values(word)) is None:
+            raise InputError(f"cannot read {flag(name)} {word!r}. {VALUES}")
+        numbers += values
+    return numbers or None
+
+
+def register(app: Typer) -> None:
+    app.command()(ensemble)

@@ -1,0 +1,1 @@
+"""A proposal that is not symmetric."""

@@ -1,0 +1,1 @@
+"""A lower bound that holds however bad the sampler is."""

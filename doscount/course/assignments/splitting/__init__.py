@@ -1,0 +1,1 @@
+"""A rare event as a product of common ones."""

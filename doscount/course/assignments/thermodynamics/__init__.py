@@ -1,0 +1,1 @@
+"""What follows from a density, computed in logarithms."""

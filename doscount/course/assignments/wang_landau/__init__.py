@@ -1,0 +1,1 @@
+"""The flat-histogram walk."""

@@ -1,0 +1,149 @@
+"""The reference solutions pass, the starters fail, and typical mistakes are named."""
+
+# ruff: noqa: E501  (the table of mistakes has one a line)
+
+import json
+import random
+import re
+import runpy
+import sys
+import types
+
+import pytest
+from support import brute_density, cli
+
+from doscount.course import folder, grading
+from doscount.course.assignments import NAMES, checks_of, instance_of, text_of
+from doscount.course.checking import Mistake
+from doscount.errors import InputError
+
+# (assignment, right text, wrong text, the check that must fail, words of its feedback)
+MISTAKES = [
+    ("wang-landau", "ln_g_here - ln_g_there", "ln_g_there - ln_g_here", "acceptance", "upside down"),
+    ("wang-landau", "there\n        ln_g[", "there\n        else: continue\n        ln_g[", "walk_records", "rejected"),
+    ("wang-landau", "randrange(variables)", "randrange(1, variables)", "walk_moves", "equally often"),
+    ("wang-landau", "for level in ln_g]", "for level in visits]", "flatness", "no visit"),
+    ("wang-landau", " + variables * math.log(2)", "", "normalisation", "sums to 1"),
+    ("wang-landau", "return normalise(ln_g, variables)", "return ln_g", "density", "normalise"),
+    ("focused", " + math.log(back / forth)", "", "detailed_balance", "is missing"),
+    ("focused", "back / forth", "forth / back", "detailed_balance", "proposal ratio is upside down"),
+    ("focused", "return 1 / len(values)", "return (1 - focus) / len(values)", "chance", "uniform"),
+    ("focused", "1 / len(clause)", "1 / 3", "chance", "|c|"),
+    ("focused", "rng.random() < focus", "rng.random() > focus", "pick", "With probability focus"),
+    ("thermodynamics", "return top + math.log", "return math.log", "ln_sum", "Add back"),
+    ("thermodynamics", "ln_sum(terms[energy])", "terms[energy][-1]", "convolution", "add them all"),
+    ("thermodynamics", "ln_count - beta", "ln_count + beta", "partition_function", "sign"),
+    ("thermodynamics", "ln_total = ln_z(ln_n, beta)", "ln_total = 0", "moments", "normalisation"),
+    ("thermodynamics", "beta**2 * variance", "variance", "moments", "beta squared"),
+    ("samplecount", "= coin()", "= coin()\n        while not sample(fixed): fixed[variable] = coin()", "unbiased", "never retry"),
+    ("samplecount", "= coin()", "= coin()\n        fixed[variable] ^= not sample(fixed)", "unbiased", "never retry"),
+    ("samplecount", " << tosses", "", "unbiased", "scale the count"),
+    ("samplecount", "variable = most_balanced(samples, ", "variable = min(", "uses_the_samples", "alone"),
+    ("samplecount", "min(values)", "min(filter(None, values))", "bound", "worth 0 counts"),
+    ("splitting", "*= len(survivors) / particles", "*= rho", "ties", "not rho"),
+    ("splitting", "2.0**variables", "1.0", "ties", "number of all states"),
+    ("splitting", "min(quantile, level - 1)", "quantile", "next_level", "stall"),
+    ("splitting", "rng.sample(survivors, extra)", "survivors[:extra]", "split", "favours"),
+    ("splitting", "other = state ^ (1 << bit)", "other = rng.choice([s for b in range(variables) if energy(s := state ^ 1 << b) <= level])", "sweep", "uniform"),
+    ("weights", " - ln_z(density, weights)", "", "likelihood", "normalisation"),
+    ("weights", "model - data", "data - model", "gradient", "sign"),
+    ("weights", "level) - ln_total)", "level))", "gradient", "division by Z"),
+    ("weights", "range(10_000)", "range(3)", "learning", "until it is nearly 0"),
+]  # fmt: skip
+
+
+def run_check(name, check, source, student):
+    """In this process, which is quicker than the command and gives the same verdict."""
+    solution = types.ModuleType("solution")
+    exec(source, vars(solution))
+    check(solution, instance_of(name, student), random.Random(f"{check.__name__}/{student}"))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_reference_passes_and_the_handout_runs(name, tmp_path, monkeypatch, capsys):
+    folder.start(name, tmp_path, "Zoë 17", solved=True)
+    outcomes = list(grading.outcomes(tmp_path, name, "Zoë 17", 60))
+    assert [each.feedback for each in outcomes] == [""] * len(checks_of(name).CHECKS)
+    for module in ("instance", "solution"):
+        names = runpy.run_path(str(tmp_path / f"{module}.py"))
+        monkeypatch.setitem(sys.modules, module, types.SimpleNamespace(**names))
+    exec(re.search(r"```python\n(.*?)```", folder.handout(name), re.S)[1], {})
+    assert re.search(r"\d", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_starter_fails_every_check(name):
+    for check in checks_of(name).CHECKS:
+        with pytest.raises(NotImplementedError):
+            run_check(name, check, folder.starter(name), "ada")
+
+
+@pytest.mark.parametrize(("name", "right", "wrong", "check", "words"), MISTAKES)
+def test_a_typical_mistake_is_named(name, right, wrong, check, words):
+    source = text_of(name, "solution.py")
+    assert source.count(right) == 1
+    with pytest.raises(Mistake, match=re.escape(words)):
+        run_check(name, getattr(checks_of(name), check), source.replace(right, wrong), "ada")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_student_has_their_own_instance(name):
+    ada, again, bob = (instance_of(name, student) for student in ("ada", "ada", "bob"))
+    assert ada == again != bob
+    assert ada.density == brute_density(ada.clauses, ada.variables)
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("while True: pass", "still running after 0.3 s at line 2 of solution.py, in pick"),
+        ("return 1 / 0", "ZeroDivisionError at line 2 of solution.py, in pick"),
+        ("return pick()", "RecursionError"),
+        ("raise SystemExit(0)", "SystemExit"),
+        ("import os; os._exit(0)", "ended Python"),
+        ("return input()", "EOFError"),
+        ("return (", "SyntaxError"),
+        ("print('noise' * 10); return []", "what its docstring says"),
+    ],
+)
+def test_a_check_survives(body, words, tmp_path):
+    (tmp_path / "solution.py").write_text(f"def pick(*_):\n    {body}\n")
+    outcome = next(grading.outcomes(tmp_path, "focused", "ada", 0.3 if "while" in body else 60))
+    assert not outcome.passed and words in outcome.feedback
+
+
+def test_a_loop_that_holds_the_interpreter_is_killed(tmp_path, monkeypatch):
+    monkeypatch.setattr(grading, "GRACE_SECONDS", 0.5)
+    (tmp_path / "solution.py").write_text("sum(range(10**15))")
+    assert "endless loop" in next(grading.outcomes(tmp_path, "focused", "ada", 0.2)).feedback
+
+
+@pytest.mark.parametrize("file", ["solution.py", "README.md", "assignment.json"])
+def test_start_never_overwrites(file, tmp_path):
+    (tmp_path / file).write_text("my work")
+    with pytest.raises(InputError, match="left as it was"):
+        folder.start("focused", tmp_path, "ada")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {file: "my work"}
+
+
+@pytest.mark.parametrize("label", ["", "[]", '{"format_version": 1, "assignment": 3}'])
+def test_a_damaged_label_is_refused(label, tmp_path):
+    (tmp_path / "assignment.json").write_text(label)
+    with pytest.raises(InputError, match="damaged"):
+        folder.read_label(tmp_path)
+
+
+def test_the_commands(tmp_path):
+    assert [line.split()[0] for line in cli("assignment", "list").stdout.splitlines()] == [*NAMES]
+    work, grade = tmp_path / "work", tmp_path / "grade.json"
+    refused = cli("assignment", "start", "nothing", work, "--student", "ada")
+    assert refused.returncode == 2 and "wang-landau" in refused.stderr and not work.exists()
+    assert cli("assignment", "start", "samplecount", work, "--student", "ada").returncode == 0
+    failed = cli("assignment", "check", work, "--out", grade)
+    assert failed.returncode == 1 and "not written yet" in failed.stdout
+    assert json.loads(grade.read_text())["score"] == 0
+    (work / "solution.py").write_text(text_of("samplecount", "solution.py"))
+    passed = cli("assignment", "check", work, "--json", "--student", "bob")
+    report = json.loads(passed.stdout)
+    assert (passed.returncode, report["student"], report["passed"]) == (0, "bob", True)
+    assert report["score"] == report["out_of"] == len(report["checks"]) == 4
