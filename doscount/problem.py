@@ -143,6 +143,8 @@ def _weight(weight: object) -> Weight | None:
         return None
     if isinstance(weight, numbers.Integral):
         return int(weight)
+    if isinstance(weight, float) and math.isfinite(weight) and weight != float(f"{weight:.12g}"):
+        return float(weight)  # the outcome of a calculation, and not a decimal that was typed
     try:
         return Fraction(str(weight))  # so that 0.1 means a tenth
     except ValueError:

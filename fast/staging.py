@@ -12,6 +12,7 @@ USES_NATIVE = re.compile(r"^from \.+native import", re.MULTILINE)
 # No fused multiply-adds, which would round differently from the interpreter; wrapping integers
 # for the hash function; and leave to inline calls between the modules of one library.
 UNIX_FLAGS = ["-ffp-contract=off", "-fwrapv", "-fno-math-errno", "-fvisibility=hidden"]
+UNIX_FLAGS += ["-finline-limit=400", "-include", "fast/hints.h"]
 
 
 def has_compiler() -> bool:

@@ -76,9 +76,12 @@ def _all_values(words: list[str]) -> list[float]:
 
 
 def _values(word: str) -> list[float] | None:
+    if "," in word:
+        parts = [_values(part) for part in word.split(",")]
+        return None if None in parts else [value for part in parts for value in part or ()]
     try:
         if ":" not in word:
-            return [float(number) for number in word.split(",")]
+            return [float(word)]
         start, end, count = word.split(":")
         first, span, gaps = float(start), float(end) - float(start), int(count) - 1
     except ValueError:

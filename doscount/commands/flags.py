@@ -31,7 +31,7 @@ SHARED = {
     "checkpoint": optional(str, "FILE", "Save while running; continue from FILE if it exists."),
     "out": optional(str, "FILE", "Save the result as .json or .csv."),
     "plot": optional(str, "FILE", "Draw the result as .png, .svg or .pdf."),
-    "format": optional(str, "NAME", "cnf, wcnf, opb, uai, mln, ising or maxcut."),
+    "format": optional(str, "NAME", "cnf, wcnf, opb, uai, mln, alchemy, ising or maxcut."),
     "evidence": optional(str, "FILE", "Evidence for a UAI model or a Markov logic network."),
     "ignore_header": (
         Annotated[bool, Option("--ignore-header", help="Read a file that belies its header.")],

@@ -9,8 +9,7 @@ from doscount.density.spectra import Survey, survey
 from doscount.density.verdict import verdict
 from doscount.problem import Problem
 from doscount.refimpl.thermodynamics import NEGLIGIBLE, Point, Profile, point
-from doscount.refimpl.walks.binning import NO_LIMIT
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 from doscount.runs.run import Run
 
 
@@ -34,13 +33,13 @@ def survey_for(
 def points_of(found: Survey, betas: Sequence[float]) -> list[Point]:
     """Nothing if some part has no feasible level."""
     factors, unused, unit = found.factors(), found.unused, float(found.scale.unit)
-    if found.ceiling != NO_LIMIT:
+    if found.ceiling is not None:
         factors, unused = [(found.whole(), 1)], 0
     profiles = []
     for spectrum, copies in factors:
         if not len(spectrum.energies):
             return []
-        merged = bool(spectrum.energies[-1] >= found.ceiling)
+        merged = found.is_merged(spectrum.energies[-1])
         means, variances = spectrum.within_levels()
         energies, width = unit * (spectrum.energies.astype(float) + means), spectrum.width - 1
         profiles.append(

@@ -13,7 +13,7 @@ import numpy as np
 from doscount.density import tasks
 from doscount.density.walk import Walk
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 from doscount.refimpl.walks.team import LEAST_TRIPS
 
 LEAST = -1  # as an `Aim` spells "the least energy found"

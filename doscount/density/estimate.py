@@ -10,7 +10,7 @@ from doscount.density.verdict import verdict, worst_level
 from doscount.errors import check_choice
 from doscount.numerals import LN10
 from doscount.refimpl.spectrum import Spectrum, ln_half_width, trusted
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 from doscount.results.density import Density, energy_array
 from doscount.results.samples import as_literals
 from doscount.runs.options import Source, problem_from
@@ -79,7 +79,7 @@ def _levels(found: Survey, spectrum: Spectrum) -> dict[str, Any]:
         "log10_high": log10_counts + margins,
         "counts": spectrum.counts and [spectrum.counts[level] for level in order],
         "reliable": trusted(table) & (not spectrum.doubts),
-        "merged": bool(len(order) and spectrum.energies[-1] >= found.ceiling),
+        "merged": bool(len(order) and found.is_merged(spectrum.energies[-1])),
         "bin_width": float(scale.unit * (spectrum.width - 1)),
         "_variances": float(scale.unit) ** 2 * variances[order],
         "_deviations": (spectrum.replicates - spectrum.ln_counts)[:, order] / LN10,
@@ -90,7 +90,7 @@ def _lowest(found: Survey, spectrum: Spectrum) -> dict[str, Any]:
     if (witness := found.witness()) is not None:
         least = found.scale.exactly(found.formula.energy(witness))
         return {"least_energy": least, "witness": as_literals(witness)}
-    if not len(spectrum.energies) or spectrum.energies[0] >= found.ceiling:
+    if not len(spectrum.energies) or found.is_merged(spectrum.energies[0]):
         return {"least_energy": None, "witness": None}
     lowest = int(spectrum.energies[0]) + round(spectrum.within_levels()[0, 0])
     return {"least_energy": found.scale.exactly(lowest), "witness": None}

@@ -39,7 +39,7 @@ def gibbs_points(run: Run, walkers: int, betas: Sequence[float]) -> list[Point]:
     speed = 0.0
     with contextlib.suppress(Stopped):
         while (stage := state["stage"]) < len(stages):
-            (beta, penalty), started, before = stages[stage], run.elapsed, run.steps
+            (beta, penalty), started = stages[stage], run.elapsed
             sweeps = _sweeps(run, speed, (len(stages) - stage) * walkers * formula.variables)
             energies, values = _sampled(run, job, state, beta * unit, penalty, sweeps)
             speed = sweeps * walkers * formula.variables / (run.elapsed - started)
@@ -49,9 +49,10 @@ def gibbs_points(run: Run, walkers: int, betas: Sequence[float]) -> list[Point]:
             more = np.subtract(stages[min(stage + 1, len(stages) - 1)], stages[stage]) * [unit, 1]
             ln_z = ln_z + [ln_ratio(chain, job.binning, *more) for chain in energies]
             state = {"stage": stage + 1, "values": values, "ln_z": ln_z, "points": points}
-            run.steps = before + sweeps * walkers * formula.variables
-            run.save("gibbs", state.copy, force=stage + 1 == len(stages))
+            run.steps += sweeps * walkers * formula.variables
+            run.save("gibbs", state.copy)
             run.report(f"B = {beta:.3g}", stage / len(stages))
+    run.save("gibbs", state.copy, force=True)
     tasks.forget()
     return [Point(beta, rows) for beta, rows in state["points"] if rows is not None]
 

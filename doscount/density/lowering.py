@@ -10,7 +10,7 @@ from doscount.errors import InputError
 from doscount.problem import Problem, Weight
 from doscount.refimpl.formula import FloatArray, Formula, IntArray
 from doscount.refimpl.walks.binning import Binning
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 
 BITS = 61  # of an energy; one more is kept free for sums and differences
 MOST_WALK_LEVELS = 1024  # unless there are more soft constraints than this

@@ -21,7 +21,6 @@ from doscount.numerals import LN10
 from doscount.problem import Problem
 from doscount.refimpl.spectrum import REPLICATES, half_width
 from doscount.refimpl.thermodynamics import ENTROPY, LN_Z, MEAN, NEGLIGIBLE, VARIANCE, Point, point
-from doscount.refimpl.walks.binning import NO_LIMIT
 from doscount.results import loading
 from doscount.results.base import Result
 from doscount.results.density import Density
@@ -112,7 +111,7 @@ def _surveyed(run: Run, parameters: Parameters, betas: list[float]) -> tuple[lis
     if not (points := points_of(found, betas)):
         run.warn("unconverged: no feasible assignment was measured, so Z is unknown; run longer")
         return [], "unconverged"
-    if found.ceiling != NO_LIMIT:
+    if found.ceiling is not None:
         run.warn(UPPER_BOUND)
     return points, verdict_on(run, found, points, parameters.walkers, "Z")
 

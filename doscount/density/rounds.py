@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from doscount.density import tasks
 from doscount.density.lowering import step_cost
 from doscount.refimpl.formula import IntArray
@@ -72,6 +74,8 @@ def run_rounds(run: Run, samplers: Sequence[Sampler], judge: Judge) -> list[list
         return {"history": history, "passes": passes, "goal": run.rel_error, "samplers": states}
 
     pace = _Pace(run)
+    # The fits are small, and a library's spinning threads would take the cores from the walkers.
+    one_thread = threadpool_limits(1)
     try:
         # An error bar is itself noisy, so one that is narrow enough must be so twice running.
         while passes < 2 and (shares := pace.shares(samplers, begun=bool(history))):
@@ -85,6 +89,7 @@ def run_rounds(run: Run, samplers: Sequence[Sampler], judge: Judge) -> list[list
         pass
     finally:
         tasks.forget()
+        one_thread.restore_original_limits()
     if history:
         run.save("rounds", state, force=True)
     return history

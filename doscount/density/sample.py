@@ -14,7 +14,7 @@ from doscount.density.tasks import Job
 from doscount.errors import InputError, RunError, check_between, check_whole
 from doscount.refimpl.components import components
 from doscount.refimpl.formula import Formula, IntArray
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 from doscount.refimpl.walks.team import FOCUS
 from doscount.results.samples import Samples, as_literals
 from doscount.runs.options import Options, Source, problem_from

@@ -8,12 +8,12 @@ import numpy as np
 
 from doscount.density import exact
 from doscount.density.lowering import Scale, binning_for, lower
-from doscount.density.parameters import FLAT_HISTOGRAM, Parameters, take_parameters
+from doscount.density.parameters import FLAT_HISTOGRAM, Parameters
 from doscount.density.published import NOTHING, Baseline, FlatHistogram
 from doscount.density.rounds import Sampler, run_rounds
 from doscount.density.tasks import MOST_KEPT, Job
 from doscount.density.verdict import worst_level
-from doscount.density.walk import Walk, check_joint_size
+from doscount.density.walk import Walk
 from doscount.errors import InputError
 from doscount.problem import Problem
 from doscount.refimpl.components import Part, components, distinct_parts, piece
@@ -21,8 +21,9 @@ from doscount.refimpl.convolution import combine
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.moments import mean_energy
 from doscount.refimpl.spectrum import Spectrum, ln_half_width
+from doscount.refimpl.thermodynamics import NEGLIGIBLE
 from doscount.refimpl.walks.binning import NO_LIMIT
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 from doscount.refimpl.walks.team import FOCUS
 from doscount.runs.run import Run, Stopped
 
@@ -38,7 +39,7 @@ class Survey:
     parts: list[Part]
     spectra: list[Spectrum]
     witnesses: list[IntArray | None]
-    ceiling: int = NO_LIMIT  # the energies from here up are to be reported as one level
+    ceiling: int | None = None  # the energies from here up are to be reported as one level
     samplers: dict[int, Sampler] = field(default_factory=dict)  # by the number of their part
     history: list[list[float]] = field(default_factory=list)
 
@@ -56,11 +57,14 @@ class Survey:
         if self.impossible():
             return replace(NOTHING, exact=True, counts=[])
         spectrum = combine(self.factors()).times_free(self.unused)
-        if self.ceiling == NO_LIMIT or not len(spectrum.energies):
+        if self.ceiling is None or not len(spectrum.energies):
             return spectrum
         merged = spectrum.merged(np.minimum(spectrum.energies, self.ceiling), spectrum.width)
         moments = merged.within_levels() * (merged.energies < self.ceiling)
         return replace(merged, moments=moments)
+
+    def is_merged(self, energy: int) -> bool:
+        return self.ceiling is not None and bool(energy >= self.ceiling)
 
     def impossible(self) -> bool:
         """Whether the hard constraints are proved to have no solution."""
@@ -90,7 +94,7 @@ def survey(
     found, listed = _plan(run, problem, parameters.method)
     aim = aimer(found.scale)
     found.ceiling = _ceiling(found, parameters.saturate)
-    if len(found.parts) == 1 and len(found.parts[0].copies) == 1:
+    if found.ceiling is not None and len(found.parts) == 1 and len(found.parts[0].copies) == 1:
         aim = replace(aim, ceiling=found.ceiling)
     try:
         for number, part in enumerate(found.parts):
@@ -150,7 +154,7 @@ def _plan(run: Run, problem: Problem, method: str) -> tuple[Survey, list[bool]]:
     else:
         parts = [piece(formula, np.arange(formula.constraints))]
         listed = [parts[0].formula.variables == 0]
-    if scale.rounding and not any(type(weight) is float for weight in problem.weights or ()):
+    if scale.rounding > NEGLIGIBLE:
         run.warn(f"the weights are rounded to multiples of {float(scale.unit):.3g}")
     return Survey(formula, scale, parts, [NOTHING] * len(parts), [None] * len(parts)), listed
 
@@ -170,15 +174,15 @@ def _bundled(
     return small + bundles, [True] * len(small) + [False] * len(bundles)
 
 
-def _ceiling(found: Survey, saturate: float | str | None) -> int:
+def _ceiling(found: Survey, saturate: float | str | None) -> int | None:
     """The published choice is the mean energy of a random assignment."""
     formula, scale = found.formula, found.scale
     if saturate is None or scale.hard_shift == 0:
-        return NO_LIMIT
+        return None
     if not isinstance(saturate, str):
         return min(max(0, math.ceil(scale.lowered(saturate))), NO_LIMIT)
     if np.any(formula.weights >> scale.hard_shift > 0):
-        return NO_LIMIT  # that mean says nothing of the assignments that meet the hard constraints
+        return None  # that mean says nothing of the assignments that meet the hard constraints
     return max(1, math.ceil(mean_energy(formula)))
 
 
@@ -190,7 +194,8 @@ def _sampler(run: Run, found: Survey, number: int, parameters: Parameters, aim: 
         return Walk(Job(formula, binning, FOCUS, run.backend), walkers, name, aim)
     hard = formula.weights >> scale.hard_shift > 0
     if method in FLAT_HISTOGRAM:
-        binning = replace(binning, soft_ceiling=found.ceiling)
+        if found.ceiling is not None:
+            binning = replace(binning, soft_ceiling=found.ceiling)
         if hard.any() and parameters.saturate is not None:
             broken = mean_energy(replace(formula, weights=hard.astype(np.int64), base=0))
             if scale.hard_shift == 0 and not isinstance(parameters.saturate, str):
@@ -208,23 +213,9 @@ def _sampler(run: Run, found: Survey, number: int, parameters: Parameters, aim: 
 def assess_levels(found: Survey) -> tuple[float, bool]:
     """The worst level of the whole density. Convolving is left until the parts are in order."""
     sampled = [found.spectra[number] for number in found.samplers]
-    if len(found.parts) > 1 and found.ceiling == NO_LIMIT and not all(s.converged for s in sampled):
+    if len(found.parts) > 1 and found.ceiling is None and not all(s.converged for s in sampled):
         return max(float(ln_half_width(s.table).max(initial=0)) or math.inf for s in sampled), False
     return worst_level(found.whole())
-
-
-def joint_spectrum(run: Run, problem: Problem, method: str) -> Spectrum:
-    """The density with a level for every energy, for weights that pack several counts into one.
-
-    The weights must be whole numbers, and the energies returned are sums of them.
-    """
-    parameters = take_parameters(method, {**run.options, "saturate": "none"})
-    found = survey(run, problem, parameters, lambda _: Aim(joint=True), assess_levels)
-    spectrum = found.whole()
-    if spectrum.width > 1 or found.scale.rounding:
-        check_joint_size(2**62)
-    energies = spectrum.energies * int(found.scale.unit) + int(found.scale.offset)
-    return replace(spectrum, energies=energies)
 
 
 def warn_of_counting_marks(run: Run) -> None:

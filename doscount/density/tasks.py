@@ -3,13 +3,13 @@
 import secrets
 import threading
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from doscount.refimpl.enumeration import Enumeration
 from doscount.refimpl.formula import FloatArray, Formula, IntArray
-from doscount.refimpl.states.proposals import Proposal, new_proposal
+from doscount.refimpl.states.proposals import Focused, Proposal, new_proposal
 from doscount.refimpl.stream import Stream
 from doscount.refimpl.walks.baselines import Metropolis, Uniform
 from doscount.refimpl.walks.binning import Binning
@@ -18,6 +18,7 @@ from doscount.refimpl.walks.gibbs import Gibbs
 from doscount.refimpl.walks.settings import Schedule
 from doscount.refimpl.walks.steering import Steering
 from doscount.refimpl.walks.walker import Walker
+from doscount.refimpl.walks.windows import Replicas
 from doscount.runs.backend import twin
 
 Name = tuple[int, ...]
@@ -55,10 +56,11 @@ def forget() -> None:
 def walk(
     job: Job, orders: Steering, replicas: list[dict[str, Any]], name: Name, steps: int
 ) -> dict[str, Any]:
-    stream = job.stream(name)
-    walker = twin(Walker, job.backend)(job.proposal(), job.binning, orders, stream, replicas)
-    walker.advance(steps)
-    return walker.report()
+    proposal = cast(Focused, job.proposal())
+    walker = twin(Walker, job.backend)(proposal, job.binning, orders, job.stream(name))
+    together = twin(Replicas, job.backend)(walker, orders, replicas)
+    together.advance(steps)
+    return together.report()
 
 
 def flatsat(

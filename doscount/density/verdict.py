@@ -13,6 +13,9 @@ def worst_level(spectrum: Spectrum) -> tuple[float, bool]:
     """The widest half-interval in ln, and whether every level can be vouched for."""
     if not len(spectrum.energies):
         return (0.0, True) if spectrum.exact else (math.inf, False)
+    if spectrum.width > 1:  # a single cell of real energies means little, and may be nearly empty
+        grid = 32 * spectrum.width
+        spectrum = spectrum.merged(spectrum.energies // grid * grid, grid)
     return float(ln_half_width(spectrum.table).max()), spectrum.converged
 
 

@@ -13,8 +13,8 @@ from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logs import ln_sum
 from doscount.refimpl.moments import energy_variance, mean_energy
 from doscount.refimpl.spectrum import ESTIMATE, MET, REPLICATES, Spectrum, standard_error
+from doscount.refimpl.walks.effort import Aim
 from doscount.refimpl.walks.ledger import Ledger
-from doscount.refimpl.walks.steering import Aim
 from doscount.refimpl.walks.team import Team
 
 MOST_JOINT_LEVELS = 50_000
@@ -52,12 +52,24 @@ class Walk(Sampler):
         if not team.rounds:
             return Spectrum(np.zeros(0, dtype=np.int64), np.zeros((REPLICATES + self.walkers, 0)))
         spectrum, doubts = team.spectrum(), []
-        first_linked = int(team.keys[team.linked][0])
-        if team.least < min(first_linked, self.job.binning.hard_weight):
+        if self.misses_least_energy():
             doubts.append("the lowest energy was found too late to be measured")
         if self.misses_moments():
             doubts.append("the density misses the mean or variance that the clauses dictate")
         return replace(spectrum, doubts=tuple(doubts))
+
+    def misses_least_energy(self) -> bool:
+        """Whether an energy that has been seen, and that could matter, is not in the estimate."""
+        team = self.team
+        if team.least >= min(int(team.keys[team.linked][0]), self.job.binning.hard_weight):
+            return False
+        if team.aim.betas is None:
+            return True
+        feasible = team.keys < self.job.binning.hard_weight
+        ln_terms = team.ln_g - max(team.aim.betas[1], 0) * team.keys
+        missed = feasible & (team.keys >= team.least - (1 << self.job.binning.level_shift))
+        missed &= team.keys < team.keys[team.linked][0]
+        return bool(ln_sum(ln_terms[missed]) > ln_sum(ln_terms[feasible & team.linked]) - 5)
 
     def misses_moments(self) -> bool:
         """By more than the error bars, and more than the tails that the walk may skip, explain."""
@@ -89,7 +101,7 @@ class Walk(Sampler):
         return np.asarray(self.team.witness, dtype=np.int64)
 
     def moves(self) -> Ledger:
-        return self.team.moves
+        return self.team.books.moves
 
     def snapshot(self) -> dict[str, Any]:
         return self.team.snapshot()

@@ -17,7 +17,7 @@ from doscount.logic.fitting import VAGUE, Fit, fit, likelihood_of
 from doscount.logic.training import Training
 from doscount.numerals import LN10
 from doscount.refimpl.formula import BoolArray, FloatArray
-from doscount.refimpl.walks.steering import Aim
+from doscount.refimpl.walks.effort import Aim
 from doscount.results.weights import SUFFIXES, Weights
 from doscount.runs.options import check
 from doscount.runs.run import Run

@@ -48,7 +48,7 @@ def parse(content: bytes | str, name: str) -> Any:
         module, kind = TYPES[data["result"]]
         result = getattr(importlib.import_module(f"doscount.results.{module}"), kind)
         loaded = result._from_dict(data)
-        str(loaded)  # a field of the wrong type fails here, and not in the user's hands
+        str(loaded), loaded._repr_html_(), loaded.to_json()  # a wrong field fails here, not later
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):

@@ -1,11 +1,14 @@
 """Clauses, with weights. Each keeps the number of its literals that are true.
 
-Flipping a variable turns one literal off and its negation on. That breaks the clauses in which
-the first was the only true literal, and mends those of the second that had none. The loops
-multiply by a comparison where an `if` would do, because the processor cannot predict the `if`.
+A flip breaks a clause if the variable's literal is the only true one there, and mends it if no
+literal is true. With `holds` 1 where the literal is now true and 0 where it is not, both cases
+read `true_count == holds`. The loops multiply by that comparison where an `if` would do, because
+the processor cannot predict the `if`.
 """
 
 from typing import final
+
+import numpy as np
 
 from ..formula import Formula, grouped
 from ..native import Int, Ints, Table, int_zeros, ints, table
@@ -16,52 +19,43 @@ from .state import Changes, State
 class Clauses(State):
     def __init__(self, formula: Formula) -> None:
         super().__init__(formula)
-        order, starts = grouped(formula.codes, 2 * formula.variables)
-        # Row 2v + b lists the clauses that variable v satisfies by having the value b.
-        self.clauses_of: Table = table(ints(formula.owners[order]), ints(starts))
+        order, starts = grouped(np.abs(formula.literals) - 1, formula.variables)
+        # Row v has 2c for each clause c that holds v, and 2c + 1 for each that holds its negation.
+        # So the last bit of `occurrence ^ value` says whether the literal is true.
+        occurrences = 2 * formula.owners + (formula.literals < 0)
+        self.occurrences: Table = table(ints(occurrences[order]), ints(starts))
         self.true_count: Ints = int_zeros(formula.constraints)
 
     def recount(self) -> None:
         true_count = int_zeros(len(self.weights))
         for variable in range(self.variables):
-            for clause in self.clauses_of[2 * variable + self.values[variable]]:
-                true_count[clause] += 1
+            for occurrence in self.occurrences[variable]:
+                true_count[occurrence >> 1] += (occurrence ^ self.values[variable]) & 1
         self.true_count = true_count
 
     def violates(self, constraint: Int) -> bool:
         return self.true_count[constraint] == 0
 
     def energy_after(self, variable: Int) -> Int:
-        true_count, weights, energy = self.true_count, self.weights, self.energy
-        literal = 2 * variable + self.values[variable]
-        for clause in self.clauses_of[literal]:
-            energy += weights[clause] * (true_count[clause] == 1)
-        for clause in self.clauses_of[literal ^ 1]:
-            energy -= weights[clause] * (true_count[clause] == 0)
+        value, energy = self.values[variable], self.energy
+        for occurrence in self.occurrences[variable]:
+            clause, holds = occurrence >> 1, (occurrence ^ value) & 1
+            energy += (2 * holds - 1) * self.weights[clause] * (self.true_count[clause] == holds)
         return energy
 
     def survey(self, variable: Int, changes: Changes) -> None:
-        true_count, broken, mended = self.true_count, changes.broken, changes.mended
-        literal = 2 * variable + self.values[variable]
-        breaks: Int = 0
-        mends: Int = 0
-        # Each clause is written down, and then kept or overwritten by the next.
-        for clause in self.clauses_of[literal]:
-            broken[breaks] = clause
-            breaks += true_count[clause] == 1
-        for clause in self.clauses_of[literal ^ 1]:
-            mended[mends] = clause
-            mends += true_count[clause] == 0
-        changes.breaks, changes.mends = breaks, mends
+        value, true_count, entries = self.values[variable], self.true_count, changes.entries
+        count: Int = 0
+        # Each clause is written down, and then kept, or overwritten by the next.
+        for occurrence in self.occurrences[variable]:
+            entry = occurrence ^ value
+            entries[count] = entry
+            count += true_count[entry >> 1] == entry & 1
+        changes.count = count
 
-    def flip(self, variable: Int) -> None:
-        true_count, weights, energy = self.true_count, self.weights, self.energy
-        literal = 2 * variable + self.values[variable]
-        for clause in self.clauses_of[literal]:
-            energy += weights[clause] * (true_count[clause] == 1)
-            true_count[clause] -= 1
-        for clause in self.clauses_of[literal ^ 1]:
-            energy -= weights[clause] * (true_count[clause] == 0)
-            true_count[clause] += 1
-        self.values[variable] ^= 1
+    def move(self, variable: Int, energy: Int) -> None:
+        value, true_count = self.values[variable], self.true_count
+        for occurrence in self.occurrences[variable]:
+            true_count[occurrence >> 1] += 1 - 2 * ((occurrence ^ value) & 1)
+        self.values[variable] = 1 - value
         self.energy = energy

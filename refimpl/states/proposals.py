@@ -7,9 +7,10 @@ with probability p, a variable of a violated constraint, as WalkSAT does:
     T(flip v) = (1 - p) / n  +  p * sum(1 / |c| for violated c containing v) / (violated count)
 
 and uniformly where nothing is violated. T is not symmetric, so a walk must multiply its
-acceptance by T(back) / T(forth), here called `odds`, or it converges to a wrong answer.
+acceptance by T(back) / T(forth), or it converges to a wrong answer.
 """
 
+import math
 from typing import final
 
 import numpy as np
@@ -34,7 +35,7 @@ class Proposal:
         self.state = new_state(formula)
         self.variable: Int = 0
         self.energy: Int = 0
-        self.odds: float = 1.0
+        self.ln_odds = 0.0  # ln T(back) / T(forth)
 
     def load(self, values: IntArray) -> None:
         self.state.load(values)
@@ -44,7 +45,7 @@ class Proposal:
         self.energy = self.state.energy_after(self.variable)
 
     def accept(self) -> None:
-        self.state.flip(self.variable)
+        self.state.move(self.variable, self.energy)
 
 
 @final
@@ -59,16 +60,23 @@ class Focused(Proposal):
         hard = formula.weights >= hard_weight
         watched = (formula.lengths > 0) & (hard if hard.any() else True)
         self.watched: Ints = ints(watched)
-        self.share: Floats = floats(watched / np.maximum(formula.lengths, 1))  # 1 / |c|
+        # 1 / |c| at 2c + 1 and 0 at 2c, so that an entry of `changes` picks its own term.
+        self.shares: Floats = floats(
+            np.outer(watched / np.maximum(formula.lengths, 1), [0, 1]).ravel()
+        )
         self.changes = Changes(formula.constraints)
         # The violated constraints are violated[:count], and c stands at position[c].
         self.violated: Ints = int_zeros(formula.constraints)
         self.position: Ints = int_zeros(formula.constraints)
         self.count: Int = 0
-        self.evenly = 1 / formula.variables
+        self.chance_forth = self.evenly = 1 / max(formula.variables, 1)
 
     def load(self, values: IntArray) -> None:
         self.state.load(values)
+        self.take_stock()
+
+    def take_stock(self) -> None:
+        """List the violated constraints afresh, after flips that this object has not made."""
         self.count = 0
         for constraint in range(len(self.watched)):
             if self.state.violates(constraint):
@@ -85,29 +93,20 @@ class Focused(Proposal):
         return self.members[start + stream.below(self.starts[constraint + 1] - start)]
 
     def consider(self, variable: Int) -> None:
-        """Work out the energy and the odds of flipping the variable."""
-        changes, weights, share, watched = (
-            self.changes,
-            self.state.weights,
-            self.share,
-            self.watched,
-        )
-        self.state.survey(variable, changes)
+        """Work out the energy and the chances of flipping the variable."""
+        self.state.survey(variable, self.changes)
         energy, count_after = self.state.energy, self.count
-        pull_back = 0.0
-        for entry in range(changes.breaks):
-            constraint = changes.broken[entry]
-            energy += weights[constraint]
-            count_after += watched[constraint]
-            pull_back += share[constraint]
-        pull = 0.0
-        for entry in range(changes.mends):
-            constraint = changes.mended[entry]
-            energy -= weights[constraint]
-            count_after -= watched[constraint]
-            pull += share[constraint]
+        pull, pull_back = 0.0, 0.0
+        for position in range(self.changes.count):
+            entry = self.changes.entries[position]
+            constraint, sign = entry >> 1, 2 * (entry & 1) - 1
+            energy += sign * self.state.weights[constraint]
+            count_after += sign * self.watched[constraint]
+            pull += self.shares[entry ^ 1]
+            pull_back += self.shares[entry]
         self.variable, self.energy = variable, energy
-        self.odds = self.chance(pull_back, count_after) / self.chance(pull, self.count)
+        self.chance_forth = self.chance(pull, self.count)
+        self.ln_odds = math.log(self.chance(pull_back, count_after) / self.chance_forth)
 
     def chance(self, pull: float, count: Int) -> float:
         """T, where `pull` is the sum of 1 / |c| over the violated constraints of the variable."""
@@ -116,12 +115,13 @@ class Focused(Proposal):
         return (1 - self.focus) * self.evenly + self.focus * pull / float(count)
 
     def accept(self) -> None:
-        self.state.flip(self.variable)
-        changes = self.changes
-        for entry in range(changes.mends):
-            self.leave(changes.mended[entry])
-        for entry in range(changes.breaks):
-            self.enter(changes.broken[entry])
+        self.state.move(self.variable, self.energy)
+        for position in range(self.changes.count):
+            entry = self.changes.entries[position]
+            if entry & 1:
+                self.enter(entry >> 1)
+            else:
+                self.leave(entry >> 1)
 
     def enter(self, constraint: Int) -> None:
         if self.watched[constraint]:

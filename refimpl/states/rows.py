@@ -19,7 +19,6 @@ class Rows(State):
         self.lower: Ints = ints(linear.lower)
         self.upper: Ints = ints(linear.upper)
         self.sums: Ints = int_zeros(formula.constraints)
-        self.changes = Changes(formula.constraints)
 
     def recount(self) -> None:
         self.sums = int_zeros(len(self.weights))
@@ -35,27 +34,24 @@ class Rows(State):
 
     def survey(self, variable: Int, changes: Changes) -> None:
         sign = 1 - 2 * self.values[variable]
-        changes.breaks = changes.mends = 0
+        changes.count = 0
         for term in range(self.starts[variable], self.starts[variable + 1]):
             row = self.rows[term]
-            if self.outside(row, self.sums[row] + sign * self.coefficients[term]):
-                changes.broken[changes.breaks] = row
-                changes.breaks += 1
-            if self.violates(row):
-                changes.mended[changes.mends] = row
-                changes.mends += 1
+            changes.entries[changes.count] = 2 * row
+            changes.count += self.violates(row)
+            changes.entries[changes.count] = 2 * row + 1
+            changes.count += self.outside(row, self.sums[row] + sign * self.coefficients[term])
 
     def energy_after(self, variable: Int) -> Int:
-        changes, energy = self.changes, self.energy
-        self.survey(variable, changes)
-        for entry in range(changes.breaks):
-            energy += self.weights[changes.broken[entry]]
-        for entry in range(changes.mends):
-            energy -= self.weights[changes.mended[entry]]
+        sign, energy = 1 - 2 * self.values[variable], self.energy
+        for term in range(self.starts[variable], self.starts[variable + 1]):
+            row = self.rows[term]
+            after = self.outside(row, self.sums[row] + sign * self.coefficients[term])
+            energy += self.weights[row] * after - self.weights[row] * self.violates(row)
         return energy
 
-    def flip(self, variable: Int) -> None:
-        self.energy = self.energy_after(variable)
+    def move(self, variable: Int, energy: Int) -> None:
+        self.energy = energy
         sign = 1 - 2 * self.values[variable]
         for term in range(self.starts[variable], self.starts[variable + 1]):
             self.sums[self.rows[term]] += sign * self.coefficients[term]

@@ -8,16 +8,14 @@ from ..native import Int, Ints, int_zeros, ints
 
 @final
 class Changes:
-    """The constraints that one flip would break, broken[:breaks], and mend, mended[:mends].
+    """What one flip would do: entries[:count] has 2c + 1 if it breaks c, and 2c if it mends c.
 
-    A constraint of the variable that is violated both before and after is in both lists.
+    A constraint of the variable that is violated both before and after is mended, then broken.
     """
 
     def __init__(self, constraints: Int) -> None:
-        self.broken: Ints = int_zeros(constraints + 1)
-        self.mended: Ints = int_zeros(constraints + 1)
-        self.breaks: Int = 0
-        self.mends: Int = 0
+        self.entries: Ints = int_zeros(2 * constraints + 1)
+        self.count: Int = 0
 
 
 class State:
@@ -43,7 +41,7 @@ class State:
                 self.energy += self.weights[constraint]
 
     def recount(self) -> None:
-        """Work out from `values` whatever `flip` keeps up to date."""
+        """Work out from `values` whatever `move` keeps up to date."""
         raise NotImplementedError
 
     def violates(self, constraint: Int) -> bool:
@@ -58,4 +56,8 @@ class State:
         raise NotImplementedError
 
     def flip(self, variable: Int) -> None:
+        self.move(variable, self.energy_after(variable))
+
+    def move(self, variable: Int, energy: Int) -> None:
+        """Flip, for a caller that already knows the energy after."""
         raise NotImplementedError

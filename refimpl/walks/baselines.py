@@ -26,7 +26,7 @@ class Uniform:
     def advance(self, steps: Int) -> None:
         """Each step is an independent assignment: every variable flips with probability 1/2."""
         state, stream = self.state, self.stream
-        for _ in range(steps):
+        for _step in range(steps):
             for variable in range(state.variables):
                 if stream.uniform() < 0.5:
                     state.flip(variable)
@@ -45,9 +45,9 @@ class Metropolis:
 
     def advance(self, steps: Int) -> None:
         proposal, state, stream = self.proposal, self.proposal.state, self.stream
-        for _ in range(steps):
+        for _step in range(steps):
             proposal.propose(stream)
             ln_gain = float(state.energy - proposal.energy) / self.temperature
-            if accepts(ln_gain, proposal.odds, stream):
+            if accepts(ln_gain, stream):
                 proposal.accept()
             self.histogram.record(state.energy)

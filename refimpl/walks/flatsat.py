@@ -87,10 +87,10 @@ class FlatSat:
         )
         ln_g, visits, moves, ln_f = self.ln_g, self.visits, self.moves, self.ln_f
         here = levels.of(state.energy)
-        for _ in range(steps):
+        for _step in range(steps):
             proposal.propose(stream)  # line 7
             there = levels.of(proposal.energy)  # line 8
-            accepted = there >= 0 and accepts(ln_g[here] - ln_g[there], proposal.odds, stream)
+            accepted = there >= 0 and accepts(ln_g[here] - ln_g[there] + proposal.ln_odds, stream)
             moves[move_slot(here, state.energy, proposal.energy, accepted)] += 1
             if accepted:  # line 9
                 proposal.accept()

@@ -76,8 +76,8 @@ def by_energy(keys: IntArray, table: FloatArray, cells: Ledger, binning: Binning
     cells = Ledger(cells.sums[:, kept], cells.keys[kept])
     homes, time = np.searchsorted(keys >> binning.level_shift, homes[kept]), cells.sums[:-2]
     in_level = np.array([np.bincount(homes, row, len(keys))[homes] for row in time])
-    shares = time / time.sum(axis=0)
-    deviations = jackknife(shares - in_level / in_level.sum(axis=0), shares)
+    shares = in_level / in_level.sum(axis=0)
+    deviations = jackknife(time / time.sum(axis=0) - shares, shares)
     within = stacked(
         np.log(time.sum(axis=0) / in_level.sum(axis=0)),
         enough_walkers(time, 0.5),

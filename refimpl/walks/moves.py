@@ -1,6 +1,5 @@
 """The Metropolis-Hastings test, and the record of its outcomes by level."""
 
-import math
 from typing import Final
 
 from ..native import Int
@@ -10,9 +9,9 @@ MOVE_KINDS: Final = 6  # rejected down, level, up; then accepted down, level, up
 PAIR_SHIFT: Final = 31  # a move from level a to level b has the key (a << PAIR_SHIFT) + b
 
 
-def accepts(ln_gain: float, odds: float, stream: Stream) -> bool:
-    """True with probability min(1, odds * exp(ln_gain))."""
-    return stream.uniform() < odds * math.exp(min(ln_gain, 600.0))
+def accepts(ln_ratio: float, stream: Stream) -> bool:
+    """True with probability min(1, ratio): a uniform number is below it, in logarithms."""
+    return -stream.exponential() <= ln_ratio
 
 
 def move_slot(level: Int, energy: Int, proposed: Int, accepted: bool) -> Int:

@@ -17,7 +17,7 @@ from ..native import (
 from .binning import SHALLOW, Binning
 
 SCRAMBLE: Final = 0x2545F4914F6CDD1D  # any large odd number with irregular bits
-SMALL: Final = 1 << 14
+SMALL: Final = 1 << 16
 
 
 @final
@@ -65,7 +65,7 @@ class Tally:
         number = self.index.find(key)
         if number < 0:
             number = self.index.add(key)
-            for _ in range(self.width):
+            for _column in range(self.width):
                 self.sums = with_float(self.sums, 0.0)
         return number * self.width
 
@@ -105,7 +105,7 @@ class Levels:
         self.index = Index()
         for key in known.tolist():
             self.index.add(key)
-        self.remembered: Ints = int_zeros(SMALL)  # the level of a small energy, plus one
+        self.remembered: Ints = int_zeros(SMALL)  # the level of each low bin, plus one
 
     def key(self, energy: Int) -> Int:
         broken = min(energy >> self.hard_shift, self.hard_ceiling)
@@ -116,16 +116,17 @@ class Levels:
 
     def of(self, energy: Int) -> Int:
         """The level of an energy; -1 if it is new and there is no room."""
-        if energy < SMALL and self.remembered[energy]:
-            return self.remembered[energy] - 1
+        step = energy >> self.level_shift
+        if step < SMALL and self.remembered[step]:
+            return self.remembered[step] - 1
         return self.look_up(energy)
 
     def look_up(self, energy: Int) -> Int:
         level = self.index.find(self.key(energy))
         if level < 0 and self.count() < self.capacity:
             level = self.index.add(self.key(energy))
-        if energy < SMALL:
-            self.remembered[energy] = level + 1
+        if energy >> self.level_shift < SMALL:
+            self.remembered[energy >> self.level_shift] = level + 1
         return level
 
     def count(self) -> Int:

@@ -1,17 +1,18 @@
-"""The density, from tallies of proposed moves (transition-matrix Monte Carlo).
+"""The density, from counts of flips between levels (the broad histogram method).
 
-A flip from level i to level j is also a flip from j to i. So if a walk spends V(i) steps at level
-i, evenly over its n(i) assignments, the tallies C of moves between two levels obey
+A flip from level i to level j is also a flip from j to i. So if P(i -> j) is the share of the flips
+that lead to j, averaged over the n(i) assignments of level i, then exactly
 
-    C(i -> j) / C(j -> i)  =  (V(i) / n(i)) / (V(j) / n(j))
+    n(i) P(i -> j)  =  n(j) P(j -> i)
 
-on average (de Oliveira, Penna and Herrmann 1996; Wang and Swendsen 2002). With x = ln(V / n), a
-move between the two goes from i to j with probability sigmoid(x(i) - x(j)). That is a logistic
-regression, which reconciles all pairs at once and, unlike a fit of the logarithms of the ratios,
-is not biased by pairs that have few moves or none. Newton's method solves it, by weighted least
-squares on the graph of the levels.
+(de Oliveira, Penna and Herrmann 1996; Wang and Swendsen 2002). Say that out of X(i) flips examined
+at level i, C(i -> j) led to j. Of the flips counted between the two levels, the expected share that
+go from i to j is then sigmoid(ln X(i) / X(j) + ln n(j) - ln n(i)). That is a logistic regression.
+It reconciles all pairs at once and, unlike a fit to the logarithms of the ratios, is not biased by
+pairs that have few flips or none. Newton's method solves it, by weighted least squares on the graph
+of the levels.
 
-The walkers are independent, so how far each one's tallies pull the solution tells its error:
+The walkers are independent, so how far each one's counts pull the solution tells its error:
 this is the jackknife, to first order.
 """
 
@@ -21,13 +22,14 @@ import numpy as np
 from scipy.linalg import solveh_banded
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import cg
+from scipy.sparse.linalg import cg, splu
 from scipy.special import expit
 
 from ..formula import BoolArray, FloatArray, IntArray
 
-NEWTON_STEPS = 40
+NEWTON_STEPS = 12  # a fit that needs more goes on from there in the next round
 MOST_BAND_WORK = 3e8
+MOST_ITERATIONS = 500
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,13 @@ class Graph:
     levels: int
     low: IntArray
     high: IntArray
+
+    @staticmethod
+    def of(sources: IntArray, targets: IntArray, levels: int) -> tuple["Graph", IntArray]:
+        """The graph of some moves, and the pair that each move belongs to."""
+        names = np.minimum(sources, targets) * levels + np.maximum(sources, targets)
+        pairs, homes = np.unique(names, return_inverse=True)
+        return Graph(levels, pairs // levels, pairs % levels), homes
 
     def net(self, amounts: FloatArray) -> FloatArray:
         """For each level, what it gains if each pair moves its amount from high to low."""
@@ -63,33 +72,66 @@ class Graph:
             return np.asarray(solveh_banded(matrix, forces.T, lower=True), dtype=float).T
         springs = coo_array((-stiffness, (low, high)), shape=(levels, levels))
         sparse, scale = (springs + springs.T + diags_array(diagonal)).tocsr(), 1 / diagonal
-        return np.array([cg(sparse, row, rtol=1e-6, M=diags_array(scale))[0] for row in forces])
+        rests = []
+        for row in forces:
+            rest, failed = cg(sparse, row, rtol=1e-4, maxiter=MOST_ITERATIONS, M=diags_array(scale))
+            if failed:  # then the graph is long and thin, and its factors are sparse
+                factors = splu(sparse.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+                return np.asarray(factors.solve(forces.T), dtype=float).T
+            rests.append(rest)
+        return np.array(rests)
 
 
 def fit(
-    sources: IntArray, targets: IntArray, flows: FloatArray, visits: FloatArray, guess: FloatArray
+    sources: IntArray,
+    targets: IntArray,
+    flows: FloatArray,
+    exposures: FloatArray,
+    gauges: tuple[IntArray, IntArray],
+    guess: FloatArray,
 ) -> Fit:
-    """Walker w tallied flows[w, p] from level sources[p] to targets[p], in visits[w, level]."""
-    linked = _linked(sources, targets, visits.sum(axis=0))
-    visits, guess = visits[:, linked], guess[linked]
-    if linked.sum() == 1:
-        return Fit(linked, guess, np.zeros_like(visits))
-    graph, up, down = _paired(sources, targets, flows, linked)
-    ln_visits = np.log(visits.sum(axis=0))
-    x = ln_visits - guess
-    all_up, both_ways = up.sum(axis=0), (up + down).sum(axis=0)
-    for _ in range(NEWTON_STEPS):
-        gap = x[graph.low] - x[graph.high]
-        surplus = all_up - both_ways * expit(gap)
-        # The second term keeps a pair that is far from its fit from asking for too long a step.
-        stiffness = np.maximum(both_ways * expit(gap) * expit(-gap), np.abs(surplus) / 2) + 1e-30
-        step = graph.solve(stiffness, graph.net(surplus)[None])[0]
-        x += step
-        if np.ptp(step) < 1e-3:
+    """Walker w counted flows[w, p] flips from level sources[p] to targets[p].
+
+    That was out of exposures[w, gauges[0][p]] flips; the way back is out of those of gauges[1][p].
+    """
+    totals = exposures.sum(axis=0)
+    usable = (sources != targets) & (totals[gauges[1]] > 0)
+    linked = _linked(sources[usable], targets[usable], totals.reshape(-1, len(guess)).sum(axis=0))
+    ln_g = guess[linked]
+    if len(ln_g) == 1:
+        return Fit(linked, ln_g, np.zeros((len(flows), 1)))
+    kept = np.flatnonzero(usable & linked[sources] & linked[targets])
+    number, rising = np.cumsum(linked) - 1, (sources < targets)[kept]
+    graph, homes = Graph.of(number[sources[kept]], number[targets[kept]], len(ln_g))
+    up, down = np.zeros((2, len(flows), len(graph.low)))
+    up[:, homes[rising]], down[:, homes[~rising]] = flows[:, kept[rising]], flows[:, kept[~rising]]
+    gauge_up, gauge_down = np.zeros((2, len(graph.low)), dtype=np.int64)
+    gauge_up[homes] = np.where(rising, gauges[0][kept], gauges[1][kept])
+    gauge_down[homes] = np.where(rising, gauges[1][kept], gauges[0][kept])
+
+    offset = np.log(totals[gauge_up] / totals[gauge_down])
+    ln_g, upward, stiffness = _regress(graph, up.sum(axis=0), down.sum(axis=0), offset, ln_g)
+    shares = exposures / np.maximum(totals, 1e-300)
+    expected = stiffness * (shares[:, gauge_up] - shares[:, gauge_down])
+    pulls = [graph.net(surplus) for surplus in up - (up + down) * upward - expected]
+    return Fit(linked, ln_g, -graph.solve(stiffness, np.array(pulls)))
+
+
+def _regress(
+    graph: Graph, up: FloatArray, down: FloatArray, offset: FloatArray, ln_g: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """ln g; and for each pair the fitted share of upward flips, and its weight in the fit."""
+    step = np.full(len(ln_g), np.inf)
+    for done in range(NEWTON_STEPS + 1):
+        gap = offset + ln_g[graph.high] - ln_g[graph.low]
+        upward = expit(gap)
+        surplus, stiffness = up - (up + down) * upward, (up + down) * upward * expit(-gap) + 1e-30
+        if done == NEWTON_STEPS or np.abs(step).max() < 1e-2:
             break
-    upward = expit(x[graph.low] - x[graph.high])
-    pulls = np.array([graph.net(surplus) for surplus in up - (up + down) * upward])
-    return Fit(linked, ln_visits - x, visits / visits.sum(axis=0) - graph.solve(stiffness, pulls))
+        # A pair that is far from its fit must not ask for too long a step.
+        step = graph.solve(np.maximum(stiffness, np.abs(surplus) / 2), graph.net(surplus)[None])[0]
+        ln_g = ln_g - step
+    return ln_g, upward, stiffness
 
 
 def _linked(sources: IntArray, targets: IntArray, visits: FloatArray) -> BoolArray:
@@ -97,18 +139,3 @@ def _linked(sources: IntArray, targets: IntArray, visits: FloatArray) -> BoolArr
     graph = coo_array((np.ones(len(sources)), (sources, targets)), shape=(len(visits),) * 2)
     labels = connected_components(graph, connection="strong")[1]
     return np.equal(labels, np.bincount(labels, visits).argmax())
-
-
-def _paired(
-    sources: IntArray, targets: IntArray, flows: FloatArray, linked: BoolArray
-) -> tuple[Graph, FloatArray, FloatArray]:
-    """The graph of the linked levels, with each walker's tallies upward and downward."""
-    kept = np.flatnonzero(linked[sources] & linked[targets] & (sources != targets))
-    number, levels = np.cumsum(linked) - 1, int(linked.sum())
-    sources, targets = number[sources[kept]], number[targets[kept]]
-    names = np.minimum(sources, targets) * levels + np.maximum(sources, targets)
-    pairs, homes = np.unique(names, return_inverse=True)
-    up, down = np.zeros((2, len(flows), len(pairs)))
-    for tallies, chosen in ((up, sources < targets), (down, sources > targets)):
-        tallies[:, homes[chosen]] = flows[:, kept[chosen]]
-    return Graph(levels, pairs // levels, pairs % levels), up, down

@@ -1,162 +1,181 @@
-"""One walker of `walk`, for one round. `team.py` says how the rounds fit together.
+"""The steps of `walk`, and what they measure. `team.py` says how they fit together.
 
-The walker is steered as in `flatsat.py`, but nothing is concluded from where it spends its time.
-It tallies instead the moves that it *proposes* from each level to each other, accepted or not.
-Within a level all assignments are equally likely whatever the steering, so these tallies measure
-the formula alone, and those of all rounds and all walkers can be added.
+A walker is steered as in `flatsat.py`, but with ln F = 2 / t, as Belardinelli and Pereyra (2007)
+propose, and a clock t for each level, so that a level found late is explored as briskly as the
+first ones were. It moves in two ways, each of which keeps a level's assignments equally likely:
 
-A level's weight is its steering weight divided by the square of its visits so far. This is the
-Wang-Landau update with ln F = 2 / t, as Belardinelli and Pereyra (2007) propose, but with a clock
-t for each level: a level that is found late is explored as briskly as the first ones were.
+- A *sweep* tries to flip every variable in turn. It is the cheapest way to mix.
+- Where few constraints are violated (the *sparse* levels), nearly all of a sweep is rejected. There
+  a *burst* of focused steps follows each sweep.
+
+Nothing is concluded from where the time is spent. Now and then the walker *scans*: it counts the
+flips that would lead from its assignment to each other level. Those counts are a property of the
+formula and not of the steering, so the counts of all rounds and all walkers can be added. At a
+sparse level the ways down are rare and come and go between scans. They are counted from the focused
+proposals instead, each weighted by how much less often a uniform proposal would have made it.
 """
 
-from typing import Any, final
+import math
+from typing import Any, Final, final
 
 import numpy as np
 
-from ..formula import IntArray
 from ..native import Floats, Int, Ints, floats, int_array, int_zeros
-from ..states.proposals import Proposal
+from ..states.proposals import Focused
 from ..stream import Stream
 from .binning import Binning
 from .moves import MOVE_KINDS, PAIR_SHIFT, accepts, move_slot
 from .steering import Steering
 from .tables import Cells, Levels, Tally
+from .trips import Trips
+
+# A sweep that accepted every flip would only swing between an assignment and its opposite.
+LN_EAGERNESS: Final = -0.2
 
 
 @final
 class Walker:
-    """Holds one assignment, a replica, for each window of the steering. Usually there is one."""
+    """Walks from the assignment that the proposal holds, under one round's orders."""
 
     def __init__(
-        self,
-        proposal: Proposal,
-        binning: Binning,
-        steering: Steering,
-        stream: Stream,
-        replicas: list[dict[str, Any]],
+        self, proposal: Focused, binning: Binning, steering: Steering, stream: Stream
     ) -> None:
-        self.proposal, self.steering, self.stream = proposal, steering, stream
-        self.replicas = [dict(replica) for replica in replicas]
+        self.proposal, self.state, self.stream = proposal, proposal.state, stream
         self.levels = Levels(binning, steering.keys)
         self.weighed: Int = self.levels.count()  # the levels from here on are new
         capacity = self.levels.capacity
         room = (0, capacity - self.weighed)
         self.ln_weight: Floats = floats(np.pad(steering.ln_weights, room))
         self.clock: Floats = floats(np.pad(steering.visits, room) + 1)
+        self.sparse_below: Int = steering.bursts.sparse_below
+        self.focus_shift: Int = steering.bursts.focus_shift
+        self.burst: Int = steering.bursts.steps
+        self.steps: Int = 0
+        self.phase: Int = 0  # steps since the sweep began
+        self.block: Int = steering.block
+        self.period: Int = steering.period
+        self.until_scan: Int = 1 + stream.below(self.period)
+        # What is measured: flips by pair of levels, out of how many scanned or proposed.
         self.flows = Tally(1)
+        self.scanned: Ints = int_zeros(capacity)
+        self.proposed: Ints = int_zeros(capacity)
         self.moves: Ints = int_zeros(MOVE_KINDS * capacity)
         self.cells = Cells(binning)
         self.has_cells: bool = binning.has_cells
-        # A trip leaves the centre, turns at the furthest energy that it reaches, and comes back.
-        self.centre: Int = steering.centre
-        self.furthest: Int = steering.centre
-        self.turns: Ints = int_zeros(capacity)
-        self.least: Int = steering.least
-        self.witness: Ints = int_zeros(0)
-        self.samples: list[IntArray] = []
+        self.trips = Trips(self.state, steering.centre, steering.least)
 
     def advance(self, steps: Int) -> None:
-        """Give the replicas turns, and let neighbours trade windows between the turns."""
-        windows: Int = len(self.replicas)
-        stint: Int = steps if windows == 1 else self.steering.stint
-        while steps > 0:
-            for window in range(windows):
-                share = min(stint, steps // (windows - window))
-                self.take_turn(window, share)
-                steps -= share
-            for window in range(self.stream.below(2), windows - 1, 2):
-                self.exchange(window, window + 1)
-
-    def take_turn(self, window: Int, steps: Int) -> None:
-        replica, state = self.replicas[window], self.proposal.state
-        self.proposal.load(replica["values"])
-        self.furthest = replica["furthest"]
-        self.note_arrival()
-        self.shift_weights(window, -1.0)
-        low, high = self.steering.wanted
-        stride: Int = self.steering.stride
-        while steps > 0:
-            self.walk(min(stride, steps))
-            steps -= stride
-            if low <= state.energy <= high:
-                self.samples.append(int_array(state.values).astype(np.int8))
-        self.shift_weights(window, 1.0)
-        values = int_array(state.values).astype(np.int8)
-        replica.update(values=values, furthest=self.furthest, energy=state.energy)
-
-    def walk(self, steps: Int) -> None:
-        proposal, state, stream, flows = self.proposal, self.proposal.state, self.stream, self.flows
-        ln_weight, clock, moves = self.ln_weight, self.clock, self.moves
-        here = self.level_of(state.energy, 0)
-        if here < 0:
+        sweep = self.state.variables
+        if self.level_of(self.state.energy, 0) < 0:
             return
-        for _ in range(steps):
-            clock[here] += 1.0
-            if self.has_cells:
-                self.cells.record(state.energy)
-            proposal.propose(stream)
+        while steps > 0:
+            if self.phase >= sweep:
+                if self.phase >= sweep + self.burst or not self.is_sparse(self.here()):
+                    self.phase = 0
+                elif self.phase == sweep:
+                    self.proposal.take_stock()
+            end = sweep if self.phase < sweep else sweep + self.burst
+            stretch = min(min(steps, self.until_scan), end - self.phase)
+            if self.phase < sweep:
+                self.sweep(self.phase, self.phase + stretch)
+            else:
+                self.focus(stretch)
+            steps -= stretch
+            self.phase += stretch
+            self.until_scan -= stretch
+            if self.until_scan == 0:
+                self.scan()
+
+    def sweep(self, first: Int, last: Int) -> None:
+        state, here = self.state, self.here()
+        for variable in range(first, last):
+            energy = state.energy_after(variable)
+            there = self.level_of(energy, here)
+            ln_gain = min(self.ln_weight[there] - self.ln_weight[here], 0.0) + LN_EAGERNESS
+            accepted = there >= 0 and accepts(ln_gain, self.stream)
+            self.note_step(here, energy, accepted)
+            if accepted:
+                state.move(variable, energy)
+                self.trips.note(energy)
+                here = there
+
+    def focus(self, steps: Int) -> None:
+        """A burst stays among the sparse levels; it could not have begun anywhere else."""
+        proposal, here = self.proposal, self.here()
+        for _step in range(steps):
+            proposal.propose(self.stream)
             there = self.level_of(proposal.energy, here)
+            self.proposed[here] += 1
             accepted = False
-            if there >= 0:
-                # T(forth) * min(1, odds) is the same in both directions, as the estimator needs.
-                place = flows.place((here << PAIR_SHIFT) + there)
-                flows.sums[place] += min(proposal.odds, 1.0)
-                crowding = clock[here] / clock[there]
-                odds = proposal.odds * crowding * crowding
-                accepted = accepts(ln_weight[there] - ln_weight[here], odds, stream)
-            moves[move_slot(here, state.energy, proposal.energy, accepted)] += 1
+            if there >= 0 and self.is_sparse(there):
+                if self.descends(here, there):
+                    self.count_flips(here, there, proposal.evenly / proposal.chance_forth)
+                ln_gain = self.ln_weight[there] - self.ln_weight[here] + proposal.ln_odds
+                accepted = accepts(ln_gain, self.stream)
+            self.note_step(here, proposal.energy, accepted)
             if accepted:
                 proposal.accept()
+                self.trips.note(proposal.energy)
                 here = there
-                self.note_arrival()
+
+    def note_step(self, here: Int, proposed: Int, accepted: bool) -> None:
+        self.clock[here] += 1.0
+        self.ln_weight[here] -= 2.0 / self.clock[here]
+        self.moves[move_slot(here, self.state.energy, proposed, accepted)] += 1
+        self.steps += 1
+        if self.has_cells and self.steps & 3 == 0:  # neighbouring steps would say much the same
+            self.cells.record(self.state.energy)
+
+    def scan(self) -> None:
+        """Count the flips of all variables, or in a short round those of a random block."""
+        state, here = self.state, self.here()
+        sparse, variable = self.is_sparse(here), self.stream.below(state.variables)
+        for _turn in range(self.block):
+            variable += 1
+            if variable == state.variables:
+                variable = 0
+            there = self.level_of(state.energy_after(variable), here)
+            if there >= 0 and there != here and not (sparse and self.descends(here, there)):
+                self.count_flips(here, there, 1.0)
+        self.scanned[here] += self.block
+        self.until_scan = self.period
+
+    def count_flips(self, here: Int, there: Int, flips: float) -> None:
+        place = self.flows.place((here << PAIR_SHIFT) + there)
+        self.flows.sums[place] += flips
+
+    def here(self) -> Int:
+        return self.levels.of(self.state.energy)
 
     def level_of(self, energy: Int, neighbour: Int) -> Int:
-        """A new level starts with the weight of the one from which it was found."""
+        """A new level starts with the weight that the level next to it was ordered to have."""
         level = self.levels.of(energy)
         if level == self.weighed:
-            self.ln_weight[level] = self.ln_weight[neighbour]
+            self.ln_weight[level] = self.ln_weight[neighbour] + 2 * math.log(self.clock[neighbour])
             self.weighed += 1
         return level
 
-    def note_arrival(self) -> None:
-        energy, centre, furthest = self.proposal.state.energy, self.centre, self.furthest
-        if energy < self.least:
-            self.least = energy
-            self.witness = self.proposal.state.values[:]
-        if (energy < centre) != (furthest < centre):
-            self.turns[max(self.level_of(furthest, 0), 0)] += 1
-            self.furthest = energy
-        elif energy < centre:
-            self.furthest = min(furthest, energy)
-        else:
-            self.furthest = max(furthest, energy)
+    def is_sparse(self, level: Int) -> bool:
+        return self.levels.index.keys[level] < self.sparse_below
 
-    def shift_weights(self, window: Int, sign: float) -> None:
-        """Raise (-1) or remove (+1) the walls that hold a replica near its window."""
-        if len(self.replicas) > 1:
-            walls = self.steering.wall(window, self.levels.keys())
-            for level in range(len(walls)):
-                self.ln_weight[level] += sign * float(walls[level])
-
-    def exchange(self, low: Int, high: Int) -> None:
-        """Replica exchange (Vogel, Li, Wuest and Landau 2013). Only the walls enter the test."""
-        replicas = self.replicas
-        keys = np.array([self.levels.key(replicas[window]["energy"]) for window in (low, high)])
-        in_low, in_high = self.steering.wall(low, keys), self.steering.wall(high, keys)
-        if accepts(float(in_low[0] + in_high[1] - in_low[1] - in_high[0]), 1.0, self.stream):
-            replicas[low], replicas[high] = replicas[high], replicas[low]
+    def descends(self, here: Int, there: Int) -> bool:
+        """Whether the move mends more than it breaks of what the proposal focuses on."""
+        index, shift = self.levels.index, self.focus_shift
+        return index.keys[there] >> shift < index.keys[here] >> shift
 
     def report(self) -> dict[str, Any]:
+        turns = int_zeros(self.levels.capacity)
+        for energy in self.trips.turns:
+            turns[self.levels.of(energy)] += 1
         seen = self.levels.count()
         return {
-            "replicas": self.replicas,
             "keys": self.levels.keys(),
             "moves": int_array(self.moves).reshape(-1, MOVE_KINDS)[:seen],
-            "turns": int_array(self.turns)[:seen],
+            "scanned": int_array(self.scanned)[:seen],
+            "proposed": int_array(self.proposed)[:seen],
+            "turns": int_array(turns)[:seen],
             "flows": self.flows.arrays(),
             "cells": self.cells.tally.arrays(),
-            "least": self.least,
-            "witness": int_array(self.witness).astype(np.int8),
-            "samples": self.samples,
+            "least": self.trips.least,
+            "witness": int_array(self.trips.witness).astype(np.int8),
         }

@@ -1,0 +1,78 @@
+"""All that the walkers of `walk` have measured, walker by walker."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..formula import FloatArray, IntArray
+from .ledger import Ledger
+from .moves import MOVE_KINDS, PAIR_SHIFT
+
+
+@dataclass
+class Books:
+    """The first five have the levels' keys. A flow's key holds the places of its two levels."""
+
+    visits: Ledger
+    scanned: Ledger
+    proposed: Ledger
+    turns: Ledger
+    moves: Ledger
+    flows: Ledger
+    cells: Ledger
+
+    @staticmethod
+    def empty(walkers: int) -> "Books":
+        rows = walkers, walkers, walkers, 1, MOVE_KINDS, walkers, walkers + 2
+        return Books(*map(Ledger.empty, rows))
+
+    @property
+    def keys(self) -> IntArray:
+        return self.visits.keys
+
+    def fade(self, kept: float) -> None:
+        for ledger in (
+            self.visits,
+            self.scanned,
+            self.proposed,
+            self.turns,
+            self.flows,
+            self.cells,
+        ):
+            ledger.sums *= kept
+
+    def enter(self, reports: list[dict[str, Any]]) -> None:
+        """Add one report from each walker."""
+        old_keys, met = self.keys, np.concatenate([report["keys"] for report in reports])
+        for ledger in (self.visits, self.scanned, self.proposed, self.turns, self.moves):
+            ledger.places(met)
+        self.flows.keys = _renamed(self.flows.keys, np.searchsorted(self.keys, old_keys))
+        for walker, report in enumerate(reports):
+            places, (pairs, flips) = np.searchsorted(self.keys, report["keys"]), report["flows"]
+            self.visits.sums[walker, places] += report["moves"].sum(axis=1)
+            self.scanned.sums[walker, places] += report["scanned"]
+            self.proposed.sums[walker, places] += report["proposed"]
+            self.turns.sums[0, places] += report["turns"]
+            self.moves.sums[:, places] += report["moves"].T
+            self.flows.add(walker, _renamed(pairs, places), flips[:, 0])
+            self.cells.add_cells(walker, report["cells"])
+
+    def pairs(self) -> tuple[IntArray, IntArray]:
+        """The level that each flow leaves, and the one that it enters."""
+        return _split(self.flows.keys)
+
+    def trips(self, centre: int) -> FloatArray:
+        """For each level, how many trips from the centre went at least that far."""
+        turns = self.turns.sums[0]
+        return np.where(self.keys < centre, np.cumsum(turns), np.cumsum(turns[::-1])[::-1])
+
+
+def _split(pairs: IntArray) -> tuple[IntArray, IntArray]:
+    return pairs >> PAIR_SHIFT, pairs & ((1 << PAIR_SHIFT) - 1)
+
+
+def _renamed(pairs: IntArray, places: IntArray) -> IntArray:
+    sources, targets = _split(pairs)
+    renamed: IntArray = (places[sources] << PAIR_SHIFT) + places[targets]
+    return renamed

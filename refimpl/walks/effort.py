@@ -1,0 +1,108 @@
+"""Where the walkers should spend their time.
+
+This decides how precise each level's estimate is, never what it converges to. Efforts are the
+logarithms of shares of all visits.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..formula import FloatArray, IntArray
+from ..logs import ln, ln_sum
+from .binning import NO_LIMIT, Binning
+
+# Beyond the energies that matter for Z, a level still gets this share of a full one, because a
+# second peak of the Boltzmann weight may be hiding there.
+SCOUTING = 0.1
+MARGIN = 3.0  # a level matters while its Boltzmann weight is above exp(-MARGIN) of the peak's
+FOR_FRONTIER = 0.9
+FOR_NOISE = 0.6
+SMOOTHING = 0.06  # noise is measured across this share of the levels, to either side
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What is asked. With nothing set, the whole density."""
+
+    betas: tuple[float, float] | None = None  # the least and greatest B, per unit of energy
+    ceiling: int = NO_LIMIT  # the energies from here up are wanted only as a sum
+    energy: int | None = None  # collect assignments of this energy; -1 for the least found
+    tolerance: int = 0  # or of one this close, where weights were rounded
+    looks: int = 0  # how often a walker checks for that energy in a round
+    joint: bool = False  # an energy packs several counts, so nearby keys are not neighbours
+
+
+def for_aim(aim: Aim, binning: Binning, keys: IntArray, ln_g: FloatArray) -> FloatArray:
+    """What the question asks for.
+
+    Levels that break h hard constraints form a row, which gets visits in proportion to
+    1 / (h + 5): the last steps down to a solution are the slow ones.
+    """
+    broken, soft = keys >> binning.hard_shift, keys & (binning.hard_weight - 1)
+    firsts = np.flatnonzero(np.diff(broken, prepend=-1))
+    lengths = np.diff(firsts, append=len(keys))
+    effort = -np.log(broken + 5.0)
+    for first, length in zip(firsts[lengths > 1], lengths[lengths > 1], strict=True):
+        row = slice(first, first + length)
+        within = _within_row(aim, soft[row], ln_g[row])
+        effort[row] += within - ln_sum(within) / 2
+    # Rows beyond the most populous one are needed only for the total.
+    sizes = np.logaddexp.reduceat(ln_g, firsts)
+    fading = np.where(np.arange(len(sizes)) > sizes.argmax(), sizes - sizes.max(), 0)
+    effort += np.repeat(fading, lengths)
+    shares: FloatArray = effort - ln_sum(effort)
+    return shares
+
+
+def _within_row(aim: Aim, energies: IntArray, ln_g: FloatArray) -> FloatArray:
+    """Flat over the energies that matter, and falling off as their importance does."""
+    effort = np.zeros(len(energies))
+    if aim.betas is not None:
+        for side, beta in ((1, max(aim.betas[1], 0)), (-1, min(aim.betas[0], 0))):
+            boltzmann = ln_g - beta * energies
+            beyond = side * energies < side * energies[boltzmann.argmax()]
+            falling = np.minimum(boltzmann - boltzmann.max() + MARGIN, 0)
+            effort[beyond] = np.maximum(falling, np.log(SCOUTING) if beta else -np.inf)[beyond]
+    if aim.energy is not None:
+        distance = np.abs(np.arange(len(energies)) - np.searchsorted(energies, aim.energy))
+        effort -= np.log(distance + 5.0)
+    ceiling = aim.ceiling if aim.energy is None else aim.energy + 1
+    above = energies >= max(energies[ln_g.argmax()], ceiling)
+    if above.any():
+        effort[above] += ln_g[above] - ln_g[above].max()
+    return effort
+
+
+def busy_levels(effort: FloatArray) -> float:
+    """How many levels the effort is spread over, in effect."""
+    return float(np.exp(-ln_sum(2 * effort)))
+
+
+def toward_frontier(effort: FloatArray, low_moved: bool, high_moved: bool) -> FloatArray:
+    """While an end of the range is still moving, keep the walkers there to push it."""
+    shares, busy = np.exp(effort), busy_levels(effort)
+    from_low, from_high = np.cumsum(shares) * busy, np.cumsum(shares[::-1])[::-1] * busy
+    pull = low_moved / (from_low + 5) ** 2 + high_moved / (from_high + 5) ** 2
+    return _mixed(effort, shares * pull, FOR_FRONTIER)
+
+
+def toward_noise(effort: FloatArray, influences: FloatArray, visits: FloatArray) -> FloatArray:
+    """Spend more where the walkers disagree about the slope of ln g, as near a phase transition.
+
+    If each level adds a variance v / visits, the total is least with visits that go as sqrt(v).
+    """
+    levels, reach = np.arange(len(effort)), max(1, int(SMOOTHING * busy_levels(effort)))
+    low, high = np.maximum(levels - reach, 0), np.minimum(levels + reach, len(effort) - 1)
+    variance = np.sum((influences[:, high] - influences[:, low]) ** 2, axis=0)
+    need = np.sqrt(variance * visits / np.maximum(high - low, 1))
+    # A level that the aim cares little for is not worth the same care.
+    usual = np.quantile(effort, 0.25, weights=np.exp(effort), method="inverted_cdf")
+    return _mixed(effort, need * np.exp(np.minimum(effort - usual, 0)), FOR_NOISE)
+
+
+def _mixed(effort: FloatArray, extra: FloatArray, share: float) -> FloatArray:
+    if not extra.sum() > 0:
+        return effort
+    mixed: FloatArray = np.logaddexp(effort + np.log(1 - share), ln(share * extra / extra.sum()))
+    return mixed
