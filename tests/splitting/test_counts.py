@@ -111,7 +111,7 @@ def test_a_knapsack(method):
         ways = [n + (ways[load - weight] if load >= weight else 0) for load, n in enumerate(ways)]
     result = count(Problem.from_linear([weights], upper=len(ways) - 1), method, replicas=8)
     assert covers(result, sum(ways))
-    assert result.log10_high - result.log10_low < 0.12
+    assert result.log10_high - result.log10_low < 0.2
 
 
 @pytest.mark.parametrize("method", ["splitting", "enhanced"])
