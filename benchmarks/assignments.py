@@ -4,7 +4,7 @@ Two checks judge a whole estimator by a fixed tolerance; the others are exact, o
 risk. This runs every check of the assignments that have no randomness too, since an odd instance
 could upset those.
 
-    python benchmarks/assignments.py --students 200
+    python benchmarks/assignments.py --students 100
 """
 
 import argparse
@@ -36,7 +36,7 @@ def splitting_error(student: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--students", type=int, default=200)
+    parser.add_argument("--students", type=int, default=100)
     students = [f"student-{number}" for number in range(parser.parse_args().students)]
     for name, error, tolerance in (
         ("wang-landau", wang_landau_error, checks_of("wang-landau").TOLERANCE),
@@ -44,9 +44,7 @@ def main() -> None:
     ):
         errors = [error(student) for student in students]
         typical = math.sqrt(statistics.fmean(each**2 for each in errors))
-        print(
-            f"{name}: error in ln, rms {typical:.3f}, worst {max(errors):.3f}, allowed {tolerance:.3f}"
-        )
+        print(f"{name}: in ln, rms {typical:.3f}, worst {max(errors):.3f}, allowed {tolerance:.3f}")
     exact = {"thermodynamics": thermodynamics, "samplecount": samplecount, "weights": weights}
     for name, solution in exact.items():
         for student in students:

@@ -28,7 +28,7 @@ def _chances(formula: Instance, state: int, focus: float) -> dict[int, float]:
 
 def _at(formula: Instance, state: int) -> str:
     true = [variable for variable, value in formula.values(state).items() if value]
-    return f"with the variables {true} true (energy {formula.energy(state)})"
+    return f"where the true variables are {true} (energy {formula.energy(state)}), with"
 
 
 def pick(solution: Any, formula: Instance, rng: Random) -> None:
@@ -42,7 +42,7 @@ def pick(solution: Any, formula: Instance, rng: Random) -> None:
         for variable, chance in right.items():
             expect(
                 abs(drawn[variable] / DRAWS - chance) < margin(DRAWS, 3 * len(right)),
-                f"{_at(formula, state)} and focus 0.8, pick should draw variable {variable} with "
+                f"{_at(formula, state)} focus 0.8, pick should draw variable {variable} with "
                 f"probability {chance:.3f}, but did so in {drawn[variable] / DRAWS:.3f} of the "
                 "tries. With probability focus, draw a violated clause and then its variable.",
             )
@@ -57,10 +57,11 @@ def chance(solution: Any, formula: Instance, rng: Random) -> None:
             advice = "Where no clause is violated, the whole proposal is uniform."
         expect(
             math.isclose(sum(got.values()), 1),
-            f"{_at(formula, state)} the chances sum to {sum(got.values()):.4g}, not 1. {advice}",
+            f"{_at(formula, state)} focus 0.3, the chances sum to {sum(got.values()):.4g}, "
+            f"not 1. {advice}",
         )
         for variable, right in _chances(formula, state, 0.3).items():
-            call = f"{_at(formula, state)} and focus 0.3, chance of variable {variable}"
+            call = f"{_at(formula, state)} focus 0.3, chance of variable {variable}"
             expect_close(call, got[variable], right, {advice: got[variable]})
 
 
@@ -81,7 +82,7 @@ def detailed_balance(solution: Any, formula: Instance, rng: Random) -> None:
                 "Take the minimum after multiplying by the proposal ratio.": min(1, gain) * odds,
             }
             got = solution.acceptance(formula.clauses, formula.values(state), variable, 0.6, ln_g)
-            call = f"{_at(formula, state)}, focus 0.6 and g = n, acceptance of variable {variable}"
+            call = f"{_at(formula, state)} focus 0.6 and g = n, acceptance of variable {variable}"
             expect_close(call, got, min(1, gain * odds), hints)
 
 

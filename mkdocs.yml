@@ -1,0 +1,102 @@
+site_name: doscount
+site_description: The density of states of Boolean formulas, with error bars
+dev_addr: 127.0.0.1:8000
+exclude_docs: /hooks/
+
+# The site asks nothing of the network: no web font, and formulas are turned into MathML.
+theme:
+  name: material
+  font: false
+  features:
+    - content.code.copy
+    - navigation.footer
+    - navigation.sections
+    - navigation.tabs
+    - search.highlight
+  palette:
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      toggle: { icon: material/weather-night, name: Switch to the dark scheme }
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      toggle: { icon: material/weather-sunny, name: Switch to the light scheme }
+extra_css: [assets/site.css]
+
+markdown_extensions:
+  - admonition
+  - attr_list
+  - tables
+  - toc: { permalink: true, toc_depth: 3 }
+  - pymdownx.arithmatex: { generic: true, inline_syntax: [dollar], block_syntax: [dollar] }
+  - pymdownx.highlight
+  - pymdownx.superfences
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 3
+            members_order: source
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+
+hooks:
+  - docs/hooks/tutorials.py
+  - docs/hooks/listings.py
+  - docs/hooks/commands.py
+  - docs/hooks/handouts.py
+  - docs/hooks/formulas.py
+
+validation:
+  omitted_files: warn
+  anchors: warn
+
+nav:
+  - Start:
+      - Quick start: index.md
+      - Which method when: methods.md
+      - Limits: limits.md
+  - Tutorials:
+      - tutorials/1-density.md
+      - tutorials/2-wang-landau.md
+      - tutorials/3-error-bars.md
+      - tutorials/4-ising.md
+      - tutorials/5-samplecount.md
+      - tutorials/6-splitting.md
+      - tutorials/7-learning.md
+  - Manual:
+      - density.md
+      - counting.md
+      - splitting.md
+      - partition.md
+      - learning.md
+      - ensemble.md
+      - running.md
+  - Assignments:
+      - For teachers: assignments.md
+      - Handouts:
+          - handouts/wang-landau.md
+          - handouts/focused.md
+          - handouts/thermodynamics.md
+          - handouts/samplecount.md
+          - handouts/splitting.md
+          - handouts/weights.md
+  - Reference:
+      - commands.md
+      - python.md
+      - formats.md
+      - results.md
+  - Background:
+      - walk.md
+      - samplecount-theorem.md
+      - architecture.md
+      - papers.md
+      - reproduction.md
+      - benchmarks.md
