@@ -15,16 +15,12 @@ import doscount
 
 def missed_models(result) -> tuple[int, int]:
     """Of the instances in which no model was found: how many have one, and how many they are."""
-    import pyganak
-
     doubtful = [each for each in result.formulas if each["least_energy"] != 0]
     missed = 0
     for each in doubtful:
         shape = {"variables": result.variables, "clauses": each["clauses"], "k": result.k}
-        formula = doscount.generate("random", seed=each["seed"], **shape).formula
-        counter = pyganak.Counter()
-        counter.add_clauses(formula.literals.reshape(-1, result.k).tolist())
-        missed += counter.count() > 0
+        formula = doscount.generate("random", seed=each["seed"], **shape)
+        missed += doscount.count(formula, method="exact").count > 0
     return missed, len(doubtful)
 
 

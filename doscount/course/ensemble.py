@@ -58,6 +58,7 @@ def ensemble(
     betas = [1 / each for each in temperatures]
     effort = _effort(variables, method, options)
     settings = {"variables": variables, "k": k, "temperature": temperatures, **effort}
+    del settings["steps"]  # a checkpoint may be continued with more
     whole: Options = {**options, "steps": None}
     with Run(Problem.from_clauses([]), method, whole, {"command": "ensemble", **settings}) as run:
         measured = _sweep(run, families, instances, betas, {**effort, "backend": run.backend})
@@ -107,7 +108,8 @@ def _sweep(
     """The ratios take turns, so that a sweep that ends early is as good for each."""
     levels = {family: family.levels for family in families}
     plan = {f"{f.clauses}/{number}": (f, number) for number in range(instances) for f in families}
-    done: dict[str, Instance] = run.saved.get("instances", {})
+    done = _restored(run, effort["steps"])
+    state = {"steps": effort["steps"], "done": done}
     pending = [key for key in plan if key not in done]
 
     def tasks() -> Iterator[tuple[Any, ...]]:
@@ -126,11 +128,21 @@ def _sweep(
                 run.interrupted = True
                 break
             done[pending[position]] = instance
-            run.save("instances", lambda: done)
+            run.save("instances", lambda: state)
             run.report(f"{len(pending) - finished:,} instances to go", finished / len(pending))
-    run.save("instances", lambda: done, force=True)
+    run.save("instances", lambda: state, force=True)
     # Those that finished out of turn are the easy ones, and would bias a sweep that ended early.
     return [done[key] for key in itertools.takewhile(done.__contains__, plan)]
+
+
+def _restored(run: Run, steps: int) -> dict[str, Instance]:
+    """The instances of the checkpoint, but for those that a change of `steps` would alter."""
+    saved = run.saved.get("instances", {"steps": steps, "done": {}})
+    return {
+        key: instance
+        for key, instance in saved["done"].items()
+        if saved["steps"] == steps or instance["steps"] < min(saved["steps"], steps)
+    }
 
 
 def _status(run: Run, measured: list[Instance], planned: int) -> str:

@@ -150,8 +150,8 @@ class Ensemble(Result):
             ("transition", "not between these ratios" if math.isnan(ratio) else found),
             (
                 "mean density",
-                f"{np.mean(scores <= SIGMAS):.0%} of {len(scores):,} levels are within {SIGMAS} "
-                f"standard errors of the closed form; the farthest is at {scores.max():.1f}",
+                f"{np.sum(scores <= SIGMAS):,} of {len(scores):,} levels are within {SIGMAS} "
+                f"standard errors of the closed form; the farthest is at {scores.max():.2f}",
             ),
         ]
 

@@ -96,6 +96,18 @@ def test_one_result_whatever_the_jobs_and_after_ctrl_c(tmp_path, monkeypatch):
         doscount.ensemble(**{**options, "variables": 15})
 
 
+def test_more_steps_redo_only_the_instances_that_ran_out(tmp_path, monkeypatch):
+    options = {**WALKS, "instances": 2, "jobs": 1}
+    whole = doscount.ensemble(**options)
+    needed = sorted(each["steps"] for each in whole.formulas)
+    short = doscount.ensemble(**options, steps=needed[0] + 1, checkpoint=tmp_path / "sweep")
+    assert short.steps < whole.steps
+    seeds, estimate = [], instances.estimate
+    monkeypatch.setattr(instances, "estimate", lambda p, **o: seeds.append(o) or estimate(p, **o))
+    assert essence(doscount.ensemble(**options, checkpoint=tmp_path / "sweep")) == essence(whole)
+    assert len(seeds) == sum(steps > needed[0] for steps in needed)
+
+
 def test_on_dask():
     distributed = pytest.importorskip("distributed")
     settings = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
