@@ -59,7 +59,12 @@ def measure(command: str, name: str, **options: float) -> tuple[float, float, bo
     margins = np.asarray(np.inf if result.log10_high is None else result.log10_high) - value
     honest = result.status != "converged" or np.all(np.abs(value - np.array(true)) < 3 * margins)
     band = margins.max() if command == "partition" else 10 ** margins.max() - 1
-    return float(error), float(band), bool(honest) or "models_about" in truth.known(name), result.status
+    return (
+        float(error),
+        float(band),
+        bool(honest) or "models_about" in truth.known(name),
+        result.status,
+    )
 
 
 def main() -> None:

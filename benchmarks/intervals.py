@@ -43,8 +43,14 @@ def hard() -> None:
             density = doscount.estimate(truth.path(name), method="walk", seconds=2, seed=seed)
             count = doscount.count(truth.path(name), method="walk", seconds=2, seed=seed)
             true, low, high = truth.log10_models(name), count.log10_low, count.log10_high
-            held = "unknown truth" if true is None else (low or -math.inf) <= true <= (high or math.inf)
-            print(f"{name:12} seed {seed}  estimate {density.status:12}count {count.status:12}held: {held}")
+            held = (
+                "unknown truth"
+                if true is None
+                else (low or -math.inf) <= true <= (high or math.inf)
+            )
+            print(
+                f"{name:12} seed {seed}  estimate {density.status:12}count {count.status:12}held: {held}"
+            )
 
 
 def main() -> None:
@@ -55,7 +61,10 @@ def main() -> None:
             pool = get_reusable_executor()
             shares = list(pool.map(held, [name] * SEEDS, [steps] * SEEDS, range(1, SEEDS + 1)))
             error = np.std(shares) / math.sqrt(SEEDS)
-            print(f"{title:8}{name:16}{steps:8.2g} steps  {np.mean(shares):.1%} +- {error:.1%}", flush=True)
+            print(
+                f"{title:8}{name:16}{steps:8.2g} steps  {np.mean(shares):.1%} +- {error:.1%}",
+                flush=True,
+            )
     if "hard" in chosen:
         hard()
 

@@ -13,28 +13,28 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .counting.count import count as count
+    from .course.ensemble import ensemble as ensemble
     from .density.distances import Comparison as Comparison
+    from .density.distances import compare as compare
+    from .density.estimate import estimate as estimate
+    from .density.partition import partition as partition
+    from .density.sample import sample as sample
+    from .errors import InputError as InputError
+    from .errors import RunError as RunError
+    from .formats import read as read
+    from .generators import generate as generate
+    from .logic.learn import learn as learn
+    from .problem import Problem as Problem
     from .results.count import Count as Count
     from .results.density import Density as Density
     from .results.ensemble import Ensemble as Ensemble
-    from .errors import InputError as InputError
+    from .results.loading import load as load
+    from .results.loading import plot as plot
     from .results.partition import Partition as Partition
-    from .problem import Problem as Problem
-    from .errors import RunError as RunError
     from .results.samples import Samples as Samples
     from .results.splitting import SplittingCount as SplittingCount
     from .results.weights import Weights as Weights
-    from .density.distances import compare as compare
-    from .counting.count import count as count
-    from .course.ensemble import ensemble as ensemble
-    from .density.estimate import estimate as estimate
-    from .generators import generate as generate
-    from .logic.learn import learn as learn
-    from .results.loading import load as load
-    from .density.partition import partition as partition
-    from .results.loading import plot as plot
-    from .formats import read as read
-    from .density.sample import sample as sample
     from .theorems import theory as theory
 
 _HOMES = {

@@ -63,7 +63,7 @@ def sample(
         elif formula.variables == 0:
             drawn = [np.zeros(0, dtype=np.int64)] * (1 if distinct else number)
         else:
-            job = Job(formula, binning_for(formula, scale, aim), FOCUS, run.backend)
+            job = Job(formula, binning_for(formula, scale, aim), FOCUS, run.backend, gains=True)
             collector = Collector(job, walkers, (run.seed, STREAMS), aim, number, distinct)
             run_rounds(run, [collector], lambda _: (math.inf, collector.satisfied()))
             drawn, status = collector.drawn(), _status(run, collector)

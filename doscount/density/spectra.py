@@ -191,7 +191,7 @@ def _sampler(run: Run, found: Survey, number: int, parameters: Parameters, aim: 
     binning = binning_for(formula, scale, aim)
     walkers, name = parameters.walkers, (run.seed, STREAMS, number)
     if method in ("auto", "walk"):
-        return Walk(Job(formula, binning, FOCUS, run.backend), walkers, name, aim)
+        return Walk(Job(formula, binning, FOCUS, run.backend, gains=True), walkers, name, aim)
     hard = formula.weights >> scale.hard_shift > 0
     if method in FLAT_HISTOGRAM:
         if found.ceiling is not None:

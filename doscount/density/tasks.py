@@ -34,6 +34,7 @@ class Job:
     binning: Binning
     focus: float
     backend: str
+    gains: bool = False
     label: str = field(default_factory=lambda: secrets.token_hex(8))
 
     def proposal(self) -> Proposal:
@@ -42,7 +43,7 @@ class Job:
             if len(kept) >= MOST_KEPT:
                 del kept[next(iter(kept))]
             build = twin(new_proposal, self.backend)
-            kept[self.label] = build(self.formula, self.focus, self.binning.hard_weight)
+            kept[self.label] = build(self.formula, self.focus, self.binning.hard_weight, self.gains)
         return kept[self.label]
 
     def stream(self, name: Name) -> Stream:

@@ -6,8 +6,6 @@ read `true_count == holds`. The loops multiply by that comparison where an `if` 
 the processor cannot predict the `if`.
 """
 
-from typing import final
-
 import numpy as np
 
 from ..formula import Formula, grouped
@@ -15,7 +13,6 @@ from ..native import Int, Ints, Table, int_zeros, ints, table
 from .state import Changes, State
 
 
-@final
 class Clauses(State):
     def __init__(self, formula: Formula) -> None:
         super().__init__(formula)

@@ -19,20 +19,23 @@ from ..formula import Formula, IntArray
 from ..native import Floats, Int, Ints, floats, int_zeros, ints
 from ..stream import Stream
 from .clauses import Clauses
+from .gains import ClausesWithGains
 from .rows import Rows
 from .state import Changes, State
 
 
-def new_state(formula: Formula) -> State:
+def new_state(formula: Formula, gains: bool = False) -> State:
     """A state of the kind that the formula needs. `load` an assignment before using it."""
-    return Clauses(formula) if formula.linear is None else Rows(formula, formula.linear)
+    if formula.linear is not None:
+        return Rows(formula, formula.linear)
+    return ClausesWithGains(formula) if gains else Clauses(formula)
 
 
 class Proposal:
     """The uniform proposal. After `propose`, the attributes describe the proposed flip."""
 
-    def __init__(self, formula: Formula) -> None:
-        self.state = new_state(formula)
+    def __init__(self, formula: Formula, gains: bool = False) -> None:
+        self.state = new_state(formula, gains)
         self.variable: Int = 0
         self.energy: Int = 0
         self.ln_odds = 0.0  # ln T(back) / T(forth)
@@ -52,8 +55,10 @@ class Proposal:
 class Focused(Proposal):
     """The focused proposal. If there are hard constraints, it focuses on those alone."""
 
-    def __init__(self, formula: Formula, focus: float, hard_weight: int) -> None:
-        super().__init__(formula)
+    def __init__(
+        self, formula: Formula, focus: float, hard_weight: int, gains: bool = False
+    ) -> None:
+        super().__init__(formula, gains)
         self.focus = focus
         self.starts: Ints = ints(formula.starts)
         self.members: Ints = ints(np.abs(formula.literals) - 1)
@@ -137,5 +142,5 @@ class Focused(Proposal):
             self.position[last] = gap
 
 
-def new_proposal(formula: Formula, focus: float, hard_weight: int) -> Proposal:
-    return Focused(formula, focus, hard_weight) if focus > 0 else Proposal(formula)
+def new_proposal(formula: Formula, focus: float, hard_weight: int, gains: bool) -> Proposal:
+    return Focused(formula, focus, hard_weight, gains) if focus > 0 else Proposal(formula, gains)

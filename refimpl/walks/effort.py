@@ -17,7 +17,9 @@ from .binning import NO_LIMIT, Binning
 SCOUTING = 0.1
 MARGIN = 3.0  # a level matters while its Boltzmann weight is above exp(-MARGIN) of the peak's
 FOR_FRONTIER = 0.9
-FOR_NOISE = 0.6
+FOR_NOISE = 0.65
+# Among fewer levels than this, what limits the error is how often a walker crosses the whole range.
+FEW_LEVELS = 100
 SMOOTHING = 0.06  # noise is measured across this share of the levels, to either side
 
 
@@ -87,15 +89,19 @@ def toward_frontier(effort: FloatArray, low_moved: bool, high_moved: bool) -> Fl
     return _mixed(effort, shares * pull, FOR_FRONTIER)
 
 
-def toward_noise(effort: FloatArray, influences: FloatArray, visits: FloatArray) -> FloatArray:
+def toward_noise(effort: FloatArray, blame: FloatArray, visits: FloatArray) -> FloatArray:
     """Spend more where the walkers disagree about the slope of ln g, as near a phase transition.
 
     If each level adds a variance v / visits, the total is least with visits that go as sqrt(v).
     """
-    levels, reach = np.arange(len(effort)), max(1, int(SMOOTHING * busy_levels(effort)))
-    low, high = np.maximum(levels - reach, 0), np.minimum(levels + reach, len(effort) - 1)
-    variance = np.sum((influences[:, high] - influences[:, low]) ** 2, axis=0)
-    need = np.sqrt(variance * visits / np.maximum(high - low, 1))
+    if len(effort) < FEW_LEVELS:
+        return effort
+    # Slow fluctuations move neighbouring levels together, so errors are added before squaring.
+    levels, reach = np.arange(len(effort)), int(SMOOTHING * busy_levels(effort))
+    low, high = np.maximum(levels - reach, 0), np.minimum(levels + reach + 1, len(effort))
+    running = np.cumsum(np.pad(blame, ((0, 0), (1, 0))), axis=1)
+    variance = np.sum((running[:, high] - running[:, low]) ** 2, axis=0)
+    need = np.sqrt(variance * visits / (high - low))
     # A level that the aim cares little for is not worth the same care.
     usual = np.quantile(effort, 0.25, weights=np.exp(effort), method="inverted_cdf")
     return _mixed(effort, need * np.exp(np.minimum(effort - usual, 0)), FOR_NOISE)

@@ -8,8 +8,8 @@ from ..formula import BoolArray, FloatArray, Formula, IntArray
 from .binning import NO_LIMIT, Binning
 
 SPARSE = 20  # a level is sparse if it violates at most one constraint for this many variables
-BURST_SWEEPS = 5
-LEVELS_PER_WINDOW = int(__import__("os").environ.get("LPW", 2000))
+BURST_SWEEPS = 3
+LEVELS_PER_WINDOW = 2000
 MOST_WINDOWS = 16
 WALL = 30  # what a wall takes from ln weight, half a window outside
 

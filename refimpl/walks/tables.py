@@ -82,14 +82,14 @@ class Cells:
         self.hard_weight: Int = binning.hard_weight
         self.tally = Tally(3)
 
-    def record(self, energy: Int) -> None:
+    def record(self, energy: Int, steps: float = 1.0) -> None:
         if energy < self.hard_weight:
             edge = energy >> self.shift << self.shift
             place, excess = self.tally.place(edge), float(energy - edge)
             sums = self.tally.sums
-            sums[place] += 1.0
-            sums[place + 1] += excess
-            sums[place + 2] += excess * excess
+            sums[place] += steps
+            sums[place + 1] += steps * excess
+            sums[place + 2] += steps * excess * excess
 
 
 @final

@@ -33,8 +33,10 @@ FOCUS = 0.5
 FADING = 0.5
 SHORTEST_ROUND = 1 << 11
 GROWTH = 0.25  # a round adds this share to the steps taken so far
-SCAN_RATE = 0.7  # flips scanned for each step taken
+SCAN_RATE = 0.8  # flips scanned for each step taken
 LEAST_SCANS = 128  # in a round, so a short round has small scans
+LATELY = 0.08  # the share of the run so far over which a new level is news
+FEW_NEWS = 3
 LEAST_TRIPS = 16
 FRONTIER = 20  # the outermost levels, which get no interval until a trip has come back from them
 
@@ -57,19 +59,25 @@ class Team:
         self.centre = sorted(energies)[walkers // 2]
         self.least, self.witness = min(energies), starts[np.argmin(energies)]
         self.steps = self.rounds = 0
-        self.exploring, self.moved = True, [False, False]  # the low end, and the high end
+        self.news: FloatArray = np.zeros(3)  # levels found lately: below all others, among, above
         # The estimate: a guess for every level, and a fit for those that are linked.
         self.ln_g: FloatArray = np.zeros(0)
         self.linked = np.zeros(0, dtype=bool)
         self.influences: FloatArray = np.zeros((walkers, 0))
+        self.blame: FloatArray = np.zeros((walkers, 0))
 
     @property
     def keys(self) -> IntArray:
         return self.books.keys
 
+    @property
+    def moving_ends(self) -> tuple[bool, bool]:
+        return bool(self.news[0] > FEW_NEWS), bool(self.news[2] > FEW_NEWS)
+
     def round_length(self) -> int:
         """Steps for each walker. Rounds grow slowly while they still bring many new levels."""
-        growth = GROWTH / 8 if self.exploring else GROWTH
+        exploring = any(self.moving_ends) or self.news[1] > FEW_NEWS + len(self.keys) / 50
+        growth = GROWTH / 16 if exploring else GROWTH
         wanted = int(growth * self.steps / len(self.replicas))
         return max(SHORTEST_ROUND, 8 * self.formula.variables, wanted)
 
@@ -99,11 +107,10 @@ class Team:
 
     def weights_and_windows(self, visits: FloatArray) -> tuple[FloatArray, FloatArray]:
         asked = shares = effort.for_aim(self.aim, self.binning, self.keys, self.ln_g)
-        if self.exploring and not self.aim.joint:
-            shares = effort.toward_frontier(asked, *self.moved)
+        if any(self.moving_ends) and not self.aim.joint:
+            shares = effort.toward_frontier(asked, *self.moving_ends)
         elif self.on_a_line:
-            nearest = np.maximum(np.cumsum(self.linked) - 1, 0)
-            shares = effort.toward_noise(asked, self.influences[:, nearest], visits)
+            shares = effort.toward_noise(asked, self.blame, visits)
         if self.on_a_line:
             self.add_window(steering.window_count(effort.busy_levels(asked)))
         # As under the walker's own rule, a level gains by the square of the visits that it is owed.
@@ -126,12 +133,16 @@ class Team:
         best = min(reports, key=lambda report: report["least"])
         if best["least"] < self.least:
             self.least, self.witness = best["least"], best["witness"]
-        new = np.isin(self.keys, old_keys, invert=True)
-        self.moved = [bool(new[0]), bool(new[-1])]
-        self.exploring = bool(new.sum() > (2 if any(self.moved) else max(2, len(new) / 50)))
-        self.refit(
-            np.interp(self.keys, old_keys, self.ln_g) if len(old_keys) else np.zeros(len(new))
-        )
+        if len(old_keys):
+            self.note_news(old_keys, steps / self.steps)
+            self.refit(np.interp(self.keys, old_keys, self.ln_g))
+        else:
+            self.refit(np.zeros(len(self.keys)))
+
+    def note_news(self, old_keys: IntArray, share_of_run: float) -> None:
+        below, above = np.sum(self.keys < old_keys[0]), np.sum(self.keys > old_keys[-1])
+        among = len(self.keys) - len(old_keys) - below - above
+        self.news = self.news * np.exp(-share_of_run / LATELY) + [below, among, above]
 
     def refit(self, guess: FloatArray) -> None:
         """Levels that are not yet linked to the others move along with their neighbours."""
@@ -145,6 +156,8 @@ class Team:
         ln_g = normalised(fit.ln_g, self.formula.variables)
         self.ln_g = guess + np.interp(keys, linked_keys, ln_g - guess[fit.linked])
         self.ln_g[fit.linked] = ln_g
+        self.blame = np.zeros_like(books.visits.sums)
+        self.blame[:, fit.linked] = fit.blame
         self.centre = int(linked_keys[min(max(int(ln_g.argmax()), 1), len(ln_g) - 1)])
 
     def trips(self) -> FloatArray:

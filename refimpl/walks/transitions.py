@@ -37,6 +37,7 @@ class Fit:
     linked: BoolArray  # the levels that the tallies tie together; the rest is about those alone
     ln_g: FloatArray  # up to a constant
     influences: FloatArray  # the slope of ln g in the weight given to each walker's tallies
+    blame: FloatArray  # each walker's error from end to end, by the level where it was made
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def fit(
     linked = _linked(sources[usable], targets[usable], totals.reshape(-1, len(guess)).sum(axis=0))
     ln_g = guess[linked]
     if len(ln_g) == 1:
-        return Fit(linked, ln_g, np.zeros((len(flows), 1)))
+        return Fit(linked, ln_g, *np.zeros((2, len(flows), 1)))
     kept = np.flatnonzero(usable & linked[sources] & linked[targets])
     number, rising = np.cumsum(linked) - 1, (sources < targets)[kept]
     graph, homes = Graph.of(number[sources[kept]], number[targets[kept]], len(ln_g))
@@ -111,10 +112,21 @@ def fit(
 
     offset = np.log(totals[gauge_up] / totals[gauge_down])
     ln_g, upward, stiffness = _regress(graph, up.sum(axis=0), down.sum(axis=0), offset, ln_g)
+    # How far each walker's counts stand from its share of the totals, and what that does to ln g.
     shares = exposures / np.maximum(totals, 1e-300)
-    expected = stiffness * (shares[:, gauge_up] - shares[:, gauge_down])
-    pulls = [graph.net(surplus) for surplus in up - (up + down) * upward - expected]
-    return Fit(linked, ln_g, -graph.solve(stiffness, np.array(pulls)))
+    from_low = (up - up.sum(axis=0) * shares[:, gauge_up]) * (1 - upward)
+    from_high = (down.sum(axis=0) * shares[:, gauge_down] - down) * upward
+    end_to_end = np.zeros(len(ln_g))
+    end_to_end[[0, -1]] = 1, -1
+    forces = [end_to_end, *(graph.net(pulls) for pulls in from_low + from_high)]
+    lever, *shifts = graph.solve(stiffness, np.array(forces))
+    gaps = lever[graph.low] - lever[graph.high]
+    blame = [
+        np.bincount(graph.low, gaps * low, len(ln_g))
+        + np.bincount(graph.high, gaps * high, len(ln_g))
+        for low, high in zip(from_low, from_high, strict=True)
+    ]
+    return Fit(linked, ln_g, -np.array(shifts), np.array(blame, dtype=float))
 
 
 def _regress(

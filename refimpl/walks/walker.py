@@ -29,8 +29,9 @@ from .steering import Steering
 from .tables import Cells, Levels, Tally
 from .trips import Trips
 
-# A sweep that accepted every flip would only swing between an assignment and its opposite.
-LN_EAGERNESS: Final = -0.2
+# A sweep that accepted every flip would only swing between an assignment and its opposite. So a
+# flip that gains nothing is accepted with probability exp(-HESITATION), in a way that keeps balance.
+HESITATION: Final = 0.15
 
 
 @final
@@ -50,13 +51,15 @@ class Walker:
         self.sparse_below: Int = steering.bursts.sparse_below
         self.focus_shift: Int = steering.bursts.focus_shift
         self.burst: Int = steering.bursts.steps
-        self.steps: Int = 0
+        self.ln_best_odds = -math.log((1 - proposal.focus) * proposal.evenly)  # as T(back) <= 1
         self.phase: Int = 0  # steps since the sweep began
         self.block: Int = steering.block
         self.period: Int = steering.period
         self.until_scan: Int = 1 + stream.below(self.period)
         # What is measured: flips by pair of levels, out of how many scanned or proposed.
         self.flows = Tally(1)
+        self.flips_to: Ints = int_zeros(capacity)  # within one scan
+        self.found: Ints = int_zeros(capacity + 1)
         self.scanned: Ints = int_zeros(capacity)
         self.proposed: Ints = int_zeros(capacity)
         self.moves: Ints = int_zeros(MOVE_KINDS * capacity)
@@ -87,56 +90,77 @@ class Walker:
                 self.scan()
 
     def sweep(self, first: Int, last: Int) -> None:
-        state, here = self.state, self.here()
+        state, stream, ln_weight, moves = self.state, self.stream, self.ln_weight, self.moves
+        here, arrival = self.here(), first
         for variable in range(first, last):
             energy = state.energy_after(variable)
             there = self.level_of(energy, here)
-            ln_gain = min(self.ln_weight[there] - self.ln_weight[here], 0.0) + LN_EAGERNESS
-            accepted = there >= 0 and accepts(ln_gain, self.stream)
-            self.note_step(here, energy, accepted)
+            ln_gain = ln_weight[there] - ln_weight[here]
+            accepted = there >= 0 and accepts(min(ln_gain, ln_gain / 2 - HESITATION), stream)
+            moves[move_slot(here, state.energy, energy, accepted)] += 1
             if accepted:
+                self.note_stay(here, variable + 1 - arrival)
                 state.move(variable, energy)
                 self.trips.note(energy)
-                here = there
+                here, arrival = there, variable + 1
+        self.note_stay(here, last - arrival)
 
     def focus(self, steps: Int) -> None:
         """A burst stays among the sparse levels; it could not have begun anywhere else."""
-        proposal, here = self.proposal, self.here()
-        for _step in range(steps):
-            proposal.propose(self.stream)
-            there = self.level_of(proposal.energy, here)
+        proposal, state, stream, here = self.proposal, self.state, self.stream, self.here()
+        arrival: Int = 0
+        for step in range(steps):
+            variable = proposal.pick(stream)
+            energy = state.energy_after(variable)
+            there = self.level_of(energy, here)
+            accepted = there >= 0 and self.is_sparse(there) and self.weigh(variable, here, there)
             self.proposed[here] += 1
-            accepted = False
-            if there >= 0 and self.is_sparse(there):
-                if self.descends(here, there):
-                    self.count_flips(here, there, proposal.evenly / proposal.chance_forth)
-                ln_gain = self.ln_weight[there] - self.ln_weight[here] + proposal.ln_odds
-                accepted = accepts(ln_gain, self.stream)
-            self.note_step(here, proposal.energy, accepted)
+            self.moves[move_slot(here, state.energy, energy, accepted)] += 1
             if accepted:
+                self.note_stay(here, step + 1 - arrival)
                 proposal.accept()
-                self.trips.note(proposal.energy)
-                here = there
+                self.trips.note(energy)
+                here, arrival = there, step + 1
+        self.note_stay(here, steps - arrival)
 
-    def note_step(self, here: Int, proposed: Int, accepted: bool) -> None:
-        self.clock[here] += 1.0
-        self.ln_weight[here] -= 2.0 / self.clock[here]
-        self.moves[move_slot(here, self.state.energy, proposed, accepted)] += 1
-        self.steps += 1
-        if self.has_cells and self.steps & 3 == 0:  # neighbouring steps would say much the same
-            self.cells.record(self.state.energy)
+    def weigh(self, variable: Int, here: Int, there: Int) -> bool:
+        """The Metropolis-Hastings test of a focused proposal, which is counted if it leads down."""
+        proposal, descends = self.proposal, self.descends(here, there)
+        needed = self.ln_weight[here] - self.ln_weight[there] - self.stream.exponential()
+        if needed > self.ln_best_odds and not descends:
+            return False  # without the cost of working out the odds
+        proposal.consider(variable)
+        if descends:
+            self.count_flips(here, there, proposal.evenly / proposal.chance_forth)
+        return proposal.ln_odds >= needed
+
+    def note_stay(self, level: Int, steps: Int) -> None:
+        """The steps spent at one assignment, all at once: ln F = 2 / t for each."""
+        time = float(steps)
+        self.clock[level] += time
+        self.ln_weight[level] -= 2 * time / self.clock[level]
+        if self.has_cells and steps > 0:
+            self.cells.record(self.state.energy, time)
 
     def scan(self) -> None:
         """Count the flips of all variables, or in a short round those of a random block."""
-        state, here = self.state, self.here()
-        sparse, variable = self.is_sparse(here), self.stream.below(state.variables)
+        state, here, flips, found = self.state, self.here(), self.flips_to, self.found
+        variable = self.stream.below(state.variables)
+        count: Int = 0
         for _turn in range(self.block):
             variable += 1
             if variable == state.variables:
                 variable = 0
             there = self.level_of(state.energy_after(variable), here)
-            if there >= 0 and there != here and not (sparse and self.descends(here, there)):
-                self.count_flips(here, there, 1.0)
+            if there >= 0:
+                found[count] = there  # kept only if it is the first flip to that level
+                count += flips[there] == 0
+                flips[there] += 1
+        for position in range(count):
+            there = found[position]
+            if there != here and not (self.is_sparse(here) and self.descends(here, there)):
+                self.count_flips(here, there, float(flips[there]))
+            flips[there] = 0
         self.scanned[here] += self.block
         self.until_scan = self.period
 

@@ -78,7 +78,7 @@ def test_walk_on_linear_constraints():
 
 
 def test_windows_bias_nothing(monkeypatch):
-    monkeypatch.setattr(steering, "LEVELS_PER_WINDOW", 12)
+    monkeypatch.setattr(steering, "LEVELS_PER_WINDOW", 8)
     problem = Problem.from_clauses(
         [[v] for v in range(1, 21)] + [[v, -v - 1] for v in range(1, 40)]
     )

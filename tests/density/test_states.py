@@ -29,10 +29,15 @@ ASSIGNMENTS = [np.array(values) for values in itertools.product((0, 1), repeat=5
 
 
 @pytest.mark.parametrize("backend", ["ref", "fast"])
+@pytest.mark.parametrize("gains", [False, True])
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_flips_keep_the_energy_right(name, backend):
+def test_flips_keep_the_energy_right(name, gains, backend):
     formula, _ = lower(PROBLEMS[name])
-    state, values, rng = twin(new_state, backend)(formula), np.zeros(5, int), random.Random(0)
+    state, values, rng = (
+        twin(new_state, backend)(formula, gains),
+        np.zeros(5, int),
+        random.Random(0),
+    )
     state.load(values)
     for _ in range(200):
         variable = rng.randrange(5)
