@@ -1,14 +1,12 @@
 """The `dos-cli` application, which gathers the commands."""
 
-import importlib
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 import doscount
-from doscount import commands
+from doscount.commands import assignment, count, density, ensemble, generate, learn, saved, theory
 from doscount.commands.terminal import complain
 from doscount.errors import InputError, RunError
 
@@ -19,10 +17,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for entry in pkgutil.iter_modules(commands.__path__):
-    module = importlib.import_module(f"doscount.commands.{entry.name}")
-    if hasattr(module, "register"):
-        module.register(app)
+for module in (density, count, learn, theory, generate, saved, ensemble, assignment):
+    module.register(app)
 
 
 def _version(asked: bool) -> None:

@@ -85,7 +85,8 @@ def main() -> None:
             f"{command:10}{name:21}{seconds:4g} s  target {target:<6}"
             f"median {statistics.median(errors):.4f}  interval {statistics.median(bands):.4f}  "
             f"{'met' if met else 'MISSED':7}{statuses.count('converged')} converged "
-            f"({' '.join(f'{error:.4f}' for error in errors)}){'' if all(honest) else ' DISHONEST'}",
+            f"({' '.join(f'{error:.4f}' for error in errors)})",
+            *([] if all(honest) else ["FAR OUTSIDE ITS INTERVAL"]),
             flush=True,
         )
     sys.exit(failed)

@@ -48,9 +48,8 @@ def hard() -> None:
                 if true is None
                 else (low or -math.inf) <= true <= (high or math.inf)
             )
-            print(
-                f"{name:12} seed {seed}  estimate {density.status:12}count {count.status:12}held: {held}"
-            )
+            statuses = f"estimate {density.status:12}count {count.status:12}"
+            print(f"{name:12} seed {seed}  {statuses}held: {held}")
 
 
 def main() -> None:

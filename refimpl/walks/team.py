@@ -7,7 +7,8 @@ The work goes in rounds, each a little longer than the last:
 3. `absorb` adds their counts of flips to the old ones, and fits a new estimate (`transitions.py`).
 
 Nothing is ever thrown away, so the error keeps falling as 1 / sqrt(steps). But early counts were
-taken in a hurry, far from equilibrium, so they fade: a step at time t has a weight of t ** FADING.
+taken in a hurry, far from equilibrium, so they fade: a step at time t has a weight of t ** FADING,
+or of a higher power as long as the walk shows no sign of having mixed.
 
 An error bar is only as good as the mixing behind it. So a level is vouched for only if most walkers
 have seen it, and they have often come to it afresh from the bulk of the assignments (`trips.py`).
@@ -31,6 +32,7 @@ from .steering import Bursts, Steering
 
 FOCUS = 0.5
 FADING = 0.5
+QUICK_FADING = 2.5  # until the walkers have been back and forth
 SHORTEST_ROUND = 1 << 11
 GROWTH = 0.25  # a round adds this share to the steps taken so far
 SCAN_RATE = 0.8  # flips scanned for each step taken
@@ -126,7 +128,8 @@ class Team:
 
     def absorb(self, reports: list[dict[str, Any]], steps: int) -> None:
         old_keys = self.keys
-        self.books.fade(((self.steps + steps / 2) / (self.steps + 3 * steps / 2)) ** FADING)
+        age = (self.steps + steps / 2) / (self.steps + 3 * steps / 2)
+        self.books.fade(age ** (FADING if self.rounds and self.is_mixed() else QUICK_FADING))
         self.books.enter(reports)
         self.steps, self.rounds = self.steps + steps, self.rounds + 1
         self.replicas = [report["replicas"] for report in reports]
@@ -138,6 +141,11 @@ class Team:
             self.refit(np.interp(self.keys, old_keys, self.ln_g))
         else:
             self.refit(np.zeros(len(self.keys)))
+
+    def is_mixed(self) -> bool:
+        """Whether nearly all the time is spent at levels that several trips have reached."""
+        visits = self.books.visits.sums.sum(axis=0)
+        return bool(visits[self.trips() < LEAST_TRIPS / 2].sum() < 0.1 * visits.sum())
 
     def note_news(self, old_keys: IntArray, share_of_run: float) -> None:
         below, above = np.sum(self.keys < old_keys[0]), np.sum(self.keys > old_keys[-1])

@@ -30,7 +30,7 @@ from .tables import Cells, Levels, Tally
 from .trips import Trips
 
 # A sweep that accepted every flip would only swing between an assignment and its opposite. So a
-# flip that gains nothing is accepted with probability exp(-HESITATION), in a way that keeps balance.
+# flip that gains nothing is accepted with probability exp(-HESITATION) only; balance is kept.
 HESITATION: Final = 0.15
 
 

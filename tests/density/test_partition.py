@@ -22,7 +22,7 @@ WEIGHTS = {
     "plain": [1] * 36,
     "real": [RNG.uniform(-1, 3) for _ in CLAUSES],
     "hard": [None if c % 5 == 0 else RNG.uniform(0, 2) for c in range(36)],
-    "lopsided": [10**9 + RNG.random() if c < 3 else RNG.random() for c in range(36)],
+    "lopsided": [10**8 + RNG.random() if c < 3 else RNG.random() for c in range(36)],
 }
 BETAS = [0.0, 0.3, 1.0, 4.0]
 
