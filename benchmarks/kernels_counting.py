@@ -1,7 +1,4 @@
-"""Steps a second of the counting kernels, on random 3-SAT with 150 variables.
-
-python benchmarks/kernels_counting.py
-"""
+"""Steps a second of the counting kernels, on random 3-SAT with 150 variables. Run by `kernels.py`."""
 
 import time
 
@@ -42,12 +39,3 @@ def steps_a_second(backend: str, seconds: float = 0.5) -> dict[str, float]:
             kernel.advance(10_000)
         speeds[name] = kernel.steps / elapsed
     return speeds
-
-
-if __name__ == "__main__":
-    fast, ref = steps_a_second("fast"), steps_a_second("ref")
-    print(f"{'million steps a second':28}{'fast':>8}{'ref':>8}{'ratio':>8}")
-    for name in fast:
-        print(
-            f"{name:28}{fast[name] / 1e6:8.2f}{ref[name] / 1e6:8.3f}{fast[name] / ref[name]:8.1f}"
-        )

@@ -6,6 +6,7 @@ python benchmarks/scaling.py [sizes|cores]
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -70,15 +71,16 @@ def sizes(folder: Path) -> None:
 
 
 def cores() -> None:
+    """One job and two take turns, since the machine's own speed drifts."""
     speeds = []
-    for jobs in (1, 2):
+    for jobs in (1, 2) * 3:
         flags = "--method", "walk", "--seconds", 20, "--seed", 1, "--jobs", jobs, "--json"
         result = json.loads(measured("estimate", truth.path("wff.3.150.525"), *flags)[2])
         speeds.append(result["steps"] / result["seconds"])
         print(f"--jobs {jobs}: {speeds[-1] / 1e6:.1f} million steps a second")
-    print(
-        f"ratio {speeds[1] / speeds[0]:.2f}; --help takes {min(measured('--help')[0] for _ in range(5)):.2f} s"
-    )
+    ratios = [two / one for one, two in zip(speeds[::2], speeds[1::2], strict=True)]
+    print(f"median ratio {statistics.median(ratios):.2f}")
+    print(f"--help takes {statistics.median(measured('--help')[0] for _ in range(5)):.2f} s")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from .formula import IntArray
 from .spectrum import ESTIMATE, Spectrum, with_rows
 
 MOST_LEVELS = 1 << 18  # beyond this, neighbouring energies are merged
-MOST_PAIRS = 1 << 25  # and likewise for weighted levels that would make more pairs than this
+MOST_SAMPLED_LEVELS = 1 << 13
 MOST_DIGIT_WORK = 2e9  # of multiplying out exact counts, in products of machine words
 
 
@@ -85,17 +85,15 @@ def _homes(energies: IntArray, wanted: IntArray) -> IntArray | slice:
 def _on_a_common_grid(first: Spectrum, second: Spectrum) -> tuple[Spectrum, Spectrum, IntArray]:
     """The energies that the sum can have, after merging levels if those would be too many."""
     span = sum(int(spectrum.energies[-1] - spectrum.energies[0]) for spectrum in (first, second))
-    pairs = len(first.energies) * len(second.energies)
-    if span > 16 * MOST_LEVELS and pairs <= 16 * MOST_LEVELS:
-        energies = np.unique(np.add.outer(first.energies, second.energies))
-        if len(energies) <= MOST_LEVELS:
-            return first, second, energies
-    grid = 1
+    sizes, grid = (len(first.energies), len(second.energies)), 1
     if span > 16 * MOST_LEVELS:
-        grid <<= (span // MOST_LEVELS).bit_length()
-        while min(len(first.energies), span // grid) * min(len(second.energies), span // grid) > (
-            MOST_PAIRS
-        ):
+        most = MOST_LEVELS if first.exact and second.exact else MOST_SAMPLED_LEVELS
+        if sizes[0] * sizes[1] <= 16 * most:
+            energies = np.unique(np.add.outer(first.energies, second.energies))
+            if len(energies) <= most:
+                return first, second, energies
+        grid <<= (span // most).bit_length()
+        while min(sizes[0], span // grid) * min(sizes[1], span // grid) > 128 * most:
             grid *= 2
         first, second = (
             spectrum.merged(spectrum.energies // grid * grid, spectrum.width + grid - 1)

@@ -56,6 +56,10 @@ class Walk(Sampler):
             doubts.append("the lowest energy was found too late to be measured")
         if self.misses_moments():
             doubts.append("the density misses the mean or variance that the clauses dictate")
+        # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
+        astray = spectrum.ln_counts < -1
+        spectrum.table[:, astray] = 0
+        spectrum.table[MET:REPLICATES, astray] = -np.inf
         return replace(spectrum, doubts=tuple(doubts))
 
     def misses_least_energy(self) -> bool:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from doscount.files import FileName, check_writable, write_whole
-from doscount.results.base import PLOT_SUFFIXES
+from doscount.results.base import PLOT_SUFFIXES, Result
 from doscount.results.display import printable
 
 
@@ -19,12 +19,17 @@ class _NotebookFigure(Figure):
 
 def canvas(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:
     figure = _NotebookFigure(figsize=(2.6 + 4.2 * columns, 1.6 + 2.6 * rows), layout="constrained")
-    figure.suptitle(literal(title))
+    figure.suptitle(literal(title), wrap=True)
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(rows * columns)]
     for axes in panels:
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
+
+
+def title(what: str, result: Result) -> str:
+    how = ", ".join(dict.fromkeys((result.method, result.status)))
+    return f"{what}{' of ' + result.name if result.name else ''} ({how})"
 
 
 def literal(text: str) -> str:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from doscount.errors import InputError
-from doscount.plots.canvas import canvas
+from doscount.plots.canvas import canvas, title
 
 if TYPE_CHECKING:
     from doscount.results.density import Density
@@ -22,14 +22,10 @@ MOVES = {
 }
 
 
-def _title(result: "Density", what: str) -> str:
-    return f"{what}{' of ' + result.name if result.name else ''} ({result.method}, {result.status})"
-
-
 def density(result: "Density") -> Figure:
     """The band is usually thinner than the line, so a second panel magnifies it."""
     banded = np.isfinite(result.log10_high) & (result.status != "exact")
-    figure, panels = canvas(_title(result, "Density of states"), 2 if banded.any() else 1)
+    figure, panels = canvas(title("Density of states", result), 2 if banded.any() else 1)
     energies, counts = result.energies.astype(float), result.log10_counts
     marker = "o" if len(energies) < 150 else ""
     panels[0].plot(energies, counts, marker=marker, markersize=3, linewidth=1.2, label="count")
@@ -62,7 +58,7 @@ def convergence(result: "Density") -> Figure:
     if not history:
         raise InputError("this run has no error bars to follow; use --method walk")
     steps, errors = np.array(history, dtype=float).T
-    figure, (axes,) = canvas(_title(result, "Convergence"))
+    figure, (axes,) = canvas(title("Convergence", result))
     axes.loglog(steps, errors, "o-", markersize=3, label="widest 95% half-interval")
     axes.loglog(steps, errors[-1] * np.sqrt(steps[-1] / steps), "--", label="1 / sqrt(steps)")
     axes.set(xlabel="steps", ylabel="error in ln count (0.01 is 1%)")
@@ -74,7 +70,7 @@ def moves(result: "Density") -> Figure:
     if not result._moves:
         raise InputError("this run counted no moves; use --method walk, flatsat or focused")
     energies, *kinds = np.array(result._moves, dtype=float).T
-    figure, (axes,) = canvas(_title(result, "Moves"))
+    figure, (axes,) = canvas(title("Moves", result))
     rows, colours = zip(*MOVES.values(), strict=True)
     axes.stackplot(
         energies, [kinds[row] for row in rows], labels=list(MOVES), colors=colours, step="mid"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from doscount.plots.canvas import canvas
+from doscount.plots.canvas import canvas, title
 
 if TYPE_CHECKING:
     from doscount.results.partition import Partition
@@ -19,8 +19,7 @@ PANELS = {
 
 
 def thermodynamics(result: "Partition") -> Figure:
-    name = f" of {result.name}" if result.name else ""
-    figure, panels = canvas(f"Thermodynamics{name} ({result.method}, {result.status})", 2, 2)
+    figure, panels = canvas(title("Thermodynamics", result), 2, 2)
     order = np.argsort(result.beta)
     betas = result.beta[order]
     for axes, (label, names) in zip(panels, PANELS.items(), strict=True):

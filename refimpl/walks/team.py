@@ -81,7 +81,10 @@ class Team:
         exploring = any(self.moving_ends) or self.news[1] > FEW_NEWS + len(self.keys) / 50
         growth = GROWTH / 16 if exploring else GROWTH
         wanted = int(growth * self.steps / len(self.replicas))
-        return max(SHORTEST_ROUND, 8 * self.formula.variables, wanted)
+        # A round should outweigh the fit that follows it, which works on every pair of levels.
+        return max(
+            SHORTEST_ROUND, 8 * self.formula.variables, 2 * len(self.books.flows.keys), wanted
+        )
 
     def orders(self, steps: int) -> Steering:
         sweep, visits = self.formula.variables, self.books.visits.sums.sum(axis=0)
