@@ -1,6 +1,7 @@
 """Install three folders and cli.py as one package, and hand the staged sources to mypyc."""
 
 import runpy
+import sys
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -9,7 +10,8 @@ from setuptools.command.build_py import build_py
 staging = runpy.run_path("fast/staging.py")
 FOLDERS = {"doscount": "doscount", "doscount.refimpl": "refimpl", "doscount.fast": "fast"}
 extensions = []
-if staging["has_compiler"]():
+describing = {"egg_info", "dist_info", "sdist"} & set(sys.argv)  # these need nothing compiled
+if not describing and staging["has_compiler"]():
     FOLDERS["doscount.fast"] = str(staging["stage"](Path("build/stage")))
     extensions = staging["extensions"](Path("build/stage"))
 
@@ -33,5 +35,6 @@ setup(
     package_data={"": ["py.typed", "*.md"]},
     include_package_data=False,
     ext_modules=extensions,
+    options={"editable_wheel": {"mode": "strict"}},  # the default mode cannot place cli.py
     cmdclass={"build_py": BuildWithCli},
 )

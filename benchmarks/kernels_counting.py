@@ -1,4 +1,4 @@
-"""Steps a second of the counting kernels, on random 3-SAT with 150 variables. Run by `kernels.py`."""
+"""Steps a second of the counting kernels, on random 3-SAT with 150 variables."""
 
 import time
 

@@ -1,4 +1,4 @@
-"""Steps a second of the splitting kernels. A step is the Gibbs update of one variable. Run by `kernels.py`."""
+"""Steps a second of the splitting kernels. A step is the Gibbs update of one variable."""
 
 import time
 

@@ -85,9 +85,8 @@ def densities(seconds: float, folder: Path) -> None:
         ours = [(divergence(name, r), truth.worst_level(name, r), r.seconds) for r in runs]
         our_kl, our_worst, time = np.median(ours, axis=0)
         cut = sum("stopped" in " ".join(run.warnings) for run in runs)
-        print(
-            f"| {name} | {our_kl:.1e} | {kl:.1e} | {our_worst:.1%} | {worst:.1%} | {time:.1f}, {cut} cut off |"
-        )
+        print(f"| {name} | {our_kl:.1e} | {kl:.1e} | {our_worst:.1%} | {worst:.1%} |", end=" ")
+        print(f"{time:.1f}, {cut} cut off |")
         true = np.array([truth.log10_density(name)[energy] for energy in runs[0].energies])
         errors = 100 * (10 ** np.minimum(runs[0].log10_counts - true, 9) - 1)
         panels[number].plot(runs[0].energies, errors, ".-")
@@ -113,9 +112,8 @@ def counts(seconds: float, _: Path) -> None:
     results = side_by_side(doscount.count, [(name, flags) for name in COUNTS])
     for (name, (count, time)), result in zip(COUNTS.items(), results, strict=True):
         ours = f"{scientific(result.log10_count, 3)} | {result.seconds:.0f}"
-        print(
-            f"| {name} | {scientific(truth.log10_models(name), 3)} | {ours} | {count:.3g} | {time} |"
-        )
+        models = scientific(truth.log10_models(name), 3)
+        print(f"| {name} | {models} | {ours} | {count:.3g} | {time} |")
 
 
 def weighted(seconds: float, _: Path) -> None:
@@ -129,9 +127,10 @@ def weighted(seconds: float, _: Path) -> None:
     results = iter(side_by_side(doscount.partition, runs))
     for (name, beta), (focused, gibbs) in WEIGHTED.items():
         walk, ours, chain = (next(results) for _ in budgets)
+        margin = walk.log10_high[0] - walk.log10_z[0]
         cut = ", cut off" if "stopped" in " ".join(ours.warnings) else ""
         print(
-            f"| {name} | {beta} | {walk.log10_z[0]:.3f} +- {(walk.log10_high - walk.log10_z)[0]:.3f} "
+            f"| {name} | {beta} | {walk.log10_z[0]:.3f} +- {margin:.3f} "
             f"| {ours.log10_z[0]:.3f}{cut} | {focused} | {chain.log10_z[0]:.3f} | {gibbs} |"
         )
 

@@ -85,7 +85,7 @@ def by_flatwalk(steps: int, seed: int) -> tuple[float, float]:
 
 
 def density(limit: float) -> None:
-    """Triple the steps until the median worst level of three seeds is good enough, or time is up."""
+    """Triple the steps until the worst level, median of three seeds, is good or time is up."""
     runners = {method: ours(method) for method in ("walk", "flatsat", "focused")}
     if importlib.util.find_spec("flatwalk"):
         runners["flatwalk"] = by_flatwalk

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .generators import generate as generate
     from .logic.learn import learn as learn
     from .problem import Problem as Problem
+    from .results.base import Result as Result
     from .results.count import Count as Count
     from .results.density import Density as Density
     from .results.ensemble import Ensemble as Ensemble
@@ -45,6 +46,7 @@ _HOMES = {
     "InputError": "errors",
     "Partition": "results.partition",
     "Problem": "problem",
+    "Result": "results.base",
     "RunError": "errors",
     "Samples": "results.samples",
     "SplittingCount": "results.splitting",

@@ -1,4 +1,4 @@
-"""Turn `refimpl/` into the sources of `doscount.fast`. Used by setup.py, and not installed."""
+"""Turn `refimpl/` into the sources of `doscount.fast`. Only setup.py uses this."""
 
 import os
 import re
@@ -12,7 +12,9 @@ USES_NATIVE = re.compile(r"^from \.+native import", re.MULTILINE)
 # No fused multiply-adds, which would round differently from the interpreter; wrapping integers
 # for the hash function; and leave to inline calls between the modules of one library.
 UNIX_FLAGS = ["-ffp-contract=off", "-fwrapv", "-fno-math-errno", "-fvisibility=hidden"]
-UNIX_FLAGS += ["-finline-limit=400", "-include", "fast/hints.h"]
+# Help with inlining. Clang has no such limit, and must be told that this is no error.
+UNIX_FLAGS += ["-finline-limit=400", "-Wno-ignored-optimization-argument"]
+UNIX_FLAGS += ["-include", "fast/hints.h"]
 
 
 def has_compiler() -> bool:

@@ -6,10 +6,9 @@ from typer import Argument, Option, Typer
 
 import doscount
 from doscount.commands.flags import FLAT_HISTOGRAM, SHARED, File, Json, with_flags
+from doscount.commands.ranges import VALUES, all_values, values_of
 from doscount.commands.terminal import progress_bar, show
 from doscount.errors import InputError
-
-VALUES = "A number, a list such as 0.5,1,2, or a range FROM:TO:COUNT. May be repeated."
 
 
 @with_flags(SHARED, FLAT_HISTOGRAM)
@@ -47,46 +46,24 @@ def partition(
 ) -> None:
     """Give Z, mean energy, heat capacity and entropy at each temperature."""
     # In `--beta 0.5 1 2` the parser takes the later values for arguments.
-    file = next((word for word in words if _values(word) is None), words[0])
+    file = next((word for word in words if values_of(word) is None), words[0])
     words.remove(file)
     if words and not (beta or temperature):
         raise InputError(f"unexpected argument {words[0]!r}: partition reads one file")
-    betas, temperatures = (given and _all_values(given + words) for given in (beta, temperature))
+    betas = all_values("beta", beta and beta + words)
+    temperatures = all_values("temperature", temperature and temperature + words)
     if competition and (as_json or len(betas or temperatures or [1]) > 1):
         raise InputError("--competition prints one Z: give one B, and no --json")
     with progress_bar() as progress:
         result = doscount.partition(
             file,
-            betas or None,
-            temperature=temperatures or None,
+            betas,
+            temperature=temperatures,
             method=method,
             progress=progress,
             **options,
         )
     show(result, as_json, result._competition() if competition else None)
-
-
-def _all_values(words: list[str]) -> list[float]:
-    numbers: list[float] = []
-    for word in words:
-        if (values := _values(word)) is None:
-            raise InputError(f"cannot read {word!r} as B or T. {VALUES}")
-        numbers += values
-    return numbers
-
-
-def _values(word: str) -> list[float] | None:
-    if "," in word:
-        parts = [_values(part) for part in word.split(",")]
-        return None if None in parts else [value for part in parts for value in part or ()]
-    try:
-        if ":" not in word:
-            return [float(word)]
-        start, end, count = word.split(":")
-        first, span, gaps = float(start), float(end) - float(start), int(count) - 1
-    except ValueError:
-        return None
-    return [first + span * k / gaps for k in range(gaps + 1)] if 0 < gaps < 10**6 else None
 
 
 @with_flags(SHARED, without="plot rel_error")

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 import doscount
-from doscount.commands.density import VALUES, _values
 from doscount.commands.flags import SHARED, Json, optional, with_flags
+from doscount.commands.ranges import VALUES, all_values
 from doscount.commands.terminal import progress_bar, show
-from doscount.errors import InputError, flag
 
 BUDGET = {
     "seconds": optional(float, "S", "Stop the whole sweep after S seconds."),
@@ -39,24 +38,15 @@ def ensemble(
     with progress_bar() as progress:
         result = doscount.ensemble(
             variables=variables,
-            ratios=_numbers("ratios", ratios),
+            ratios=all_values("ratios", ratios),
             instances=instances,
             k=k,
-            temperature=_numbers("temperature", temperature),
+            temperature=all_values("temperature", temperature),
             method=method,
             progress=progress,
             **options,
         )
     show(result, as_json)
-
-
-def _numbers(name: str, words: list[str] | None) -> list[float] | None:
-    numbers: list[float] = []
-    for word in words or ():
-        if (values := _values(word)) is None:
-            raise InputError(f"cannot read {flag(name)} {word!r}. {VALUES}")
-        numbers += values
-    return numbers or None
 
 
 def register(app: Typer) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from doscount.density.lowering import Scale
 from doscount.density.parameters import Parameters
-from doscount.density.spectra import Survey, survey
+from doscount.density.plan import Survey
+from doscount.density.spectra import survey
 from doscount.density.verdict import verdict
 from doscount.problem import Problem
 from doscount.refimpl.thermodynamics import NEGLIGIBLE, Point, Profile, point

@@ -5,7 +5,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from doscount.density.parameters import DensityOptions, take_parameters
-from doscount.density.spectra import Survey, assess_levels, survey, warn_of_counting_marks
+from doscount.density.plan import Survey
+from doscount.density.spectra import assess_levels, survey, warn_of_counting_marks
 from doscount.density.verdict import verdict, worst_level
 from doscount.errors import check_choice
 from doscount.numerals import LN10

@@ -38,9 +38,9 @@ def affordable(run: Run, formulas: list[Formula]) -> list[bool]:
 
 
 def enumerated(
-    run: Run, formula: Formula, scale: Scale, every_energy: bool = False
+    run: Run, formula: Formula, scale: Scale, every_energy: bool, deadline: float
 ) -> tuple[Spectrum, IntArray] | None:
-    """The density and an assignment of least energy; None if the time runs out first."""
+    """The density and an assignment of least energy; None if the deadline comes first."""
     backend = "ref" if formula.weights.dtype == object else run.backend
     shift = 0
     if 2**formula.variables > MOST_LEVELS and not every_energy:
@@ -62,7 +62,7 @@ def enumerated(
         if formula.variables <= TINY:
             with run.stoppable():
                 results = [tasks.enumerate_piece(*batch[0])]
-        elif run.seconds_left <= 0:
+        elif run.elapsed > deadline:
             return None
         else:
             run.report(f"enumerating {formula.variables} variables", first / pieces)

@@ -72,6 +72,8 @@ def take_parameters(method: str, options: Any, temperature: float | None = None)
     walkers = options.get("walkers")
     if walkers is None:
         walkers = 8 if method in ("auto", "walk", "gibbs") else 1
+    if walkers == 1 and options.get("rel_error") is not None and method in ("auto", "walk"):
+        raise InputError("--rel-error needs an error bar, and so at least 2 --walkers")
     return Parameters(
         method,
         check_whole("walkers", walkers, 1, 4096),

@@ -156,7 +156,7 @@ def _from_density(density: Density, betas: list[float], options: Options) -> Par
         warnings, status = warnings + reasons, "unconverged" if reasons else "converged"
     header.update(warnings=warnings, status=status)
     result = Partition(**header, **_columns(betas, points, status))
-    result.write_files(options.get("out"), options.get("plot"))
+    result._write_files(options.get("out"), options.get("plot"))
     return result
 
 

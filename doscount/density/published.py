@@ -33,7 +33,7 @@ class Independent(Sampler):
         self.rounds = self.steps = 0
 
     def round_length(self) -> int:
-        return max(FIRST_STEPS, self.steps // self.walkers)
+        return max(min(FIRST_STEPS, self.longest // 64 + 1), self.steps // self.walkers)
 
     def stream_name(self, walker: int) -> tasks.Name:
         return (*self.name, self.rounds, walker)

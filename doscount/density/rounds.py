@@ -119,8 +119,8 @@ class _Pace:
         allowed = min(sum(wanted), run.steps_left)
         if run.time_limit < math.inf:
             if self.last is None:
-                # The speed is not known yet. A short round is no risk, and a long one is.
-                if run.seconds_left < (5 if run.backend == "fast" else 200):
+                # A continued run begins with a long round, at a speed that is not yet known.
+                if begun and run.seconds_left < (5 if run.backend == "fast" else 200):
                     allowed = min(allowed, FIRST_STEPS * sum(s.walkers for s in samplers))
             else:
                 speed = (run.steps - self.last[1]) / (run.elapsed - self.last[0])

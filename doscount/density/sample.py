@@ -8,8 +8,9 @@ import numpy as np
 from doscount.density.collector import LEAST, Collector
 from doscount.density.lowering import Scale, binning_for, lower
 from doscount.density.parameters import Parameters, take_parameters
+from doscount.density.plan import Survey
 from doscount.density.rounds import run_rounds
-from doscount.density.spectra import STREAMS, Survey, assess_levels, survey, warn_of_counting_marks
+from doscount.density.spectra import STREAMS, assess_levels, survey, warn_of_counting_marks
 from doscount.density.tasks import Job
 from doscount.errors import InputError, RunError, check_between, check_whole
 from doscount.refimpl.components import components

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from doscount.density.spectra import Survey
+from doscount.density.plan import Survey
 from doscount.logic.training import Training
 from doscount.refimpl.formula import FloatArray
 from doscount.refimpl.logic.likelihood import Joint, Likelihood

@@ -8,7 +8,8 @@ import numpy as np
 
 from doscount.density.lowering import Scale
 from doscount.density.parameters import DensityOptions, Parameters, take_parameters
-from doscount.density.spectra import Survey, survey
+from doscount.density.plan import Survey
+from doscount.density.spectra import survey
 from doscount.density.verdict import LONGER, verdict
 from doscount.errors import InputError, RunError, check_between, check_choice, flag
 from doscount.files import FileName, check_writable

@@ -74,7 +74,7 @@ class Result:
             save(figure, path)
         return figure
 
-    def write_files(self, out: FileName | None, plot: FileName | None) -> None:
+    def _write_files(self, out: FileName | None, plot: FileName | None) -> None:
         """Serve `--out` and `--plot`. A failure here must not lose the result, so it only warns."""
         for path, write in ((out, self.save), (plot, self.plot)):
             try:

@@ -26,6 +26,7 @@ DEFAULT_SECONDS = 60.0
 DEFAULT_REL_ERROR = 0.05
 SOLO_SECONDS = 0.1  # a run that is over by then is not worth starting processes for
 SAVE_SECONDS = 1.0
+PATIENCE_SECONDS = 2.0
 
 
 class Stopped(BaseException):
@@ -65,6 +66,7 @@ class Run:
         self._save_every = SAVE_SECONDS
         self._workers: Workers | None = None
         self._stoppable = False
+        self._signalled = math.inf
         self._cleanup = contextlib.ExitStack()
         name = options.get("checkpoint")
         self._path = None if name is None else Path(name)
@@ -89,7 +91,8 @@ class Run:
         self._cleanup.callback(self.dismiss_workers)
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
-                self._cleanup.callback(signal.signal, number, signal.signal(number, self._signal))
+                before = signal.signal(number, self._signal)
+                self._cleanup.callback(signal.signal, number, before or signal.SIG_DFL)
         self._started = time.monotonic()
         return self
 
@@ -97,12 +100,12 @@ class Run:
         self._cleanup.close()
 
     def _signal(self, *_: object) -> None:
-        again, self.interrupted = self.interrupted, True
+        """The first asks the method to stop. Another, if that has not helped, ends the program."""
+        self.interrupted, self._signalled = True, min(self._signalled, time.monotonic())
         if self._stoppable:
             raise Stopped
-        if again and time.monotonic() - self._signalled > 1:
+        if time.monotonic() - self._signalled > PATIENCE_SECONDS:
             raise KeyboardInterrupt
-        self._signalled: float = time.monotonic()
 
     # The budget
 
@@ -260,5 +263,5 @@ class Run:
     def deliver(self, result: R) -> R:
         """Write the files that the options ask for."""
         self.dismiss_workers()
-        result.write_files(self.options.get("out"), self.options.get("plot"))
+        result._write_files(self.options.get("out"), self.options.get("plot"))
         return result

@@ -78,6 +78,8 @@ class Team:
 
     def round_length(self) -> int:
         """Steps for each walker. Rounds grow slowly while they still bring many new levels."""
+        if not self.rounds:
+            return SHORTEST_ROUND
         exploring = any(self.moving_ends) or self.news[1] > FEW_NEWS + len(self.keys) / 50
         growth = GROWTH / 16 if exploring else GROWTH
         wanted = int(growth * self.steps / len(self.replicas))

@@ -71,7 +71,7 @@ def test_a_file_that_cannot_be_opened(tmp_path, name):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (gzip.compress(b"p cnf 1 1\n1 0\n")[:-6], "cut off"),
+        (gzip.compress(b"p cnf 1 1\n1 0\n", mtime=0)[:-6], "cut off"),
         (bz2.compress(b"p cnf 1 1\n1 0\n")[:-6], "cut off"),
         (lzma.compress(b"p cnf 1 1\n1 0\n")[:-6], "cut off"),
         (b"PK\x03\x04\x14\0\0\0", "not text"),

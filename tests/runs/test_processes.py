@@ -126,6 +126,22 @@ def test_every_sampler_continues_from_its_checkpoint(name, tmp_path):
     assert reports.count(0) == reports.count(1) - 3
 
 
+def test_a_continued_auto_keeps_to_the_parts_that_it_walked(tmp_path):
+    problem = Problem.from_clauses(random_clauses(18, 60, seed=42))
+    first = doscount.estimate(problem, steps=1e5, seed=1, checkpoint=tmp_path / "c")
+    second = doscount.estimate(problem, steps=1e6, checkpoint=tmp_path / "c")
+    assert (first.steps, second.steps) == (1e5, 1e6)
+    assert doscount.estimate(problem, steps=1e6).status == "exact"
+
+
+def test_an_interrupted_enumeration_claims_nothing():
+    problem = Problem.from_clauses(random_clauses(30, 120, seed=43))
+    result = doscount.estimate(
+        problem, method="exact", progress=lambda *_: signal.raise_signal(signal.SIGINT)
+    )
+    assert (result.status, len(result.energies)) == ("interrupted", 0)
+
+
 def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
     path, options = tmp_path / "c", {"method": "walk", "steps": 20_000, "seed": 1}
     doscount.estimate(PROBLEM, checkpoint=path, **options)
@@ -175,6 +191,7 @@ def test_an_output_that_cannot_be_written_is_refused_first(flags, formula):
         {"jobs": 0},
         {"walkers": 0},
         {"rel_error": -1},
+        {"walkers": 1, "rel_error": 0.1},
         {"backend": "c"},
         {"method": "magic"},
         {"saturate": "some"},

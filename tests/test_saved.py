@@ -1,0 +1,103 @@
+"""Results and checkpoints of every release open in this one.
+
+The files in tests/saved/ are never changed. For a new format, add a folder for it with
+`python tests/test_saved.py FOLDER`.
+"""
+
+import json
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+import doscount
+
+SAVED = Path(__file__).parent / "saved"
+CNF, WCNF, MLN, DB = (SAVED / name for name in ("f.cnf", "f.wcnf", "m.mln", "m.db"))
+STEPS = {"steps": 120_000}
+RUNS = {
+    "density-exact": (doscount.estimate, [WCNF], {"method": "exact"}),
+    "density-walk": (doscount.estimate, [WCNF], {"method": "walk", "walkers": 4, **STEPS}),
+    "density-focused": (doscount.estimate, [CNF], {"method": "focused", **STEPS}),
+    "density-metropolis": (doscount.estimate, [CNF], {"method": "metropolis", **STEPS}),
+    "partition-walk": (doscount.partition, [CNF, [0.5, 2]], {"method": "walk", **STEPS}),
+    "partition-gibbs": (doscount.partition, [CNF, 1], {"method": "gibbs", **STEPS}),
+    "samples": (doscount.sample, [CNF, 1, 200], STEPS),
+    "count-exact": (doscount.count, [CNF], {"method": "exact"}),
+    "count-walk": (doscount.count, [CNF], {"method": "walk", **STEPS}),
+    "count-auto": (doscount.count, [SAVED / "large.cnf"], {"steps": 600_000}),
+    "count-samplecount": (
+        doscount.count,
+        [CNF],
+        {"method": "samplecount", "residual": 4, "trials": 7},
+    ),
+    "count-approxcount": (
+        doscount.count,
+        [CNF],
+        {"method": "approxcount", "residual": 4, "trials": 3},
+    ),
+    "count-ssm": (doscount.count, [CNF], {"method": "ssm", "particles": 100}),
+    "count-enhanced": (doscount.count, [CNF], {"method": "enhanced", "particles": 100}),
+    "weights": (doscount.learn, [MLN, DB], {"method": "walk", **STEPS}),
+    "ensemble": (doscount.ensemble, [], {"variables": 8, "ratios": [2, 5], "instances": 3}),
+}
+
+
+def run(name, **options):
+    function, arguments, own = RUNS[name]
+    return function(*arguments, jobs=1, **own, **options)
+
+
+def contains(new, old):
+    """Later versions may add fields, but must keep those that were there."""
+    if isinstance(old, dict):
+        return all(contains(new[key], old[key]) for key in old if key != "format_version")
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(contains, new, old))
+    return new == old
+
+
+def ids(path):
+    return f"{path.parent.name}/{path.stem}"
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*/*.json")), ids=ids)
+def test_a_saved_result_opens_whole(path):
+    assert contains(doscount.load(path).to_dict(), json.loads(path.read_text()))
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*/*.checkpoint")), ids=ids)
+def test_a_checkpoint_continues(path, tmp_path):
+    result = run(path.stem, checkpoint=shutil.copy(path, tmp_path))
+    finished = doscount.load(path.with_suffix(".json"))
+    assert (result.seed, type(result)) == (finished.seed, type(finished))
+    assert result.status != "interrupted"
+    assert result.steps == pytest.approx(finished.steps, rel=0.5)
+
+
+def test_every_kind_is_kept():
+    for name in RUNS:
+        assert list(SAVED.glob(f"*/{name}.json"))
+        assert list(SAVED.glob(f"*/{name}.checkpoint")) or name.endswith("exact")
+
+
+def record(folder):
+    """Each checkpoint is of a run interrupted at its second report of progress."""
+    folder.mkdir()
+    for name in RUNS:
+        run(name, seed=7, out=folder / f"{name}.json")
+        reports = []
+
+        def interrupt(*_, reports=reports):
+            reports.append(None)
+            if len(reports) == 2:
+                signal.raise_signal(signal.SIGINT)
+
+        if not name.endswith("exact"):
+            run(name, seed=7, checkpoint=folder / f"{name}.checkpoint", progress=interrupt)
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))
