@@ -1,6 +1,7 @@
 """Assignments of a chosen energy."""
 
 import math
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -15,6 +16,7 @@ from doscount.density.tasks import Job
 from doscount.errors import InputError, RunError, check_between, check_whole
 from doscount.refimpl.components import components
 from doscount.refimpl.formula import Formula, IntArray
+from doscount.refimpl.stream import generator
 from doscount.refimpl.walks.effort import Aim
 from doscount.refimpl.walks.team import FOCUS
 from doscount.results.samples import Samples, as_literals
@@ -24,6 +26,7 @@ from doscount.runs.run import Run
 MOST_VALUES = 50_000_000  # samples times variables
 QUICK_VARIABLES = 16  # a problem of components this small is enumerated, to see what exists
 QUICK_CONSTRAINTS = 2000
+SPARE = 40
 
 
 def sample(
@@ -64,12 +67,25 @@ def sample(
         elif formula.variables == 0:
             drawn = [np.zeros(0, dtype=np.int64)] * (1 if distinct else number)
         else:
-            job = Job(formula, binning_for(formula, scale, aim), FOCUS, run.backend, gains=True)
+            walked, variables = _without_most_unused(formula)
+            job = Job(walked, binning_for(walked, scale, aim), FOCUS, run.backend, gains=True)
             collector = Collector(job, walkers, (run.seed, STREAMS), aim, number, distinct)
             run_rounds(run, [collector], lambda _: (math.inf, collector.satisfied()))
-            drawn, status = collector.drawn(), _status(run, collector)
-            witness = collector.witness() if witness is None else witness
+            found = [collector.witness(), *collector.drawn()]
+            coins = generator((run.seed, STREAMS + 1))
+            filled = coins.integers(2, size=(len(found), formula.variables), dtype=np.int8)
+            filled[:, variables] = found
+            drawn, status = list(filled[1:]), _status(run, collector)
+            witness = filled[0].astype(np.int64) if witness is None else witness
         return run.deliver(_verified(run, formula, scale, aim, drawn, witness, energy, status))
+
+
+def _without_most_unused(formula: Formula) -> tuple[Formula, IntArray]:
+    """Unused variables are coin tosses. A few stay in the walk, to tell distinct samples apart."""
+    part, used = formula.part(np.arange(formula.constraints))
+    spare = np.setdiff1d(np.arange(min(formula.variables, len(used) + SPARE)), used)[:SPARE]
+    variables = np.concatenate([used, spare])
+    return replace(part, variables=len(variables), base=formula.base), variables
 
 
 def _aim(scale: Scale, energy: float | None, number: int) -> Aim:

@@ -9,6 +9,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol
@@ -42,6 +43,8 @@ class Processes:
         from loky import ProcessPoolExecutor
 
         self.jobs = jobs
+        # loky replaces a worker that has grown by 300 MB, as one does on a large formula.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while")
         self.pool = ProcessPoolExecutor(
             jobs, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
         )

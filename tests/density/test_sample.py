@@ -61,5 +61,12 @@ def test_not_found_is_not_called_impossible():
     assert result.least_energy > 0
 
 
+def test_unused_variables_are_fair_coins():
+    result = doscount.sample(Problem.from_clauses([[-7], [90_000]], 100_000), 0, 50, seed=1, jobs=1)
+    assert result.status == "converged"
+    assert result.assignments[:, [6, 89_999]].tolist() == [[False, True]] * 50
+    assert stats.binomtest(int(result.assignments.sum()), 5_000_000).pvalue > 1e-3
+
+
 def test_back_ends_agree():
     assert_backends_agree(doscount.sample, PROBLEM, 2, 5, steps=20_000, seed=1)
