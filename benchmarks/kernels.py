@@ -19,7 +19,7 @@ import truth
 import doscount
 
 FORMULA = "wff.3.150.525"
-TURNS = 5
+TURNS = 15
 LEAST_OF_C, LEAST_OF_REFERENCE = 0.7, 12
 # name: (function, method, compiled steps). These go through the public functions, overhead and all.
 WALKS = {

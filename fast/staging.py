@@ -15,6 +15,7 @@ UNIX_FLAGS = ["-ffp-contract=off", "-fwrapv", "-fno-math-errno", "-fvisibility=h
 # Help with inlining. Clang has no such limit, and must be told that this is no error.
 UNIX_FLAGS += ["-finline-limit=400", "-Wno-ignored-optimization-argument"]
 UNIX_FLAGS += ["-include", "fast/hints.h"]
+IN_BOUNDS = re.compile(r"= (\(uint64_t\)\w+ < \(uint64_t\)\w+);")
 
 
 def has_compiler() -> bool:
@@ -47,6 +48,15 @@ def stage(root: Path) -> Path:
     return package
 
 
+def expect_in_bounds(generated: Path) -> None:
+    """Mark each test of an index as likely to pass, or every access jumps over the negative case.
+
+    The tests stay. If mypyc comes to write them differently, only the speed is lost.
+    """
+    code = generated.read_text(encoding="utf-8")
+    generated.write_text(IN_BOUNDS.sub(r"= likely(\1);", code), encoding="utf-8")
+
+
 def extensions(root: Path) -> list[Any]:
     """Compile the modules that use the native types. The others are NumPy, and are only copied."""
     from mypyc.build import mypycify
@@ -66,6 +76,8 @@ def extensions(root: Path) -> list[Any]:
         group_name="doscount.fast.kernels",
         target_dir=str(root / "c"),
     )
+    for generated in (root / "c").rglob("__native*.c"):
+        expect_in_bounds(generated)
     if sys.platform != "win32":
         for module in modules:
             module.extra_compile_args = [*module.extra_compile_args, *UNIX_FLAGS]
