@@ -19,6 +19,7 @@ from ..formula import Formula, IntArray
 from ..native import Floats, Int, Ints, floats, int_zeros, ints
 from ..stream import Stream
 from .clauses import Clauses
+from .couplings import Couplings
 from .gains import ClausesWithGains
 from .rows import Rows
 from .state import Changes, State
@@ -28,7 +29,9 @@ def new_state(formula: Formula, gains: bool = False) -> State:
     """A state of the kind that the formula needs. `load` an assignment before using it."""
     if formula.linear is not None:
         return Rows(formula, formula.linear)
-    return ClausesWithGains(formula) if gains else Clauses(formula)
+    if not gains:
+        return Clauses(formula)
+    return Couplings(formula) if formula.lengths.max(initial=0) <= 2 else ClausesWithGains(formula)
 
 
 class Proposal:

@@ -16,7 +16,10 @@ from doscount.refimpl.walks.tables import Index
 from doscount.runs.backend import twin
 
 CLAUSES = [*random_clauses(5, 9, seed=1, lengths=(1, 2, 3)), [], [1, 2], [1, 2]]
+PAIRS = [[1, 2], [-1, -2], [2, 1], [-3, 2], [3, 2], [4], [-1], [], [4, -1], [-4, 1], [3, 4]]
 PROBLEMS = {
+    "pairs": Problem.from_clauses(PAIRS, 5, [3, 3, -2, None, 1, 5, None, 2, 7, 1, 4]),
+    "units": Problem.from_clauses([[1], [-1], [-4]], 5, [1, 2, 3]),
     "plain": Problem.from_clauses(CLAUSES, 5),
     "satisfiable": Problem.from_clauses([[1, 2, -3], [-1, 4], [3, 5], [-2, -5]], 5),
     "weighted": Problem.from_clauses(CLAUSES, 5, [3, -2, 1, 5, 0, 2, 7, 1, 1, 4, 2, 2]),
@@ -45,6 +48,22 @@ def test_flips_keep_the_energy_right(name, gains, backend):
         assert state.energy_after(variable) == formula.energy(values)
         state.flip(variable)
         assert state.energy == formula.energy(values)
+
+
+@pytest.mark.parametrize("backend", ["ref", "fast"])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_keeping_gains_changes_no_proposal(name, backend):
+    formula, scale = lower(PROBLEMS[name])
+    build = twin(Focused, backend)
+    both = [build(formula, 0.5, 1 << scale.hard_shift, gains) for gains in (False, True)]
+    for proposal in both:
+        proposal.load(np.zeros(5, int))
+    for variable in random.Random(0).choices(range(5), k=200):
+        for proposal in both:
+            proposal.consider(variable)
+            proposal.accept()
+        plain, kept = ((p.energy, p.ln_odds, list(p.violated)[: p.count]) for p in both)
+        assert plain == kept
 
 
 class Script:
