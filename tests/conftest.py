@@ -9,6 +9,7 @@ import doscount.refimpl
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("fuzz", deadline=5000, max_examples=30_000, database=None)
 settings.load_profile("seeded")
 
 

@@ -103,7 +103,8 @@ class Likelihood:
         program tries to put the data strictly below, and the second to lift levels off the floors.
         """
         levels = [part.levels[mask] for part, mask in zip(self.parts, kept, strict=True)]
-        floors: Any = sparse.block_diag([np.ones((len(block), 1)) for block in levels])
+        columns: Any = [sparse.coo_array(np.ones((len(block), 1))) for block in levels]
+        floors: Any = sparse.block_diag(columns)
         rows: Any = sparse.hstack([sparse.csr_array(np.vstack(levels)), -floors], format="csr")
         advantage = np.concatenate([-self.data, [part.copies for part in self.parts]])
         constraints: Any = sparse.vstack([rows, sparse.csr_array(advantage[None])])

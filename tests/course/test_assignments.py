@@ -98,7 +98,7 @@ def test_each_student_has_their_own_instance(name):
     [
         ("while True: pass", "still running after 0.3 s at line 2 of solution.py, in pick"),
         ("return 1 / 0", "ZeroDivisionError at line 2 of solution.py, in pick"),
-        ("return pick()", "RecursionError"),
+        ("return pick(clauses, values, focus, rng)", "RecursionError"),
         ("raise SystemExit(0)", "SystemExit"),
         ("import os; os._exit(0)", "ended Python"),
         ("return input()", "EOFError"),
@@ -107,7 +107,8 @@ def test_each_student_has_their_own_instance(name):
     ],
 )
 def test_a_check_survives(body, words, tmp_path):
-    (tmp_path / "solution.py").write_text(f"def pick(*_):\n    {body}\n")
+    # Not *args: Python 3.13.0 applies no recursion limit to such a function.
+    (tmp_path / "solution.py").write_text(f"def pick(clauses, values, focus, rng):\n    {body}\n")
     outcome = next(grading.outcomes(tmp_path, "focused", "ada", 0.3 if "while" in body else 60))
     assert not outcome.passed and words in outcome.feedback
 
