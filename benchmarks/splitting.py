@@ -14,6 +14,7 @@ MODELS = 2258
 # name: (options, seeds, the most seconds, the most mean error)
 ROWS = {
     "ssm": ({"method": "ssm"}, 10, 10, 0.18),
+    "ssm-many": ({"method": "ssm"}, 40, None, None),
     "ssm-chains": ({"method": "ssm", "splits": 1}, 10, None, None),
     "splitting": ({"method": "splitting"}, 10, None, None),
     "enhanced": ({"method": "enhanced"}, 10, 10, 0.12),
