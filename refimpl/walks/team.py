@@ -11,7 +11,8 @@ taken in a hurry, far from equilibrium, so they fade: a step at time t has a wei
 or of a higher power as long as the walk shows no sign of having mixed.
 
 An error bar is only as good as the mixing behind it. So a level is vouched for only if most walkers
-have seen it, and they have often come to it afresh from the bulk of the assignments (`trips.py`).
+have seen it, they have often come to it afresh from the bulk of the assignments (`trips.py`), and
+the levels around it are in the estimate too.
 """
 
 from dataclasses import asdict
@@ -19,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formula import FloatArray, Formula, IntArray
+from ..formula import BoolArray, FloatArray, Formula, IntArray
 from ..logs import ln_sum, normalised
 from ..spectrum import Spectrum, stacked
 from ..stream import generator
@@ -187,7 +188,20 @@ class Team:
         deviations = jackknife(self.influences - on_total, visits / (visits.sum(axis=0) + 1e-300))
         inland = np.minimum(np.arange(len(ln_g)), np.arange(len(ln_g))[::-1]) >= FRONTIER
         met = enough_walkers(visits, 0.5) & (inland | (trips >= 1))
-        return stacked(ln_g, met, enough_walkers(visits, 0.75) & (trips >= LEAST_TRIPS), deviations)
+        mixed = enough_walkers(visits, 0.75) & (trips >= LEAST_TRIPS)
+        return stacked(ln_g, met, mixed & ~self.beside_a_hole()[self.linked], deviations)
+
+    def beside_a_hole(self) -> BoolArray:
+        """The levels next to a feasible one that has been seen but is not yet linked.
+
+        A sum over the levels lacks such holes, and no error bar shows it. They matter only where
+        the levels beside them do. Neighbours go by soft energy alone, because the way from one
+        feasible level to another may break hard constraints.
+        """
+        soft = self.keys & (self.binning.hard_weight - 1)
+        hole, (sources, targets) = np.isin(soft, self.keys[~self.linked]), self.books.pairs()
+        beside = np.concatenate([sources[hole[targets]], targets[hole[sources]]])
+        return np.isin(self.keys, soft[beside])
 
     def spectrum(self) -> Spectrum:
         return by_energy(self.keys[self.linked], self.table(), self.books.cells, self.binning)
