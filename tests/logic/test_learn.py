@@ -10,6 +10,7 @@ from support import ROOT, assert_backends_agree, cli_json, essence, shared
 import doscount
 from doscount import InputError
 from doscount.refimpl.logic.likelihood import Joint, Likelihood
+from doscount.refimpl.walks.team import Team
 
 CLUB = ROOT / "examples/club.mln", ROOT / "examples/club.db"
 COINS = "t = {1, ..., 10}\nP(t)\n"
@@ -66,6 +67,24 @@ def test_the_intervals_of_the_walk_hold_the_truth():
     assert np.mean(4 * misses < 1) < 0.7  # intervals a quarter as wide would be found out
     assert sum(r.log10_low <= truth <= r.log10_high for r in results) >= 10
     assert min(club_ln_likelihood(r.weights) for r in results) > -CLUB_BEST.fun + math.log(0.99)
+
+
+def test_a_walk_does_not_stop_while_levels_that_matter_are_missing(files, monkeypatch):
+    """Of 2,925 levels the last to be linked are on the edge, and so is this data."""
+    model = "t = {1, ..., 24}\nP(t)\nQ(t)\nR(t)\nP(x) => Q(x)\nQ(x) => R(x)\nR(x) => P(x)"
+    data = " ".join(f"Q({n}) R({n + 8})" for n in range(1, 9))
+
+    def miss(seed):
+        result = learn(*files(model, data), method="walk", steps=10**8, rel_error=0.1, seed=seed)
+        assert result.status == "converged"
+        # Each constant violates at most one formula, and each choice is made by two of its states.
+        ln_z = 24 * math.log(2 + 2 * np.exp(-result.weights).sum())
+        truth = (-result.weights @ [0, 8, 8] - ln_z) / math.log(10)
+        return abs(result.log10_likelihood - truth) / (result.log10_high - result.log10_likelihood)
+
+    assert np.mean([miss(seed) for seed in range(3)]) < 0.8  # 0.38 is expected, +- 0.19
+    monkeypatch.setattr(Team, "beside_a_hole", lambda team: np.zeros(len(team.keys), dtype=bool))
+    assert np.mean([miss(seed) for seed in range(3)]) > 1
 
 
 def test_focused_learns_too():
