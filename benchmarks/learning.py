@@ -2,9 +2,9 @@
 
 The four networks are those of Ermon, Gomes, Sabharwal and Selman (2011). Their data is not
 published, so each gets two worlds of its own: one at random, and one that violates no grounding
-of its first formula and so has no finite optimum. The target is 0.99, median of three seeds.
+of its first formula and so has no finite optimum. The target is a median of 0.99.
 
-    python benchmarks/learning.py [SECONDS]
+    python benchmarks/learning.py [SECONDS [SEEDS]]
 """
 
 import itertools
@@ -86,7 +86,9 @@ NETWORKS: dict[str, Chain | SocialNetwork] = {
 }
 
 
-def measure(network: Chain | SocialNetwork, extreme: bool, folder: Path, seconds: float) -> str:
+def measure(
+    network: Chain | SocialNetwork, extreme: bool, folder: Path, seconds: float, seeds: int
+) -> str:
     atoms, violated = network.world(np.random.default_rng(1), extreme)
     model, data = folder / "model.mln", folder / "data.db"
     model.write_text("\n".join([f"t = {{1, ..., {network.size}}}", *network.model()]))
@@ -98,20 +100,21 @@ def measure(network: Chain | SocialNetwork, extreme: bool, folder: Path, seconds
     best = optimize.minimize(loss, np.zeros(len(violated)), tol=1e-10).fun
     results = [
         doscount.learn(model, data, method="walk", seconds=seconds, rel_error=0.05, seed=seed)
-        for seed in (1, 2, 3)
+        for seed in range(1, seeds + 1)
     ]
     ratios = [np.exp(best - loss(result.weights)) for result in results]
     covered = sum(r.log10_low <= -loss(r.weights) / np.log(10) <= r.log10_high for r in results)
     return (
         f"optimum {np.exp(-best):.3g}  ratio {statistics.median(ratios):.4f} (least "
         f"{min(ratios):.4f})  {statistics.median(r.seconds for r in results):.1f} s  "
-        f"converged {sum(r.status == 'converged' for r in results)}/3  covered {covered}/3"
+        f"converged {sum(r.status == 'converged' for r in results)}  covered {covered} of {seeds}"
     )
 
 
 if __name__ == "__main__":
     budget = float(sys.argv[1]) if sys.argv[1:] else 60.0
+    runs = int(sys.argv[2]) if sys.argv[2:] else 3
     with tempfile.TemporaryDirectory() as scratch:
         for (name, network), extreme in itertools.product(NETWORKS.items(), (False, True)):
-            line = measure(network, extreme, Path(scratch), budget)
+            line = measure(network, extreme, Path(scratch), budget, runs)
             print(f"{name:17}{'extreme' if extreme else 'random':8}{line}", flush=True)
