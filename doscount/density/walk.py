@@ -54,7 +54,7 @@ class Walk(Sampler):
         spectrum, doubts = team.spectrum(), []
         if self.misses_least_energy():
             doubts.append("the lowest energy was found too late to be measured")
-        if self.misses_moments():
+        if self.misses_moments(spectrum):
             doubts.append("the density misses the mean or variance that the clauses dictate")
         # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
         astray = spectrum.ln_counts < -1
@@ -75,7 +75,7 @@ class Walk(Sampler):
         missed &= team.keys < team.keys[team.linked][0]
         return bool(ln_sum(ln_terms[missed]) > ln_sum(ln_terms[feasible & team.linked]) - 5)
 
-    def misses_moments(self) -> bool:
+    def misses_moments(self, spectrum: Spectrum) -> bool:
         """By more than the error bars, and more than the tails that the walk may skip, explain."""
         team, binning = self.team, self.job.binning
         hard = self.job.formula.weights.max(initial=0) >= binning.hard_weight
@@ -85,9 +85,8 @@ class Walk(Sampler):
             energies, table = team.keys[team.linked].astype(float), team.table()
             inner = np.zeros_like(energies)
         else:
-            spectrum = team.spectrum()
             means, inner = spectrum.within_levels()
-            energies, table = spectrum.energies + means, spectrum.table
+            energies, table = spectrum.energies + means, spectrum.table.copy()
         table[MET:REPLICATES] = table[ESTIMATE]
         chances = np.exp(table - ln_sum(table)[:, None])
         mean, variance = self.moments
