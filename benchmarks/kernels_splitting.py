@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 from doscount import Problem
+from doscount.methods.splitting.preparation import prepare
+from doscount.methods.splitting.settings import settings_for
 from doscount.refimpl.splitting.algorithm import Splitting
-from doscount.splitting.preparation import prepare
-from doscount.splitting.settings import settings_for
 
 WARM_STAGES = 4  # so that the constraints bind, as they do for most of a run
 

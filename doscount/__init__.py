@@ -13,22 +13,23 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from .counting.count import count as count
-    from .course.ensemble import ensemble as ensemble
-    from .density.distances import Comparison as Comparison
-    from .density.distances import compare as compare
-    from .density.estimate import estimate as estimate
-    from .density.partition import partition as partition
-    from .density.sample import sample as sample
+    from .api.count import count as count
+    from .api.estimate import estimate as estimate
+    from .api.learn import learn as learn
+    from .api.partition import partition as partition
+    from .api.sample import sample as sample
+    from .api.theory import theory as theory
+    from .ensembles.ensemble import ensemble as ensemble
     from .errors import InputError as InputError
     from .errors import RunError as RunError
     from .formats import read as read
     from .generators import generate as generate
-    from .logic.learn import learn as learn
-    from .problem import Problem as Problem
+    from .model.problem import Problem as Problem
     from .results.base import Result as Result
     from .results.count import Count as Count
     from .results.density import Density as Density
+    from .results.distances import Comparison as Comparison
+    from .results.distances import compare as compare
     from .results.ensemble import Ensemble as Ensemble
     from .results.loading import load as load
     from .results.loading import plot as plot
@@ -36,33 +37,32 @@ if TYPE_CHECKING:
     from .results.samples import Samples as Samples
     from .results.splitting import SplittingCount as SplittingCount
     from .results.weights import Weights as Weights
-    from .theorems import theory as theory
 
 _HOMES = {
-    "Comparison": "density.distances",
+    "Comparison": "results.distances",
     "Count": "results.count",
     "Density": "results.density",
     "Ensemble": "results.ensemble",
     "InputError": "errors",
     "Partition": "results.partition",
-    "Problem": "problem",
+    "Problem": "model.problem",
     "Result": "results.base",
     "RunError": "errors",
     "Samples": "results.samples",
     "SplittingCount": "results.splitting",
     "Weights": "results.weights",
-    "compare": "density.distances",
-    "count": "counting.count",
-    "ensemble": "course.ensemble",
-    "estimate": "density.estimate",
+    "compare": "results.distances",
+    "count": "api.count",
+    "ensemble": "ensembles.ensemble",
+    "estimate": "api.estimate",
     "generate": "generators",
-    "learn": "logic.learn",
+    "learn": "api.learn",
     "load": "results.loading",
-    "partition": "density.partition",
+    "partition": "api.partition",
     "plot": "results.loading",
     "read": "formats",
-    "sample": "density.sample",
-    "theory": "theorems",
+    "sample": "api.sample",
+    "theory": "api.theory",
 }
 __all__ = sorted(_HOMES)
 

@@ -36,7 +36,7 @@ def register(app: typer.Typer) -> None:
         **options: Any,
     ) -> None:
         """Count the solutions: exactly, or by a proved bound or an estimate."""
-        from doscount.counting.count import count
+        from doscount.api.count import count
 
         if as_json and competition:
             raise InputError("--json and --competition both want the output; use --out FILE.json")

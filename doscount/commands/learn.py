@@ -33,7 +33,7 @@ def register(app: typer.Typer) -> None:
         **options: Any,
     ) -> None:
         """Learn the weights of a Markov logic network."""
-        from doscount.logic.learn import learn
+        from doscount.api.learn import learn
 
         with progress_bar() as progress:
             result = learn(model, data, method=method, progress=progress, **options)

@@ -59,8 +59,8 @@ def register(app: typer.Typer) -> None:
 
 
 def _answer(kind: str, arguments: dict[str, Any], as_json: bool) -> None:
+    from doscount.api.theory import theory
     from doscount.results.base import strict
-    from doscount.theorems import theory
 
     answer = theory(kind, **arguments)
     facts = [(name.replace("_", " "), _text(name, value)) for name, value in answer.items()]

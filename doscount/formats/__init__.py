@@ -11,7 +11,7 @@ from doscount.formats.edges import read_edges
 from doscount.formats.opb import read_opb
 from doscount.formats.text import Text, read_text
 from doscount.formats.uai import read_uai
-from doscount.problem import Problem
+from doscount.model.problem import Problem
 
 
 def read(

@@ -15,7 +15,7 @@ from doscount.formats.annotations import Annotations
 from doscount.formats.header import Header, check_constraints, settle_variables
 from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
-from doscount.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
+from doscount.model.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
 from doscount.refimpl.formula import IntArray
 
 _MARKED_LINE = re.compile(rb"\n *+((?![hH][ \n])[^-+.\d\n].*)")

@@ -21,7 +21,7 @@ from doscount.formats import numbers
 from doscount.formats.header import Header, check_constraints, settle_variables
 from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
-from doscount.problem import MAX_VARIABLES, Problem, clause_problem
+from doscount.model.problem import MAX_VARIABLES, Problem, clause_problem
 from doscount.refimpl.formula import IntArray
 
 _LINE = re.compile(rb"^ *+(?![cC%#]|//)([^#\n]++)", re.MULTILINE)

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from doscount.formats.logic.atoms import Atoms
+from doscount.formats.logic.grounding import Grounding
+from doscount.formats.logic.reading import read_facts, read_network
+from doscount.formats.logic.rewriting import rewritten
 from doscount.formats.text import Text
-from doscount.logic.atoms import Atoms
-from doscount.logic.grounding import Grounding
-from doscount.logic.reading import read_facts, read_network
-from doscount.logic.rewriting import rewritten
-from doscount.problem import Problem
+from doscount.model.problem import Problem
 
 
 def read_mln(text: Text, evidence: Text | None, split: bool) -> Problem:

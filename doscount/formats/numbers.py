@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from doscount.formats.text import BLOCK, Text, quoted
-from doscount.problem import MAX_VARIABLES
+from doscount.model.problem import MAX_VARIABLES
 from doscount.refimpl.formula import IntArray
 
 Exact: TypeAlias = int | Fraction

@@ -14,8 +14,8 @@ from doscount.formats import numbers
 from doscount.formats.header import Header, check_constraints, settle_variables
 from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
-from doscount.linear import Row, RowError, linear_problem
-from doscount.problem import MAX_VARIABLES, Problem
+from doscount.model.linear import Row, RowError, linear_problem
+from doscount.model.problem import MAX_VARIABLES, Problem
 
 _NAME = rb"[A-Za-z_][\w.\[\](),]*+"
 _COMMENT = re.compile(rb"(^|;) *+\*.*", re.MULTILINE)

@@ -15,7 +15,7 @@ import numpy as np
 
 from doscount.formats import numbers
 from doscount.formats.text import Text, quoted
-from doscount.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
+from doscount.model.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
 
 _WORD_OR_COMMENT = re.compile(rb"[cC#].*|(\S+)")
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from doscount.formats.text import BLOCK
-from doscount.problem import Problem
+from doscount.model.problem import Problem
 
 
 def dimacs_text(problem: Problem) -> str:

@@ -14,7 +14,7 @@ from doscount.files import FileName, check_writable, write_whole
 from doscount.formats.writing import dimacs_text
 from doscount.generators import puzzles, stochastic
 from doscount.generators.clauses import Clauses, copies_of_file
-from doscount.problem import Problem
+from doscount.model.problem import Problem
 
 KINDS: dict[str, Callable[..., Clauses]] = {
     "random": stochastic.random_ksat,

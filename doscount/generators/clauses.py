@@ -7,7 +7,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.files import FileName
 from doscount.formats import read
-from doscount.problem import Problem, check_size, clause_problem
+from doscount.model.problem import Problem, check_size, clause_problem
 from doscount.refimpl.formula import IntArray
 
 

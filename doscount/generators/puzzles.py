@@ -7,7 +7,7 @@ import numpy as np
 
 from doscount.errors import check_whole
 from doscount.generators.clauses import Clauses, at_most_one, numbered
-from doscount.problem import check_size
+from doscount.model.problem import check_size
 from doscount.refimpl.formula import IntArray
 
 

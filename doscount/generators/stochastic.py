@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from doscount.errors import InputError, check_between, check_whole
 from doscount.generators.clauses import Clauses, at_most_one, numbered
-from doscount.problem import check_size
+from doscount.model.problem import check_size
 from doscount.refimpl.formula import IntArray
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypedDict
 
 from doscount.errors import InputError, check_between, check_choice, check_whole, flag
 from doscount.files import FileName, check_writable
-from doscount.problem import Problem
+from doscount.model.problem import Problem
 from doscount.results.base import PLOT_SUFFIXES, SAVE_SUFFIXES
 
 Source: TypeAlias = Problem | FileName

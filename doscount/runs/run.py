@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from doscount.errors import InputError, RunError
-from doscount.problem import Problem
+from doscount.model.problem import Problem
 from doscount.results.base import Result
 from doscount.runs import checkpoint
 from doscount.runs.backend import is_compiled

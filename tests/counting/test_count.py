@@ -16,7 +16,7 @@ from support import CLI, assert_backends_agree, cli, cli_json, dimacs, essence, 
 
 import doscount
 from doscount import InputError, Problem
-from doscount.counting import auto, descents, ganak, trials
+from doscount.methods.counting import auto, descents, ganak, trials
 
 MEDIUM = Problem.from_clauses(random_clauses(50, 130, 1), 53)
 HARD = random_clauses(250, 700, 1)  # which no exact counter will finish
@@ -110,7 +110,7 @@ def test_an_interrupted_run_continues_to_the_same_result(method, reports, tmp_pa
 @needs_ganak
 def test_residual_formulas_count_the_same_by_ganak(monkeypatch):
     own = bound(slack=1, trials=2, residual=20)
-    monkeypatch.setattr("doscount.counting.exact.HEAD_START", 0)
+    monkeypatch.setattr("doscount.methods.counting.exact.HEAD_START", 0)
     other = bound(slack=1, trials=2, residual=20)
     assert other.log10_count == own.log10_count and other.steps < own.steps
 

@@ -14,7 +14,7 @@ from support import CASES, assert_backends_agree, cli, cli_json, random_clauses
 
 import doscount
 from doscount import Problem
-from doscount.counting import exact, ganak
+from doscount.methods.counting import exact, ganak
 from doscount.refimpl.counting.cnf import cnf_of
 from doscount.refimpl.counting.exact import ExactCounter, product
 from doscount.runs.backend import twin

@@ -9,8 +9,8 @@ import pytest
 from support import brute_density, cli, cli_json, essence
 
 import doscount
-from doscount.course import instances
-from doscount.course.averages import Family
+from doscount.ensembles import instances
+from doscount.ensembles.averages import Family
 
 SMALL = {"variables": 8, "ratios": [2, 4.5, 7], "seed": 1, "jobs": 1}
 WALKS = {"variables": 14, "ratios": [3, 6], "method": "walk", "seed": 2}

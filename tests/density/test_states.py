@@ -10,7 +10,7 @@ import pytest
 from support import random_clauses
 
 from doscount import Problem
-from doscount.density.lowering import lower
+from doscount.model.lowering import lower
 from doscount.refimpl.states.proposals import Focused, Proposal, new_state
 from doscount.refimpl.walks.tables import Index
 from doscount.runs.backend import twin

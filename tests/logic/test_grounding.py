@@ -7,7 +7,7 @@ from reading import density, energies, ln_z, meaning, problem_of
 
 import doscount
 from doscount import InputError
-from doscount.logic import grounding, rewriting
+from doscount.formats.logic import grounding, rewriting
 
 HEAD = "t = {A, B}\nP(t)\nQ(t, t)\n"
 ATOMS = ["P(A)", "P(B)", "Q(A, A)", "Q(A, B)", "Q(B, A)", "Q(B, B)"]

@@ -9,8 +9,8 @@ from support import CASES, brute_density, random_clauses, shared
 
 import doscount
 from doscount import InputError, Problem
-from doscount.splitting.methods import count_by_splitting
-from doscount.splitting.settings import METHODS
+from doscount.methods.splitting.methods import count_by_splitting
+from doscount.methods.splitting.settings import METHODS
 
 CLAUSES = random_clauses(14, 45, seed=1)
 DENSITY = brute_density(CLAUSES, 14)

@@ -9,8 +9,8 @@ from support import assert_backends_agree, cli_json, dimacs, essence, random_cla
 
 import doscount
 from doscount import InputError, Problem
-from doscount.splitting import replicas
-from doscount.splitting.methods import count_by_splitting
+from doscount.methods.splitting import replicas
+from doscount.methods.splitting.methods import count_by_splitting
 
 SAT = Problem.from_clauses([[1], *random_clauses(14, 38, seed=1, lengths=(3, 3, 3, 5))], 15)
 DISJOINT = Problem.from_clauses([[1, 2], [3, -4], [5, 6, 7], [-8, 9]])

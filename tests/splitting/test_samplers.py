@@ -9,10 +9,10 @@ from scipy import stats
 from support import random_clauses
 
 from doscount import Problem
+from doscount.methods.splitting.preparation import prepare
+from doscount.methods.splitting.settings import settings_for
 from doscount.refimpl.splitting.algorithm import Splitting, whole_quantile
 from doscount.refimpl.splitting.distinct import capture_recapture
-from doscount.splitting.preparation import prepare
-from doscount.splitting.settings import settings_for
 
 CLAUSES = [[1, 2], [-1, 3], [-2, -3, 4], [1, -4, 2, 3], [-1, -2]]
 G = {

@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from doscount import InputError, Problem
+from doscount.methods.splitting.preparation import prepare
+from doscount.methods.splitting.settings import settings_for
+from doscount.methods.splitting.theory import ssm_theory
 from doscount.refimpl.splitting import theorem
 from doscount.refimpl.splitting.algorithm import Splitting
-from doscount.splitting.preparation import prepare
-from doscount.splitting.settings import settings_for
-from doscount.splitting.theory import ssm_theory
 
 PAIRS, RHO, PARTICLES = 11, 0.5, 120
 LOG_SHARE = PAIRS * math.log(3 / 4)  # T = 4 and r = 0.68

@@ -1,0 +1,1 @@
+"""The public functions. Each poses a question, and hands it to `solve`."""

@@ -1,0 +1,1 @@
+"""Sweeps over random formulas, and their averages."""

@@ -1,0 +1,165 @@
+"""A sweep of random k-SAT over clause ratios (Ermon, Gomes and Selman 2010, section 5.3)."""
+
+import contextlib
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any, Unpack
+
+from doscount.ensembles.averages import Family
+from doscount.ensembles.instances import Instance, instance_seed, measure
+from doscount.ensembles.summary import summarise
+from doscount.errors import InputError, check_between, check_choice, check_whole, flag
+from doscount.model.problem import Problem
+from doscount.results.ensemble import Ensemble, arrays_of
+from doscount.runs.options import READING, Options, check
+from doscount.runs.run import Run, Stopped
+
+METHODS = ("auto", "exact", "walk")
+RATIOS = (3.0, 3.6, 4.0, 4.3, 4.6, 5.0, 5.6, 6.4)  # around the threshold of 3-SAT
+THRESHOLDS = {2: 1.0, 3: 4.267, 4: 9.931, 5: 21.117, 6: 43.37, 7: 87.79}
+TEMPERATURES = (0.1, 0.25, 0.5, 1.0, 2.0)
+REL_ERROR = 0.25  # for each instance: far less than the instances differ by
+STEPS_PER_SQUARED_VARIABLE = 40_000
+MOST_VARIABLES, MOST_MEAN_ENERGY, MOST_CLAUSES, MOST_INSTANCES = 1000, 1000, 10**6, 100_000
+
+
+def ensemble(
+    *,
+    variables: int = 50,
+    ratios: float | Iterable[float] | None = None,
+    instances: int = 100,
+    k: int = 3,
+    temperature: float | Iterable[float] | None = None,
+    method: str = "auto",
+    **options: Unpack[Options],
+) -> Ensemble:
+    """Average the density of states over random k-SAT formulas, for each clause ratio.
+
+    Args:
+        variables: of each formula.
+        ratios: clauses for each variable. By default, eight around the threshold.
+        instances: how many formulas for each ratio.
+        k: literals in each clause.
+        temperature: where to give the mean of log Z. By default 0.1, 0.25, 0.5, 1 and 2.
+        method: `auto`, `exact` or `walk`, as for `estimate`.
+        **options: the budget, seed, workers and files. `rel_error` (0.25 by default) and `steps`
+            apply to each instance, and `seconds` to the whole sweep.
+    """
+    check_choice("method", method, METHODS)
+    check(options)
+    for name in READING:
+        if options.get(name):
+            raise InputError(f"ensemble reads no file, so it takes no {flag(name)}")
+    variables = check_whole("variables", variables, 1, MOST_VARIABLES)
+    k = check_whole("k", k, 1, min(variables, 20))
+    instances = check_whole("instances", instances, 1, MOST_INSTANCES)
+    families = _families(variables, k, ratios)
+    temperatures = _positive("temperature", TEMPERATURES if temperature is None else temperature)
+    betas = [1 / each for each in temperatures]
+    effort = _effort(variables, method, options)
+    settings = {"variables": variables, "k": k, "temperature": temperatures, **effort}
+    del settings["steps"]  # a checkpoint may be continued with more
+    whole: Options = {**options, "steps": None}
+    with Run(Problem.from_clauses([]), method, whole, {"command": "ensemble", **settings}) as run:
+        measured = _sweep(run, families, instances, betas, {**effort, "backend": run.backend})
+        groups = {f: [each for each in measured if each["clauses"] == f.clauses] for f in families}
+        points = [summarise(family, group, betas) for family, group in groups.items() if group]
+        header = run.header(_status(run, measured, instances * len(families)))
+        header.update(name=f"random {k}-SAT", variables=variables, constraints=families[-1].clauses)
+        header.update(steps=sum(each["steps"] for each in measured))
+        arrays = arrays_of(points, temperatures)
+        return run.deliver(Ensemble(**header, **arrays, k=k, formulas=list(map(_brief, measured))))
+
+
+def _positive(name: str, given: Any) -> list[float]:
+    many = isinstance(given, Iterable) and not isinstance(given, str)
+    values = {check_between(name, each, 1e-9, 1e9) for each in (given if many else [given])}
+    if not 0 < len(values) <= 1000:
+        raise InputError(f"{flag(name)} takes from 1 to 1,000 numbers")
+    return sorted(values)
+
+
+def _families(variables: int, k: int, ratios: Any) -> list[Family]:
+    if ratios is None:
+        if k not in THRESHOLDS:
+            raise InputError(f"there are no default ratios for --k {k}; give --ratios")
+        ratios = [ratio * THRESHOLDS[k] / THRESHOLDS[3] for ratio in RATIOS]
+    sizes = sorted({round(ratio * variables) for ratio in _positive("ratios", ratios)})
+    most = min(MOST_MEAN_ENERGY * 2**k, MOST_CLAUSES)
+    if sizes[0] < 1 or sizes[-1] > most:
+        raise InputError(f"--ratios times --variables must give from 1 to {most:,} clauses")
+    return [Family(variables, clauses, k) for clauses in sizes]
+
+
+def _effort(variables: int, method: str, options: Options) -> dict[str, Any]:
+    """An instance's budget is in steps and never in seconds, so that a seed gives one result."""
+    steps, rel_error = options.get("steps"), options.get("rel_error")
+    return {
+        "method": method,
+        "steps": int(steps or STEPS_PER_SQUARED_VARIABLE * max(variables, 20) ** 2),
+        "rel_error": rel_error or REL_ERROR,
+        "walkers": options.get("walkers"),
+    }
+
+
+def _sweep(
+    run: Run, families: list[Family], instances: int, betas: list[float], effort: dict[str, Any]
+) -> list[Instance]:
+    """The ratios take turns, so that a sweep that ends early is as good for each."""
+    levels = {family: family.levels for family in families}
+    plan = {f"{f.clauses}/{number}": (f, number) for number in range(instances) for f in families}
+    done = _restored(run, effort["steps"])
+    state = {"steps": effort["steps"], "done": done}
+    pending = [key for key in plan if key not in done]
+
+    def tasks() -> Iterator[tuple[Any, ...]]:
+        for family, number in map(plan.__getitem__, pending):
+            if (left := run.seconds_left) <= 0:
+                return
+            shape = {"variables": family.variables, "clauses": family.clauses, "k": family.k}
+            seed = instance_seed(run.seed, family.clauses, number)
+            yield shape, seed, levels[family], betas, left, effort
+
+    with contextlib.suppress(Stopped):
+        for finished, (position, instance) in enumerate(run.each(measure, tasks()), 1):
+            if instance is None:
+                continue
+            if instance["status"] == "interrupted":  # a walk in this process took the Ctrl-C
+                run.interrupted = True
+                break
+            done[pending[position]] = instance
+            run.save("instances", lambda: state)
+            run.report(f"{len(pending) - finished:,} instances to go", finished / len(pending))
+    run.save("instances", lambda: state, force=True)
+    # Those that finished out of turn are the easy ones, and would bias a sweep that ended early.
+    return [done[key] for key in itertools.takewhile(done.__contains__, plan)]
+
+
+def _restored(run: Run, steps: int) -> dict[str, Instance]:
+    """The instances of the checkpoint, but for those that a change of `steps` would alter."""
+    saved = run.saved.get("instances", {"steps": steps, "done": {}})
+    return {
+        key: instance
+        for key, instance in saved["done"].items()
+        if saved["steps"] == steps or instance["steps"] < min(saved["steps"], steps)
+    }
+
+
+def _status(run: Run, measured: list[Instance], planned: int) -> str:
+    unconverged = sum(each["status"] == "unconverged" for each in measured)
+    if len(measured) < planned:
+        run.warn(
+            f"unconverged: only {len(measured):,} of {planned:,} instances were finished; "
+            "with --checkpoint a sweep can be continued"
+        )
+    if unconverged:
+        run.warn(
+            f"unconverged: the walks of {unconverged:,} of {len(measured):,} instances did not "
+            "converge. They are in the averages, and may have missed low levels; raise --steps"
+        )
+    return "unconverged" if unconverged or len(measured) < planned else "converged"
+
+
+def _brief(instance: Instance) -> dict[str, Any]:
+    names = ("clauses", "seed", "status", "steps", "least_energy")
+    return {name: value for name, value in instance.items() if name in names}

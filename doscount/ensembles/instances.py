@@ -1,0 +1,75 @@
+"""One task of a sweep: draw a formula, estimate its density, and keep what the averages need."""
+
+import math
+import time
+from typing import Any, TypedDict
+
+import numpy as np
+
+from doscount.api.estimate import estimate
+from doscount.generators import generate
+from doscount.results.density import Density
+
+
+class Instance(TypedDict):
+    """The lists of counts and of errors have an entry for each level."""
+
+    clauses: int
+    seed: int
+    status: str
+    steps: int
+    least_energy: int | None
+    log10_counts: list[float]  # minus infinity where unseen
+    log10_errors: list[float]  # half the 95% interval; 0 where there is none
+    log10_z: list[float]
+
+
+def instance_seed(seed: int, clauses: int, number: int) -> int:
+    """It does not depend on the other ratios or instances, so a sweep can be enlarged later."""
+    return int(np.random.default_rng([seed, clauses, number]).integers(2**52))
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def measure(
+    shape: dict[str, Any],
+    seed: int,
+    levels: int,
+    betas: list[float],
+    seconds: float,
+    options: dict[str, Any],
+) -> Instance | None:
+    """`shape` holds the parameters of the generator, and `options` those of `estimate`.
+
+    The walk is not told of `seconds`, which would change its course: it is whole, or given up.
+    """
+    deadline = time.monotonic() + seconds
+
+    def watch(*_: object) -> None:
+        if time.monotonic() > deadline:
+            raise _OutOfTime
+
+    problem = generate("random", seed=seed, **shape)
+    try:
+        density = estimate(problem, saturate=levels, seed=seed, jobs=1, progress=watch, **options)
+    except _OutOfTime:
+        return None
+    errors = np.nan_to_num(density.log10_high - density.log10_counts, posinf=0)
+    unknown = [math.nan] * len(betas)
+    return Instance(
+        clauses=shape["clauses"],
+        seed=seed,
+        status=density.status,
+        steps=density.steps,
+        least_energy=None if density.least_energy is None else int(density.least_energy),
+        log10_counts=_by_level(density, density.log10_counts, levels, -math.inf),
+        log10_errors=_by_level(density, errors, levels, 0),
+        log10_z=density.log10_z(betas).tolist() if len(density.energies) else unknown,
+    )
+
+
+def _by_level(density: Density, values: Any, levels: int, absent: float) -> list[float]:
+    known = dict(zip(density.energies.tolist(), values.tolist(), strict=True))
+    return [known.get(energy, absent) for energy in range(levels)]

@@ -1,0 +1,1 @@
+"""The methods, the table that lists them, and the one way in which they are run and judged."""

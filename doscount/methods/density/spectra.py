@@ -1,0 +1,121 @@
+"""Getting the density of each part of a problem, by the chosen method."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from doscount.errors import InputError
+from doscount.methods.density import exact
+from doscount.methods.density.parameters import FLAT_HISTOGRAM, Parameters
+from doscount.methods.density.plan import Survey, ceiling_for, plan
+from doscount.methods.density.published import NOTHING, Baseline, FlatHistogram
+from doscount.methods.density.rounds import Sampler, run_rounds
+from doscount.methods.density.tasks import Job
+from doscount.methods.density.verdict import worst_level
+from doscount.methods.density.walk import Walk
+from doscount.model.lowering import Scale, binning_for
+from doscount.model.problem import Problem
+from doscount.refimpl.moments import mean_energy
+from doscount.refimpl.spectrum import ln_half_width
+from doscount.refimpl.walks.binning import NO_LIMIT
+from doscount.refimpl.walks.effort import Aim
+from doscount.refimpl.walks.team import FOCUS
+from doscount.runs.run import Run, Stopped
+
+STREAMS = 0xD05  # sets the walks' random streams apart from those of other methods in one run
+
+
+# Given a survey: the half-width in ln of the answer's interval, and whether it can be vouched for.
+Assess = Callable[[Survey], tuple[float, bool]]
+# Makes the aim of a walk, once the unit of energy is known.
+Aimer = Callable[[Scale], Aim]
+
+
+def survey(
+    run: Run, problem: Problem, parameters: Parameters, aimer: Aimer, assess: Assess
+) -> Survey:
+    """Enumerate what the method may, and sample the rest until the budget or `assess` is met."""
+    found, listed = plan(run, problem, parameters.method)
+    aim = aimer(found.scale)
+    found.ceiling = ceiling_for(found, parameters.saturate)
+    if found.ceiling is not None:  # no part has a negative energy, so this holds for each
+        aim = replace(aim, ceiling=found.ceiling)
+    # On a slow machine `auto` gives up an enumeration while there is still time to walk.
+    deadline = run.time_limit * (1 if parameters.method == "exact" else 0.75)
+    try:
+        for number, part in enumerate(found.parts):
+            answer = None
+            if listed[number] and number not in run.saved.get("walked", ()):
+                answer = exact.enumerated(run, part.formula, found.scale, aim.joint, deadline)
+            if answer:
+                found.spectra[number], found.witnesses[number] = answer
+            elif parameters.method == "exact":
+                found.spectra[number] = replace(
+                    NOTHING, doubts=("the enumeration ran out of time",)
+                )
+            else:
+                found.samplers[number] = _sampler(run, found, number, parameters, aim)
+    except Stopped:
+        return found
+    if found.samplers and not found.impossible():
+        run.saved["walked"] = list(found.samplers)
+        _sample(run, found, assess)
+    return found
+
+
+def _sample(run: Run, found: Survey, assess: Assess) -> None:
+    def refresh() -> None:
+        for number, sampler in found.samplers.items():
+            found.spectra[number], found.witnesses[number] = sampler.spectrum(), sampler.witness()
+
+    def judge(_: Sequence[Sampler]) -> tuple[float, bool]:
+        refresh()
+        error, vouched = assess(found)
+        return error, vouched and run.rel_error is not None and math.expm1(
+            min(error, 9)
+        ) <= run.rel_error
+
+    found.history = run_rounds(run, list(found.samplers.values()), judge)
+    refresh()
+
+
+def _sampler(run: Run, found: Survey, number: int, parameters: Parameters, aim: Aim) -> Sampler:
+    formula, scale, method = found.parts[number].formula, found.scale, parameters.method
+    binning = binning_for(formula, scale, aim)
+    walkers, name = parameters.walkers, (run.seed, STREAMS, number)
+    if method in ("auto", "walk"):
+        return Walk(Job(formula, binning, FOCUS, run.backend, gains=True), walkers, name, aim)
+    hard = formula.weights >> scale.hard_shift > 0
+    if method in FLAT_HISTOGRAM:
+        if found.ceiling is not None:
+            binning = replace(binning, soft_ceiling=found.ceiling)
+        if hard.any() and parameters.saturate is not None:
+            broken = mean_energy(replace(formula, weights=hard.astype(np.int64), base=0))
+            if scale.hard_shift == 0 and not isinstance(parameters.saturate, str):
+                broken = parameters.saturate
+            binning = replace(binning, hard_ceiling=min(max(1, math.ceil(broken)), NO_LIMIT))
+        job = Job(formula, binning, parameters.focus, run.backend)
+        return FlatHistogram(job, walkers, name, parameters.schedule, aim.joint)
+    temperature = parameters.temperature and parameters.temperature / float(scale.unit)
+    if temperature and hard.any():
+        raise InputError("--method metropolis cannot count under hard constraints; use walk")
+    limited = run.time_limit < math.inf or run.step_limit < math.inf
+    return Baseline(Job(formula, binning, 0.0, run.backend), walkers, name, temperature, limited)
+
+
+def assess_levels(found: Survey) -> tuple[float, bool]:
+    """The worst level of the whole density. Convolving is left until the parts are in order."""
+    sampled = [found.spectra[number] for number in found.samplers]
+    if len(found.parts) > 1 and found.ceiling is None and not all(s.converged for s in sampled):
+        return max(float(ln_half_width(s.table).max(initial=0)) or math.inf for s in sampled), False
+    return worst_level(found.whole())
+
+
+def warn_of_counting_marks(run: Run) -> None:
+    if run.problem.projection is not None or run.problem.literal_weights:
+        run.warn(
+            "this result is over all variables, with no literal weights: the file's projection "
+            "and weights apply to `count` alone"
+        )

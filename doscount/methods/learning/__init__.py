@@ -1,0 +1,1 @@
+"""Maximum-likelihood weights of a Markov logic network."""

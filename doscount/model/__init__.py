@@ -1,0 +1,1 @@
+"""A problem, its kinds of constraint, and pure changes to it."""
