@@ -11,7 +11,7 @@ from doscount.methods.density.spectra import assess_levels, survey, warn_of_coun
 from doscount.methods.density.verdict import verdict, worst_level
 from doscount.numerals import LN10
 from doscount.refimpl.spectrum import Spectrum, ln_half_width, trusted
-from doscount.refimpl.walks.effort import Aim
+from doscount.refimpl.walks.target import Target
 from doscount.results.density import Density, energy_array
 from doscount.results.samples import as_literals
 from doscount.runs.options import Source, problem_from
@@ -43,7 +43,7 @@ def estimate(
         if method in ("auto", "walk"):
             run.use_default_budget()
         warn_of_counting_marks(run)
-        found = survey(run, problem, parameters, lambda _: Aim(), assess_levels)
+        found = survey(run, problem, parameters, lambda _: Target(), assess_levels)
         spectrum = found.whole()
         status = _status(run, spectrum, parameters.walkers)
         answer = {**_levels(found, spectrum), **_lowest(found, spectrum), **_diagnostics(found)}
@@ -101,9 +101,9 @@ def _diagnostics(found: Survey) -> dict[str, Any]:
     """The moves shown are those of the largest sampled part, at that part's own energies."""
     moves: list[list[float]] = []
     sampler = max(found.samplers.values(), key=lambda s: s.job.formula.variables, default=None)
-    if sampler is not None and (ledger := sampler.moves()) is not None:
-        feasible = ledger.keys < sampler.job.binning.hard_weight
-        energies = found.scale.floats(ledger.keys + (found.formula.base - sampler.job.formula.base))
-        moves = np.vstack([energies, ledger.sums])[:, feasible].T.tolist()
+    if sampler is not None and (tally := sampler.moves()) is not None:
+        feasible = tally.keys < sampler.job.binning.hard_weight
+        energies = found.scale.floats(tally.keys + (found.formula.base - sampler.job.formula.base))
+        moves = np.vstack([energies, tally.sums])[:, feasible].T.tolist()
     history = [[steps, error if np.isfinite(error) else None] for steps, error in found.history]
     return {"_history": history, "_moves": moves}

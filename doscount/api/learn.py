@@ -18,7 +18,7 @@ from doscount.methods.learning.training import Training
 from doscount.model.lowering import Scale
 from doscount.numerals import LN10
 from doscount.refimpl.formula import BoolArray, FloatArray
-from doscount.refimpl.walks.effort import Aim
+from doscount.refimpl.walks.target import Target
 from doscount.results.weights import SUFFIXES, Weights
 from doscount.runs.options import check
 from doscount.runs.run import Run
@@ -94,10 +94,10 @@ def _survey(
 ) -> Survey:
     """Sample until the likelihood at the best weights is known, and not every level."""
 
-    def aimer(scale: Scale) -> Aim:
+    def target_for(scale: Scale) -> Target:
         if scale.rounding:
             raise training.too_large()
-        return Aim(joint=True)
+        return Target(joint=True)
 
     def assess(found: Survey) -> tuple[float, bool]:
         for number in found.samplers:
@@ -110,7 +110,7 @@ def _survey(
         best = fit(likelihood, centre, spread)
         return best.error, best.vouched and not any(part.doubts for part in found.spectra)
 
-    return survey(run, training.problem, parameters, aimer, assess)
+    return survey(run, training.problem, parameters, target_for, assess)
 
 
 def _status(run: Run, found: Survey, walkers: int, best: Fit, reached: bool) -> str:

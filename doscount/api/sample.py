@@ -17,8 +17,8 @@ from doscount.model.lowering import Scale, binning_for, lower
 from doscount.refimpl.components import components
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.stream import generator
-from doscount.refimpl.walks.effort import Aim
-from doscount.refimpl.walks.team import FOCUS
+from doscount.refimpl.walks.target import Target
+from doscount.refimpl.walks.tmmc import FOCUS
 from doscount.results.samples import Samples, as_literals
 from doscount.runs.options import Options, Source, problem_from
 from doscount.runs.run import Run
@@ -60,16 +60,16 @@ def sample(
         warn_of_counting_marks(run)
         formula, scale = lower(problem)
         known = _enumerated(run, formula)
-        aim = _aim(scale, energy, number)
+        target = _target(scale, energy, number)
         witness, drawn, status = None if known is None else known.witness(), [], "exact"
-        if _ruled_out(known, formula, scale, energy, aim):
+        if _ruled_out(known, formula, scale, energy, target):
             run.warn("no feasible assignment has this energy")
         elif formula.variables == 0:
             drawn = [np.zeros(0, dtype=np.int64)] * (1 if distinct else number)
         else:
             walked, variables = _without_most_unused(formula)
-            job = Job(walked, binning_for(walked, scale, aim), FOCUS, run.backend, gains=True)
-            collector = Collector(job, walkers, (run.seed, STREAMS), aim, number, distinct)
+            job = Job(walked, binning_for(walked, scale, target), FOCUS, run.backend, gains=True)
+            collector = Collector(job, walkers, (run.seed, STREAMS), target, number, distinct)
             run_rounds(run, [collector], lambda _: (math.inf, collector.satisfied()))
             found = [collector.witness(), *collector.drawn()]
             coins = generator((run.seed, STREAMS + 1))
@@ -77,7 +77,7 @@ def sample(
             filled[:, variables] = found
             drawn, status = list(filled[1:]), _status(run, collector)
             witness = filled[0].astype(np.int64) if witness is None else witness
-        return run.deliver(_verified(run, formula, scale, aim, drawn, witness, energy, status))
+        return run.deliver(_verified(run, formula, scale, target, drawn, witness, energy, status))
 
 
 def _without_most_unused(formula: Formula) -> tuple[Formula, IntArray]:
@@ -88,12 +88,12 @@ def _without_most_unused(formula: Formula) -> tuple[Formula, IntArray]:
     return replace(part, variables=len(variables), base=formula.base), variables
 
 
-def _aim(scale: Scale, energy: float | None, number: int) -> Aim:
+def _target(scale: Scale, energy: float | None, number: int) -> Target:
     wanted = LEAST if energy is None else max(0, round(scale.lowered(energy)))
     tolerance = 0
     if scale.rounding:  # and the energy asked for may itself be a rounded printout
         tolerance = math.ceil((2 * scale.rounding + 1e-12 * abs(energy or 0)) / scale.unit)
-    return Aim(energy=wanted, tolerance=tolerance, looks=max(256, number))
+    return Target(energy=wanted, tolerance=tolerance, looks=max(256, number))
 
 
 def _enumerated(run: Run, formula: Formula) -> Survey | None:
@@ -101,24 +101,24 @@ def _enumerated(run: Run, formula: Formula) -> Survey | None:
         return None
     if any(formula.part(group)[0].variables > QUICK_VARIABLES for group in components(formula)):
         return None
-    found = survey(run, run.problem, Parameters("exact", 1), lambda _: Aim(), assess_levels)
+    found = survey(run, run.problem, Parameters("exact", 1), lambda _: Target(), assess_levels)
     return found if all(spectrum.exact for spectrum in found.spectra) else None
 
 
 def _ruled_out(
-    known: Survey | None, formula: Formula, scale: Scale, energy: float | None, aim: Aim
+    known: Survey | None, formula: Formula, scale: Scale, energy: float | None, target: Target
 ) -> bool:
     if energy is None or (known is not None and known.impossible()):
         return known is not None and known.impossible()
     wanted, weights = scale.lowered(energy), formula.weights
     highest = formula.base + int(weights[(weights > 0) & (weights >> scale.hard_shift == 0)].sum())
-    if not -aim.tolerance <= wanted <= highest + aim.tolerance:
+    if not -target.tolerance <= wanted <= highest + target.tolerance:
         return True
-    if abs(wanted - round(wanted)) > 1e-6 + aim.tolerance:
+    if abs(wanted - round(wanted)) > 1e-6 + target.tolerance:
         return True
     if known is None or known.scale != scale or (spectrum := known.whole()).width > 1:
         return False
-    return bool(np.abs(spectrum.energies - round(wanted)).min() > aim.tolerance)
+    return bool(np.abs(spectrum.energies - round(wanted)).min() > target.tolerance)
 
 
 def _status(run: Run, collector: Collector) -> str:
@@ -136,19 +136,19 @@ def _verified(
     run: Run,
     formula: Formula,
     scale: Scale,
-    aim: Aim,
+    target: Target,
     drawn: list[IntArray],
     witness: IntArray | None,
     energy: float | None,
     status: str,
 ) -> Samples:
-    """Every energy is worked out again from the constraints, apart from the walk's own books."""
+    """Every energy is worked out again from the constraints, whatever the walk has recorded."""
     if witness is not None and formula.energy(witness) >> scale.hard_shift:
         witness = None
     least = None if witness is None else formula.energy(witness)
     energies = [formula.energy(values) for values in drawn]
-    wanted = min(energies, default=least) if energy is None else aim.energy
-    if any(abs(each - (wanted or 0)) > 2 * aim.tolerance for each in energies):
+    wanted = min(energies, default=least) if energy is None else target.energy
+    if any(abs(each - (wanted or 0)) > 2 * target.tolerance for each in energies):
         raise RunError("a sample failed its check; this is a fault in doscount")
     return Samples(
         **run.header(status),

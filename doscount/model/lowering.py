@@ -10,7 +10,7 @@ from doscount.errors import InputError
 from doscount.model.problem import Problem, Weight
 from doscount.refimpl.formula import FloatArray, Formula, IntArray
 from doscount.refimpl.walks.binning import Binning
-from doscount.refimpl.walks.effort import Aim
+from doscount.refimpl.walks.target import Target
 
 BITS = 61  # of an energy; one more is kept free for sums and differences
 MOST_WALK_LEVELS = 1024  # unless there are more soft constraints than this
@@ -95,14 +95,14 @@ def shift_for(weights: IntArray, most: int) -> int:
     return shift
 
 
-def binning_for(formula: Formula, scale: Scale, aim: Aim) -> Binning:
+def binning_for(formula: Formula, scale: Scale, target: Target) -> Binning:
     """Levels about as wide as a small weight, and narrow against the temperature."""
     weights = soft_weights(formula, scale)
-    if aim.joint or len(weights) == 0:
+    if target.joint or len(weights) == 0:
         return Binning(scale.hard_shift)
     width = float(np.quantile(weights, 0.1))
-    if aim.betas is not None and any(aim.betas):
-        width = min(width, 1 / max(map(abs, aim.betas)))
+    if target.betas is not None and any(target.betas):
+        width = min(width, 1 / max(map(abs, target.betas)))
     level_shift = max(
         int(math.log2(max(width, 1))), shift_for(weights, max(MOST_WALK_LEVELS, len(weights) + 1))
     )

@@ -1,4 +1,4 @@
-"""The steps of `walk`, and what they measure. `team.py` says how they fit together.
+"""The steps of `walk`, and what they measure. `tmmc.py` says how they fit together.
 
 A walker is steered as in `flatsat.py`, but with ln F = 2 / t, as Belardinelli and Pereyra (2007)
 propose, and a clock t for each level, so that a level found late is explored as briskly as the
@@ -25,7 +25,7 @@ from ..states.proposals import Focused
 from ..stream import Stream
 from .binning import Binning
 from .moves import MOVE_KINDS, PAIR_SHIFT, accepts, move_slot
-from .steering import Steering
+from .round_settings import RoundSettings
 from .tables import Cells, Levels, Tally
 from .trips import Trips
 
@@ -39,7 +39,7 @@ class Walker:
     """Walks from the assignment that the proposal holds, under one round's orders."""
 
     def __init__(
-        self, proposal: Focused, binning: Binning, steering: Steering, stream: Stream
+        self, proposal: Focused, binning: Binning, steering: RoundSettings, stream: Stream
     ) -> None:
         self.proposal, self.state, self.stream = proposal, proposal.state, stream
         self.levels = Levels(binning, steering.keys)

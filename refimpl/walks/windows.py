@@ -14,7 +14,7 @@ import numpy as np
 from ..formula import IntArray
 from ..native import Int, floats, int_array
 from .moves import accepts
-from .steering import Steering
+from .round_settings import RoundSettings
 from .walker import Walker
 
 
@@ -22,7 +22,9 @@ from .walker import Walker
 class Replicas:
     """A replica is a dictionary: its values, its energy, and where it is in trip and sweep."""
 
-    def __init__(self, walker: Walker, steering: Steering, replicas: list[dict[str, Any]]) -> None:
+    def __init__(
+        self, walker: Walker, steering: RoundSettings, replicas: list[dict[str, Any]]
+    ) -> None:
         self.walker, self.steering, self.replicas = walker, steering, list(replicas)
         self.samples: list[IntArray] = []
 

@@ -12,7 +12,8 @@ from support import assert_backends_agree, brute_density, random_clauses
 import doscount
 from doscount import InputError, Problem
 from doscount.refimpl.states import proposals
-from doscount.refimpl.walks import steering, team
+from doscount.refimpl.walks import round_settings as steering
+from doscount.refimpl.walks import transitions
 
 CLAUSES = random_clauses(12, 40, seed=5, lengths=(2, 3, 4))
 SMALL = Problem.from_clauses(CLAUSES, 13)
@@ -155,14 +156,14 @@ def test_a_short_walk_says_unconverged(steps):
 
 
 def test_wrong_moments_are_noticed(monkeypatch):
-    fit = team.transitions.fit
+    fit = transitions.fit
 
     def tilted(*arguments):
         found = fit(*arguments)
         found.ln_g[:] += 0.2 * np.arange(len(found.ln_g))
         return found
 
-    monkeypatch.setattr(team.transitions, "fit", tilted)
+    monkeypatch.setattr(transitions, "fit", tilted)
     result = doscount.estimate(SMALL, method="walk", steps=500_000, seed=1, jobs=1)
     assert result.status == "unconverged"
     assert "mean or variance" in result.warnings[0]

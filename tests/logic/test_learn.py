@@ -10,7 +10,7 @@ from support import ROOT, assert_backends_agree, cli_json, essence, shared
 import doscount
 from doscount import InputError
 from doscount.refimpl.logic.likelihood import Joint, Likelihood
-from doscount.refimpl.walks.team import Team
+from doscount.refimpl.walks.tmmc import TransitionMatrixMC
 
 CLUB = ROOT / "examples/club.mln", ROOT / "examples/club.db"
 COINS = "t = {1, ..., 10}\nP(t)\n"
@@ -83,7 +83,9 @@ def test_a_walk_does_not_stop_while_levels_that_matter_are_missing(files, monkey
         return abs(result.log10_likelihood - truth) / (result.log10_high - result.log10_likelihood)
 
     assert np.mean([miss(seed) for seed in range(3)]) < 0.8  # 0.38 is expected, +- 0.19
-    monkeypatch.setattr(Team, "beside_a_hole", lambda team: np.zeros(len(team.keys), dtype=bool))
+    monkeypatch.setattr(
+        TransitionMatrixMC, "beside_unlinked", lambda walk: np.zeros(len(walk.keys), dtype=bool)
+    )
     assert np.mean([miss(seed) for seed in range(3)]) > 1
 
 

@@ -10,15 +10,15 @@ from doscount.methods.density.verdict import verdict
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.thermodynamics import NEGLIGIBLE, Point, Profile, point
-from doscount.refimpl.walks.effort import Aim
+from doscount.refimpl.walks.target import Target
 from doscount.runs.run import Run
 
 
 def survey_for(
     run: Run, problem: Problem, parameters: Parameters, betas: Sequence[float]
 ) -> Survey:
-    def aimer(scale: Scale) -> Aim:
-        return Aim(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))
+    def target_for(scale: Scale) -> Target:
+        return Target(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))
 
     def assess(found: Survey) -> tuple[float, bool]:
         # A long list of B is judged at some of its points; the verdict is on them all.
@@ -28,7 +28,7 @@ def survey_for(
         error = max((each.error for each in points), default=math.inf)
         return error, sound and bool(points) and all(each.vouched for each in points)
 
-    return survey(run, problem, parameters, aimer, assess)
+    return survey(run, problem, parameters, target_for, assess)
 
 
 def points_of(found: Survey, betas: Sequence[float]) -> list[Point]:

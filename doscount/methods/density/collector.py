@@ -13,19 +13,25 @@ import numpy as np
 from doscount.methods.density import tasks
 from doscount.methods.density.walk import Walk
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.walks.effort import Aim
-from doscount.refimpl.walks.team import LEAST_TRIPS
+from doscount.refimpl.walks.target import Target
+from doscount.refimpl.walks.tmmc import LEAST_TRIPS
 
-LEAST = -1  # as an `Aim` spells "the least energy found"
+LEAST = -1  # as a `Target` spells "the least energy found"
 OVERSAMPLING = 10
 MOST_TRIPS = 300
 
 
 class Collector(Walk):
     def __init__(
-        self, job: tasks.Job, walkers: int, name: tasks.Name, aim: Aim, number: int, distinct: bool
+        self,
+        job: tasks.Job,
+        walkers: int,
+        name: tasks.Name,
+        target: Target,
+        number: int,
+        distinct: bool,
     ) -> None:
-        super().__init__(job, walkers, name, aim)
+        super().__init__(job, walkers, name, target)
         self.number, self.distinct = number, distinct
         self.kept: dict[str, IntArray] = {}  # by rank
         self.seen = 0
@@ -34,7 +40,10 @@ class Collector(Walk):
         before = self.team.least
         super().absorb(results, steps)
         found = [values for report in results for values in report["samples"]]
-        if self.team.aim.energy == LEAST and self.team.least < before - self.team.aim.tolerance:
+        if (
+            self.team.target.energy == LEAST
+            and self.team.least < before - self.team.target.tolerance
+        ):
             self.kept, self.seen, found = {}, 0, [self.team.witness]
         if self.team.least >= self.job.binning.hard_weight:
             found = []
@@ -51,7 +60,7 @@ class Collector(Walk):
     def satisfied(self) -> bool:
         """Whether the kept ones are a small share of those seen, on many separate visits."""
         team = self.team
-        energy = team.least if team.aim.energy == LEAST else team.aim.energy
+        energy = team.least if team.target.energy == LEAST else team.target.energy
         level = max(int(np.searchsorted(team.keys, energy or 0, side="right")) - 1, 0)
         if not self.kept or self.seen < OVERSAMPLING * (len(self.kept) + 10):
             return False

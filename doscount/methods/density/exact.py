@@ -10,7 +10,7 @@ from doscount.refimpl.convolution import MOST_LEVELS
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.spectrum import Spectrum
 from doscount.refimpl.walks.binning import Binning
-from doscount.refimpl.walks.ledger import Ledger, cell_moments
+from doscount.refimpl.walks.histogram import Histogram, cell_moments
 from doscount.runs.run import Run
 
 MOST_VARIABLES = 32
@@ -52,7 +52,7 @@ def enumerated(
         if backend == "ref" and shift == 0:  # shorter tasks; sums of whole numbers do not notice
             free = min(free, 16)
     pieces = 1 << (formula.variables - free)
-    cells = Ledger(np.zeros((3, 0)), np.zeros(0, dtype=formula.weights.dtype))
+    cells = Histogram(np.zeros((3, 0)), np.zeros(0, dtype=formula.weights.dtype))
     best: list[tuple[int, int]] = []
     for first in range(0, pieces, PIECES_AT_ONCE):
         batch = [

@@ -17,7 +17,7 @@ from doscount.refimpl.spectrum import MET, REPLICATES
 from doscount.refimpl.thermodynamics import Point
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.gibbs import ln_ratio
-from doscount.refimpl.walks.ledger import averaged
+from doscount.refimpl.walks.histogram import averaged
 from doscount.runs.run import Run, Stopped
 
 SWEEPS = 400  # at each stage, if there is no budget

@@ -14,7 +14,7 @@ from doscount.methods.density.walk import check_joint_size
 from doscount.refimpl.logs import ln, normalised
 from doscount.refimpl.spectrum import REPLICATES, Spectrum
 from doscount.refimpl.walks.flatsat import beginning
-from doscount.refimpl.walks.ledger import Ledger, averaged, by_energy, cell_moments
+from doscount.refimpl.walks.histogram import Histogram, averaged, by_energy, cell_moments
 from doscount.refimpl.walks.moves import MOVE_KINDS
 from doscount.refimpl.walks.settings import Schedule
 
@@ -29,7 +29,7 @@ class Independent(Sampler):
     def __init__(self, job: tasks.Job, walkers: int, name: tasks.Name) -> None:
         super().__init__(job, walkers, name)
         self.states: list[dict[str, Any]] = [{} for _ in range(walkers)]
-        self.cells, self.tallied_moves = Ledger.empty(walkers + 2), Ledger.empty(MOVE_KINDS)
+        self.cells, self.tallied_moves = Histogram.empty(walkers + 2), Histogram.empty(MOVE_KINDS)
         self.rounds = self.steps = 0
 
     def round_length(self) -> int:
@@ -52,7 +52,7 @@ class Independent(Sampler):
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.states, self.rounds, self.steps = saved["states"], saved["rounds"], saved["steps"]
-        self.cells, self.tallied_moves = Ledger(**saved["cells"]), Ledger(**saved["moves"])
+        self.cells, self.tallied_moves = Histogram(**saved["cells"]), Histogram(**saved["moves"])
 
 
 class FlatHistogram(Independent):
@@ -83,7 +83,7 @@ class FlatHistogram(Independent):
             check_joint_size(len(self.tallied_moves.keys))
         return taken
 
-    def moves(self) -> Ledger:
+    def moves(self) -> Histogram:
         return self.tallied_moves
 
     def spectrum(self) -> Spectrum:

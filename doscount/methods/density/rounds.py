@@ -10,7 +10,7 @@ from doscount.methods.density import tasks
 from doscount.model.lowering import step_cost
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.spectrum import Spectrum
-from doscount.refimpl.walks.ledger import Ledger
+from doscount.refimpl.walks.histogram import Histogram
 from doscount.runs.run import Run, Stopped
 
 TASK_NANOSECONDS = 4e7  # nominal, for a bare flip; a whole step takes several times as long
@@ -51,7 +51,7 @@ class Sampler:
         """An assignment of the least energy met, if the method keeps one."""
         return None
 
-    def moves(self) -> Ledger | None:
+    def moves(self) -> Histogram | None:
         """The accepted and rejected moves by level, if the method counts them."""
         return None
 

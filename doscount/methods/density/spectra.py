@@ -20,8 +20,8 @@ from doscount.model.problem import Problem
 from doscount.refimpl.moments import mean_energy
 from doscount.refimpl.spectrum import ln_half_width
 from doscount.refimpl.walks.binning import NO_LIMIT
-from doscount.refimpl.walks.effort import Aim
-from doscount.refimpl.walks.team import FOCUS
+from doscount.refimpl.walks.target import Target
+from doscount.refimpl.walks.tmmc import FOCUS
 from doscount.runs.run import Run, Stopped
 
 STREAMS = 0xD05  # sets the walks' random streams apart from those of other methods in one run
@@ -29,26 +29,26 @@ STREAMS = 0xD05  # sets the walks' random streams apart from those of other meth
 
 # Given a survey: the half-width in ln of the answer's interval, and whether it can be vouched for.
 Assess = Callable[[Survey], tuple[float, bool]]
-# Makes the aim of a walk, once the unit of energy is known.
-Aimer = Callable[[Scale], Aim]
+# Makes the target of a walk, once the unit of energy is known.
+TargetMaker = Callable[[Scale], Target]
 
 
 def survey(
-    run: Run, problem: Problem, parameters: Parameters, aimer: Aimer, assess: Assess
+    run: Run, problem: Problem, parameters: Parameters, target_for: TargetMaker, assess: Assess
 ) -> Survey:
     """Enumerate what the method may, and sample the rest until the budget or `assess` is met."""
     found, listed = plan(run, problem, parameters.method)
-    aim = aimer(found.scale)
+    target = target_for(found.scale)
     found.ceiling = ceiling_for(found, parameters.saturate)
     if found.ceiling is not None:  # no part has a negative energy, so this holds for each
-        aim = replace(aim, ceiling=found.ceiling)
+        target = replace(target, ceiling=found.ceiling)
     # On a slow machine `auto` gives up an enumeration while there is still time to walk.
     deadline = run.time_limit * (1 if parameters.method == "exact" else 0.75)
     try:
         for number, part in enumerate(found.parts):
             answer = None
             if listed[number] and number not in run.saved.get("walked", ()):
-                answer = exact.enumerated(run, part.formula, found.scale, aim.joint, deadline)
+                answer = exact.enumerated(run, part.formula, found.scale, target.joint, deadline)
             if answer:
                 found.spectra[number], found.witnesses[number] = answer
             elif parameters.method == "exact":
@@ -56,7 +56,7 @@ def survey(
                     NOTHING, doubts=("the enumeration ran out of time",)
                 )
             else:
-                found.samplers[number] = _sampler(run, found, number, parameters, aim)
+                found.samplers[number] = _sampler(run, found, number, parameters, target)
     except Stopped:
         return found
     if found.samplers and not found.impossible():
@@ -81,12 +81,14 @@ def _sample(run: Run, found: Survey, assess: Assess) -> None:
     refresh()
 
 
-def _sampler(run: Run, found: Survey, number: int, parameters: Parameters, aim: Aim) -> Sampler:
+def _sampler(
+    run: Run, found: Survey, number: int, parameters: Parameters, target: Target
+) -> Sampler:
     formula, scale, method = found.parts[number].formula, found.scale, parameters.method
-    binning = binning_for(formula, scale, aim)
+    binning = binning_for(formula, scale, target)
     walkers, name = parameters.walkers, (run.seed, STREAMS, number)
     if method in ("auto", "walk"):
-        return Walk(Job(formula, binning, FOCUS, run.backend, gains=True), walkers, name, aim)
+        return Walk(Job(formula, binning, FOCUS, run.backend, gains=True), walkers, name, target)
     hard = formula.weights >> scale.hard_shift > 0
     if method in FLAT_HISTOGRAM:
         if found.ceiling is not None:
@@ -97,7 +99,7 @@ def _sampler(run: Run, found: Survey, number: int, parameters: Parameters, aim: 
                 broken = parameters.saturate
             binning = replace(binning, hard_ceiling=min(max(1, math.ceil(broken)), NO_LIMIT))
         job = Job(formula, binning, parameters.focus, run.backend)
-        return FlatHistogram(job, walkers, name, parameters.schedule, aim.joint)
+        return FlatHistogram(job, walkers, name, parameters.schedule, target.joint)
     temperature = parameters.temperature and parameters.temperature / float(scale.unit)
     if temperature and hard.any():
         raise InputError("--method metropolis cannot count under hard constraints; use walk")

@@ -15,8 +15,8 @@ from doscount.refimpl.walks.baselines import Metropolis, Uniform
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.flatsat import FlatSat
 from doscount.refimpl.walks.gibbs import Gibbs
+from doscount.refimpl.walks.round_settings import RoundSettings
 from doscount.refimpl.walks.settings import Schedule
-from doscount.refimpl.walks.steering import Steering
 from doscount.refimpl.walks.walker import Walker
 from doscount.refimpl.walks.windows import Replicas
 from doscount.runs.backend import twin
@@ -55,7 +55,7 @@ def forget() -> None:
 
 
 def walk(
-    job: Job, orders: Steering, replicas: list[dict[str, Any]], name: Name, steps: int
+    job: Job, orders: RoundSettings, replicas: list[dict[str, Any]], name: Name, steps: int
 ) -> dict[str, Any]:
     proposal = cast(Focused, job.proposal())
     walker = twin(Walker, job.backend)(proposal, job.binning, orders, job.stream(name))

@@ -13,9 +13,9 @@ from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logs import ln_sum
 from doscount.refimpl.moments import energy_variance, mean_energy
 from doscount.refimpl.spectrum import ESTIMATE, MET, REPLICATES, Spectrum, standard_error
-from doscount.refimpl.walks.effort import Aim
-from doscount.refimpl.walks.ledger import Ledger
-from doscount.refimpl.walks.team import Team
+from doscount.refimpl.walks.histogram import Histogram
+from doscount.refimpl.walks.target import Target
+from doscount.refimpl.walks.tmmc import TransitionMatrixMC
 
 MOST_JOINT_LEVELS = 50_000
 MOMENT_SIGMAS = 6
@@ -24,11 +24,11 @@ MOMENT_SIGMAS = 6
 class Walk(Sampler):
     function = staticmethod(tasks.walk)
 
-    def __init__(self, job: tasks.Job, walkers: int, name: tasks.Name, aim: Aim) -> None:
+    def __init__(self, job: tasks.Job, walkers: int, name: tasks.Name, target: Target) -> None:
         super().__init__(job, walkers, name)
-        self.team = Team(job.formula, job.binning, aim, walkers, name)
+        self.team = TransitionMatrixMC(job.formula, job.binning, target, walkers, name)
         self.moments: tuple[float, float | None] | None = None
-        if job.formula.linear is None and not aim.joint:
+        if job.formula.linear is None and not target.joint:
             self.moments = mean_energy(job.formula), energy_variance(job.formula)
 
     def round_length(self) -> int:
@@ -43,7 +43,7 @@ class Walk(Sampler):
 
     def absorb(self, results: list[Any], steps: int) -> int:
         self.team.absorb(results, steps)
-        if self.team.aim.joint:
+        if self.team.target.joint:
             check_joint_size(len(self.team.keys))
         return steps
 
@@ -67,10 +67,10 @@ class Walk(Sampler):
         team = self.team
         if team.least >= min(int(team.keys[team.linked][0]), self.job.binning.hard_weight):
             return False
-        if team.aim.betas is None:
+        if team.target.betas is None:
             return True
         feasible = team.keys < self.job.binning.hard_weight
-        ln_terms = team.ln_g - max(team.aim.betas[1], 0) * team.keys
+        ln_terms = team.ln_g - max(team.target.betas[1], 0) * team.keys
         missed = feasible & (team.keys >= team.least - (1 << self.job.binning.level_shift))
         missed &= team.keys < team.keys[team.linked][0]
         return bool(ln_sum(ln_terms[missed]) > ln_sum(ln_terms[feasible & team.linked]) - 5)
@@ -103,7 +103,7 @@ class Walk(Sampler):
     def witness(self) -> IntArray:
         return np.asarray(self.team.witness, dtype=np.int64)
 
-    def moves(self) -> Ledger:
+    def moves(self) -> Histogram:
         return self.team.books.moves
 
     def snapshot(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 The work goes in rounds, each a little longer than the last:
 
-1. `orders` turns the present estimate into weights that spread the walkers' time (`effort.py`).
+1. `orders` turns the present estimate into weights that spread the walkers' time (`target.py`).
 2. Every walker walks under those orders (`walker.py`), wherever there is a core for it.
 3. `absorb` adds their counts of flips to the old ones, and fits a new estimate (`transitions.py`).
 
@@ -24,12 +24,14 @@ from ..formula import BoolArray, FloatArray, Formula, IntArray
 from ..logs import ln_sum, normalised
 from ..spectrum import Spectrum, stacked
 from ..stream import generator
-from . import effort, steering, transitions
+from . import round_settings as steering
+from . import target as effort
+from . import transitions
 from .binning import NO_LIMIT, Binning
-from .books import Books
-from .effort import Aim
-from .ledger import Ledger, by_energy, enough_walkers, jackknife
-from .steering import Bursts, Steering
+from .histogram import Histogram, by_energy, enough_walkers, jackknife
+from .measurements import Measurements
+from .round_settings import Bursts, RoundSettings
+from .target import Target
 
 FOCUS = 0.5
 FADING = 0.5
@@ -44,21 +46,26 @@ LEAST_TRIPS = 16
 FRONTIER = 20  # the outermost levels, which get no interval until a trip has come back from them
 
 
-class Team:
+class TransitionMatrixMC:
     def __init__(
-        self, formula: Formula, binning: Binning, aim: Aim, walkers: int, name: tuple[int, ...]
+        self,
+        formula: Formula,
+        binning: Binning,
+        target: Target,
+        walkers: int,
+        name: tuple[int, ...],
     ) -> None:
-        self.formula, self.binning, self.aim = formula, binning, aim
-        self.bursts = Bursts(0, 0, 0) if aim.joint else Bursts.suited_to(formula, binning)
+        self.formula, self.binning, self.target = formula, binning, target
+        self.bursts = Bursts(0, 0, 0) if target.joint else Bursts.suited_to(formula, binning)
         # Whether the levels lie on a line, so that neighbouring keys are neighbours for a walker.
-        self.on_a_line = not aim.joint and self.bursts.focus_shift == 0
+        self.on_a_line = not target.joint and self.bursts.focus_shift == 0
         starts = generator(name).integers(2, size=(walkers, formula.variables), dtype=np.int8)
         energies = [formula.energy(values) for values in starts]
         self.replicas: list[list[dict[str, Any]]] = [
             [{"values": values, "energy": energy, "furthest": energy, "phase": 0}]
             for values, energy in zip(starts, energies, strict=True)
         ]
-        self.books = Books.empty(walkers)
+        self.books = Measurements.empty(walkers)
         self.centre = sorted(energies)[walkers // 2]
         self.least, self.witness = min(energies), starts[np.argmin(energies)]
         self.steps = self.rounds = 0
@@ -89,16 +96,16 @@ class Team:
             SHORTEST_ROUND, 8 * self.formula.variables, 2 * len(self.books.flows.keys), wanted
         )
 
-    def orders(self, steps: int) -> Steering:
+    def orders(self, steps: int) -> RoundSettings:
         sweep, visits = self.formula.variables, self.books.visits.sums.sum(axis=0)
         ln_weights, borders = self.weights_and_windows(visits) if self.rounds else (visits, visits)
         wanted, stride = (0, -1), NO_LIMIT
-        if self.aim.energy is not None:
-            energy = self.least if self.aim.energy == -1 else self.aim.energy
-            wanted = energy - self.aim.tolerance, energy + self.aim.tolerance
-            stride = max(sweep, steps // self.aim.looks)
+        if self.target.energy is not None:
+            energy = self.least if self.target.energy == -1 else self.target.energy
+            wanted = energy - self.target.tolerance, energy + self.target.tolerance
+            stride = max(sweep, steps // self.target.looks)
         block = max(1, min(sweep, steps // LEAST_SCANS))
-        return Steering(
+        return RoundSettings(
             self.keys,
             ln_weights,
             visits,
@@ -114,8 +121,8 @@ class Team:
         )
 
     def weights_and_windows(self, visits: FloatArray) -> tuple[FloatArray, FloatArray]:
-        asked = shares = effort.for_aim(self.aim, self.binning, self.keys, self.ln_g)
-        if any(self.moving_ends) and not self.aim.joint:
+        asked = shares = effort.distribution(self.target, self.binning, self.keys, self.ln_g)
+        if any(self.moving_ends) and not self.target.joint:
             shares = effort.toward_frontier(asked, *self.moving_ends)
         elif self.on_a_line:
             shares = effort.toward_noise(asked, self.blame, visits)
@@ -189,9 +196,9 @@ class Team:
         inland = np.minimum(np.arange(len(ln_g)), np.arange(len(ln_g))[::-1]) >= FRONTIER
         met = enough_walkers(visits, 0.5) & (inland | (trips >= 1))
         mixed = enough_walkers(visits, 0.75) & (trips >= LEAST_TRIPS)
-        return stacked(ln_g, met, mixed & ~self.beside_a_hole()[self.linked], deviations)
+        return stacked(ln_g, met, mixed & ~self.beside_unlinked()[self.linked], deviations)
 
-    def beside_a_hole(self) -> BoolArray:
+    def beside_unlinked(self) -> BoolArray:
         """The levels next to a feasible one that has been seen but is not yet linked.
 
         A sum over the levels lacks such holes, and no error bar shows it. They matter only where
@@ -208,10 +215,12 @@ class Team:
 
     def snapshot(self) -> dict[str, Any]:
         """Everything that changes as the team works."""
-        fixed = ("formula", "binning", "aim", "bursts", "on_a_line")
+        fixed = ("formula", "binning", "target", "bursts", "on_a_line")
         changing = {name: value for name, value in vars(self).items() if name not in fixed}
         return {**changing, "books": asdict(self.books)}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        books = Books(**{name: Ledger(**ledger) for name, ledger in saved["books"].items()})
+        books = Measurements(
+            **{name: Histogram(**histogram) for name, histogram in saved["books"].items()}
+        )
         vars(self).update({name: saved[name] for name in self.snapshot()}, books=books)

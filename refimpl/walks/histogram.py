@@ -10,15 +10,15 @@ from .binning import Binning
 
 
 @dataclass
-class Ledger:
+class Histogram:
     """sums[row, i] belongs to keys[i], and the keys rise."""
 
     sums: FloatArray
     keys: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
     @staticmethod
-    def empty(rows: int) -> "Ledger":
-        return Ledger(np.zeros((rows, 0)))
+    def empty(rows: int) -> "Histogram":
+        return Histogram(np.zeros((rows, 0)))
 
     def places(self, keys: IntArray) -> IntArray:
         """Where the keys stand, after making room for the new ones."""
@@ -39,13 +39,13 @@ class Ledger:
         self.sums[rows, places] += amounts
 
     def add_cells(self, walker: int, cells: tuple[IntArray, FloatArray]) -> None:
-        """In a ledger of cells each walker has a row, and the last two rows are the moments."""
+        """In a histogram of cells each walker has a row, and the last two rows are the moments."""
         keys, sums = cells
         self.add(walker, keys, sums[:, 0])
         self.add(slice(-2, None), keys, sums[:, 1:].T)
 
 
-def cell_moments(cells: Ledger, binning: Binning) -> FloatArray | None:
+def cell_moments(cells: Histogram, binning: Binning) -> FloatArray | None:
     """The mean and variance within each cell, as a `Spectrum` holds them."""
     if binning.cell_shift == 0:
         return None
@@ -65,7 +65,7 @@ def enough_walkers(visits: FloatArray, share: float) -> BoolArray:
     return np.asarray(np.count_nonzero(visits, axis=0) >= max(2, share * len(visits)))
 
 
-def by_energy(keys: IntArray, table: FloatArray, cells: Ledger, binning: Binning) -> Spectrum:
+def by_energy(keys: IntArray, table: FloatArray, cells: Histogram, binning: Binning) -> Spectrum:
     """Keep the levels that break no hard constraint, and share each out over its cells."""
     feasible = keys < binning.hard_weight
     keys, table = keys[feasible], table[:, feasible]
@@ -73,7 +73,7 @@ def by_energy(keys: IntArray, table: FloatArray, cells: Ledger, binning: Binning
         return Spectrum(keys, table)
     homes = np.minimum(cells.keys, binning.soft_ceiling) >> binning.level_shift
     kept = np.isin(homes, keys >> binning.level_shift)
-    cells = Ledger(cells.sums[:, kept], cells.keys[kept])
+    cells = Histogram(cells.sums[:, kept], cells.keys[kept])
     homes, time = np.searchsorted(keys >> binning.level_shift, homes[kept]), cells.sums[:-2]
     in_level = np.array([np.bincount(homes, row, len(keys))[homes] for row in time])
     shares = in_level / in_level.sum(axis=0)

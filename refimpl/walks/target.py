@@ -24,7 +24,7 @@ SMOOTHING = 0.06  # noise is measured across this share of the levels, to either
 
 
 @dataclass(frozen=True)
-class Aim:
+class Target:
     """What is asked. With nothing set, the whole density."""
 
     betas: tuple[float, float] | None = None  # the least and greatest B, per unit of energy
@@ -35,7 +35,7 @@ class Aim:
     joint: bool = False  # an energy packs several counts, so nearby keys are not neighbours
 
 
-def for_aim(aim: Aim, binning: Binning, keys: IntArray, ln_g: FloatArray) -> FloatArray:
+def distribution(target: Target, binning: Binning, keys: IntArray, ln_g: FloatArray) -> FloatArray:
     """What the question asks for.
 
     Levels that break h hard constraints form a row, which gets visits in proportion to
@@ -47,7 +47,7 @@ def for_aim(aim: Aim, binning: Binning, keys: IntArray, ln_g: FloatArray) -> Flo
     effort = -np.log(broken + 5.0)
     for first, length in zip(firsts[lengths > 1], lengths[lengths > 1], strict=True):
         row = slice(first, first + length)
-        within = _within_row(aim, soft[row], ln_g[row])
+        within = _within_row(target, soft[row], ln_g[row])
         effort[row] += within - ln_sum(within) / 2
     # Rows beyond the most populous one are needed only for the total.
     sizes = np.logaddexp.reduceat(ln_g, firsts)
@@ -57,19 +57,19 @@ def for_aim(aim: Aim, binning: Binning, keys: IntArray, ln_g: FloatArray) -> Flo
     return shares
 
 
-def _within_row(aim: Aim, energies: IntArray, ln_g: FloatArray) -> FloatArray:
+def _within_row(target: Target, energies: IntArray, ln_g: FloatArray) -> FloatArray:
     """Flat over the energies that matter, and falling off as their importance does."""
     effort = np.zeros(len(energies))
-    if aim.betas is not None:
-        for side, beta in ((1, max(aim.betas[1], 0)), (-1, min(aim.betas[0], 0))):
+    if target.betas is not None:
+        for side, beta in ((1, max(target.betas[1], 0)), (-1, min(target.betas[0], 0))):
             boltzmann = ln_g - beta * energies
             beyond = side * energies < side * energies[boltzmann.argmax()]
             falling = np.minimum(boltzmann - boltzmann.max() + MARGIN, 0)
             effort[beyond] = np.maximum(falling, np.log(SCOUTING) if beta else -np.inf)[beyond]
-    if aim.energy is not None:
-        distance = np.abs(np.arange(len(energies)) - np.searchsorted(energies, aim.energy))
+    if target.energy is not None:
+        distance = np.abs(np.arange(len(energies)) - np.searchsorted(energies, target.energy))
         effort -= np.log(distance + 5.0)
-    ceiling = aim.ceiling if aim.energy is None else aim.energy + 1
+    ceiling = target.ceiling if target.energy is None else target.energy + 1
     above = energies >= max(energies[ln_g.argmax()], ceiling)
     if above.any():
         effort[above] += ln_g[above] - ln_g[above].max()
@@ -102,7 +102,7 @@ def toward_noise(effort: FloatArray, blame: FloatArray, visits: FloatArray) -> F
     running = np.cumsum(np.pad(blame, ((0, 0), (1, 0))), axis=1)
     variance = np.sum((running[:, high] - running[:, low]) ** 2, axis=0)
     need = np.sqrt(variance * visits / (high - low))
-    # A level that the aim cares little for is not worth the same care.
+    # A level that the target cares little for is not worth the same care.
     usual = np.quantile(effort, 0.25, weights=np.exp(effort), method="inverted_cdf")
     return _mixed(effort, need * np.exp(np.minimum(effort - usual, 0)), FOR_NOISE)
 

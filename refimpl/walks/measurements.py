@@ -6,33 +6,33 @@ from typing import Any
 import numpy as np
 
 from ..formula import FloatArray, IntArray
-from .ledger import Ledger
+from .histogram import Histogram
 from .moves import MOVE_KINDS, PAIR_SHIFT
 
 
 @dataclass
-class Books:
+class Measurements:
     """The first five have the levels' keys. A flow's key holds the places of its two levels."""
 
-    visits: Ledger
-    scanned: Ledger
-    proposed: Ledger
-    turns: Ledger
-    moves: Ledger
-    flows: Ledger
-    cells: Ledger
+    visits: Histogram
+    scanned: Histogram
+    proposed: Histogram
+    turns: Histogram
+    moves: Histogram
+    flows: Histogram
+    cells: Histogram
 
     @staticmethod
-    def empty(walkers: int) -> "Books":
+    def empty(walkers: int) -> "Measurements":
         rows = walkers, walkers, walkers, 1, MOVE_KINDS, walkers, walkers + 2
-        return Books(*map(Ledger.empty, rows))
+        return Measurements(*map(Histogram.empty, rows))
 
     @property
     def keys(self) -> IntArray:
         return self.visits.keys
 
     def fade(self, kept: float) -> None:
-        for ledger in (
+        for histogram in (
             self.visits,
             self.scanned,
             self.proposed,
@@ -40,13 +40,13 @@ class Books:
             self.flows,
             self.cells,
         ):
-            ledger.sums *= kept
+            histogram.sums *= kept
 
     def enter(self, reports: list[dict[str, Any]]) -> None:
         """Add one report from each walker."""
         old_keys, met = self.keys, np.concatenate([report["keys"] for report in reports])
-        for ledger in (self.visits, self.scanned, self.proposed, self.turns, self.moves):
-            ledger.places(met)
+        for histogram in (self.visits, self.scanned, self.proposed, self.turns, self.moves):
+            histogram.places(met)
         self.flows.keys = _renamed(self.flows.keys, np.searchsorted(self.keys, old_keys))
         for walker, report in enumerate(reports):
             places, (pairs, flips) = np.searchsorted(self.keys, report["keys"]), report["flows"]

@@ -37,7 +37,7 @@ class Bursts:
 
 
 @dataclass(frozen=True)
-class Steering:
+class RoundSettings:
     keys: IntArray  # of the levels known so far
     ln_weights: FloatArray
     visits: FloatArray  # of all walkers together: the clocks
