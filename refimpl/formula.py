@@ -41,6 +41,11 @@ class Formula:
         return len(self.starts) - 1
 
     @property
+    def is_cnf(self) -> bool:
+        """Whether the constraints are clauses, and not linear rows."""
+        return not self.linear
+
+    @property
     def lengths(self) -> IntArray:
         return np.diff(self.starts)
 
@@ -63,11 +68,11 @@ class Formula:
         """Which constraints an assignment violates, worked out from scratch."""
         value = np.asarray(values, dtype=np.int64)[np.abs(self.literals) - 1]
         sums = np.zeros(self.constraints, dtype=np.int64)
-        if self.linear is None:
-            np.add.at(sums, self.owners, (value == (self.literals > 0)).astype(np.int64))
-            return np.equal(sums, 0)
-        np.add.at(sums, self.owners, value * self.linear.coefficients)
-        return (sums < self.linear.lower) | (sums > self.linear.upper)
+        if rows := self.linear:
+            np.add.at(sums, self.owners, value * rows.coefficients)
+            return (sums < rows.lower) | (sums > rows.upper)
+        np.add.at(sums, self.owners, (value == (self.literals > 0)).astype(np.int64))
+        return np.equal(sums, 0)
 
     def energy(self, values: IntArray) -> int:
         return self.base + int(self.weights[self.violated(values)].sum())
@@ -80,7 +85,7 @@ class Formula:
         used, renamed = np.unique(np.abs(self.literals[entries]), return_inverse=True)
         literals = (renamed + 1) * np.sign(self.literals[entries])
         part = Formula(len(used), starts, literals, self.weights[constraints])
-        if self.linear is not None:
+        if self.linear:
             rows = self.linear.lower[constraints], self.linear.upper[constraints]
             part = replace(part, linear=Linear(self.linear.coefficients[entries], *rows))
         return part, used - 1

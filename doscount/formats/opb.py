@@ -14,8 +14,8 @@ from doscount.formats import numbers
 from doscount.formats.header import Header, check_constraints, settle_variables
 from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
-from doscount.model.linear import Row, RowError, linear_problem
-from doscount.model.problem import MAX_VARIABLES, Problem
+from doscount.model.linear import Row, RowError
+from doscount.model.problem import MAX_VARIABLES, Problem, linear_problem
 
 _NAME = rb"[A-Za-z_][\w.\[\](),]*+"
 _COMMENT = re.compile(rb"(^|;) *+\*.*", re.MULTILINE)
@@ -52,7 +52,7 @@ def read_opb(text: Text, ignore_header: bool) -> Problem:
     costs = [constraint.cost for constraint in constraints]
     weighted = any(cost is not None for cost in costs)
     try:
-        return linear_problem(variables, rows, weights=costs if weighted else None)
+        return linear_problem(variables, list(rows), weights=costs if weighted else None)
     except RowError as error:
         line = text.line(constraints[error.row].place)
         raise InputError(f"{text.path}, line {line}: {error}") from None

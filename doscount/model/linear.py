@@ -8,15 +8,17 @@ what it can reach. None of this changes which assignments violate which rows.
 import math
 import numbers
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.model.problem import Problem, Weight, check_size
-from doscount.refimpl.formula import Formula, IntArray, Linear
+from doscount.model.clauses import chosen
+from doscount.model.limits import check_size
+from doscount.refimpl.formula import BoolArray, Formula, IntArray, Linear
 
 MAX_REACH = 2**61  # of a row's sum, so that the difference of two sums fits in 64 bits too
 MAX_RANGE = 2**31  # values of one variable
@@ -35,42 +37,63 @@ class RowError(InputError):
         self.row = row
 
 
-def linear_problem(
-    variables: int,
-    rows: Iterable[Row],
-    ranges: Sequence[Range] | None = None,
-    weights: Sequence[Weight | None] | None = None,
-) -> Problem:
-    """The problem of `rows`, over 0/1 variables unless `ranges` has one range for each."""
+def row_formula(
+    variables: int, rows: Iterable[Row], ranges: Sequence[Range] | None = None
+) -> tuple[Formula, list[int]]:
+    """The rows that can be violated, and their numbers. Without `ranges`, variables are 0/1."""
     check_size(variables, 0)
-    sizes = None if ranges is None else _sizes(ranges)
     starts, lowers, uppers, kept = [0], [], [], []
     literals: list[int] = []
     coefficients: list[int] = []
-    given = 0
-    for given, row in enumerate(rows, 1):
-        if cleaned := _clean(given - 1, row, variables, ranges):
+    for number, row in enumerate(rows):
+        if cleaned := _clean(number, row, variables, ranges):
             terms, lower, upper = cleaned
             literals += terms.keys()
             coefficients += terms.values()
             starts.append(len(literals))
             lowers.append(lower)
             uppers.append(upper)
-            kept.append(given - 1)
+            kept.append(number)
             check_size(variables, len(literals))
     linear = Linear(_array(coefficients), _array(lowers), _array(uppers))
     formula = Formula(
         variables, _array(starts), _array(literals), _array([1] * len(kept)), 0, linear
     )
-    costs = None if weights is None else [weights[row] for row in kept]
-    return Problem(formula, given, costs, sizes=sizes)
+    return formula, kept
+
+
+def rows_of(formula: Formula) -> Iterator[Row]:
+    """The inverse of `row_formula`."""
+    assert formula.linear
+    terms = list(zip(formula.literals.tolist(), formula.linear.coefficients.tolist(), strict=True))
+    starts = formula.starts.tolist()
+    bounds = zip(formula.linear.lower.tolist(), formula.linear.upper.tolist(), strict=True)
+    for row, (lower, upper) in enumerate(bounds):
+        yield terms[starts[row] : starts[row + 1]], lower, upper
+
+
+def rows_that_are_clauses(formula: Formula) -> tuple[Formula, BoolArray]:
+    """The 0/1 rows that forbid just their least or their greatest sum, and which they are."""
+    assert formula.linear
+    sizes, owners = formula.linear.coefficients, formula.owners
+    floor, ceiling = np.zeros((2, formula.constraints), dtype=np.int64)
+    smallest = np.full(formula.constraints, MAX_REACH)
+    np.add.at(floor, owners, np.minimum(sizes, 0))
+    np.add.at(ceiling, owners, np.maximum(sizes, 0))
+    np.minimum.at(smallest, owners, np.abs(sizes))
+    below, above = formula.linear.lower - floor, ceiling - formula.linear.upper
+    plain = (np.minimum(below, above) <= 0) & (np.maximum(below, above) <= smallest)
+    signs = np.sign(sizes) * np.where(below > 0, 1, -1)[owners]
+    clauses = replace(formula, literals=formula.literals * signs, linear=None)
+    return chosen(clauses, np.flatnonzero(plain)), plain
 
 
 def _array(values: list[int]) -> IntArray:
     return np.array(values, dtype=np.int64)
 
 
-def _sizes(ranges: Sequence[Range]) -> IntArray | None:
+def sizes_of(ranges: Sequence[Range]) -> IntArray | None:
+    """How many values each variable has, or None if all have two."""
     for variable, (least, most) in enumerate(ranges, 1):
         if not 0 <= most - least < MAX_RANGE:
             raise InputError(
@@ -117,15 +140,15 @@ def _clean(
     return {variable: value // factor for variable, value in terms.items()}, lower, upper
 
 
-def matrix_problem(matrix: Any, lower: Any, upper: Any, ranges: Any) -> Problem:
-    """`Problem.from_linear`: check what a user gave, and hand it to `linear_problem`."""
+def matrix_rows(matrix: Any, lower: Any, upper: Any, ranges: Any) -> tuple[list[Row], list[Range]]:
+    """Check what a user gave to `Problem.from_linear`."""
     if lower is None and upper is None:
         raise InputError("the rows have no bounds: give lower, upper or equal")
     variables, rows = _sparse_rows(matrix)
     lowers = _bounds("lower", lower, len(rows), -math.inf)
     uppers = _bounds("upper", upper, len(rows), math.inf)
     whole = [_whole_row(*row) for row in zip(rows, lowers, uppers, strict=True)]
-    return linear_problem(variables, whole, _ranges(ranges, variables))
+    return whole, _ranges(ranges, variables)
 
 
 def _sparse_rows(matrix: Any) -> tuple[int, list[list[tuple[int, int | Fraction]]]]:

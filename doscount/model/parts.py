@@ -1,43 +1,116 @@
-"""Parts of a problem whose counts multiply."""
+"""Parts of a problem that share no variable. Their counts and Z multiply; their energies add.
+
+A problem's constraints are numbered from 0: those of `formula`, and then the `others`.
+"""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
+from doscount.model.clauses import chosen, joined, listed_formula
 from doscount.model.problem import Problem
 from doscount.refimpl.counting.exact import product
-from doscount.refimpl.formula import IntArray
+from doscount.refimpl.formula import Formula, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    problem: Problem
+    variables: IntArray  # its variable i (from 0) is variable variables[i] (from 0) of the whole
+
+
+def scopes(problem: Problem) -> Formula:
+    """For each constraint, a clause on its variables. Only its shape means anything."""
+    own = replace(problem.formula, linear=None)
+    if not problem.others:
+        return own
+    return joined(own, listed_formula(problem.variables, [it.scope for it in problem.others]))
+
+
+def groups(problem: Problem) -> list[IntArray]:
+    """The numbers of the constraints of each component."""
+    from doscount.refimpl.components import components  # SciPy is slow to import
+
+    return components(scopes(problem))
+
+
+def split(problem: Problem) -> list[Component]:
+    """The components. The offset, the multiplier and the unused variables are in none of them."""
+    return [component(problem, constraints) for constraints in groups(problem)]
+
+
+def component(problem: Problem, constraints: IntArray) -> Component:
+    """The chosen constraints over just their own variables, with no offset and no multiplier."""
+    assert not problem.assumed, "encode or condition the problem first"
+    flat = problem.formula.constraints
+    own = constraints[constraints < flat]
+    formula = chosen(problem.formula, own)
+    others = tuple(problem.others[c - flat] for c in constraints[constraints >= flat].tolist())
+    named = np.array([v for it in others for v in it.scope], dtype=np.int64)
+    used = np.unique(np.concatenate([np.abs(formula.literals), named])) - 1
+    weights = None if problem.weights is None else [problem.weights[c] for c in own.tolist()]
+    part = replace(problem, formula=formula, constraints=len(constraints), weights=weights)
+    part = replace(part, others=others, offset=0, multiplier=1, warnings=())
+    return Component(over(part, used, problem.shown), used)
 
 
 def part_of(problem: Problem, constraints: IntArray) -> Problem:
-    """The chosen constraints over just their own variables."""
-    formula, used = problem.formula.part(constraints)
-    part = Problem(formula, formula.constraints, name=problem.name)
-    if problem.sizes is not None:
-        return replace(part, sizes=problem.sizes[used])
-    weights = {
-        sign * new: problem.literal_weights[sign * old]
-        for new, old in enumerate((used + 1).tolist() if problem.literal_weights else [], 1)
-        for sign in (1, -1)
-        if old in problem.literal_weights
-    }
-    if problem.projection is None:
-        return replace(part, literal_weights=weights)
-    shown = np.flatnonzero(np.isin(used + 1, problem.projection)) + 1
-    return replace(part, literal_weights=weights, projection=tuple(shown.tolist()))
+    return component(problem, constraints).problem
+
+
+def over(problem: Problem, variables: IntArray, shown: frozenset[int] | None = None) -> Problem:
+    """The problem renumbered to `variables` (from 0, rising), which hold all that it constrains.
+
+    `shown` is `problem.shown`, for a caller who has it already.
+    """
+    formula, marks = problem.formula, problem.literal_weights
+    literals = np.searchsorted(variables, np.abs(formula.literals) - 1) + 1
+    formula = replace(
+        formula, variables=len(variables), literals=literals * np.sign(formula.literals)
+    )
+    shown = problem.shown if shown is None else shown
+    needed = problem.others or marks or shown or problem.names
+    number = {old + 1: new for new, old in enumerate(variables.tolist() if needed else [], 1)}
+    sizes = None if problem.sizes is None else problem.sizes[variables]
+    return replace(
+        problem,
+        formula=formula,
+        others=tuple(constraint.renamed(number) for constraint in problem.others),
+        sizes=None if sizes is None or np.all(sizes == 2) else sizes,
+        lowest=None if problem.lowest is None else problem.lowest[variables],
+        names=None if problem.names is None else [problem.names[old - 1] for old in number],
+        known=None,
+        auxiliary=int(np.sum(variables >= problem.variables - problem.auxiliary)),
+        projection=None if shown is None else tuple(number[v] for v in number if v in shown),
+        literal_weights={
+            sign * new: marks[sign * old]
+            for old, new in number.items()
+            if old in marks
+            for sign in (1, -1)
+        },
+    )
+
+
+def unused_variables(problem: Problem) -> IntArray:
+    """The variables (from 0) that are in no constraint."""
+    unused = np.ones(problem.variables, dtype=bool)
+    unused[np.abs(scopes(problem).literals) - 1] = False
+    return np.flatnonzero(unused)
 
 
 def unused_factor(problem: Problem) -> int | Fraction:
     """The count of the variables that are in no constraint."""
-    unused = np.ones(problem.variables + 1, dtype=bool)
-    unused[0] = unused[np.abs(problem.formula.literals)] = False
-    if problem.sizes is not None:
-        sizes = zip(*np.unique(problem.sizes[unused[1:]], return_counts=True), strict=True)
-        return math.prod(int(size) ** int(times) for size, times in sizes)
+    counted = np.zeros(problem.variables + 1, dtype=bool)
+    counted[unused_variables(problem) + 1] = True
+    if problem.projection is not None:
+        counted &= np.isin(np.arange(len(counted)), problem.projection)
     weights = problem.literal_weights
-    sums = [weight + weights[-key] for key, weight in weights.items() if key > 0 and unused[key]]
-    counted = unused if problem.projection is None else unused[list(problem.projection)]
-    top = product([it.numerator for it in sums]) << int(counted.sum()) - len(sums)
+    weighted = [key for key in weights if key > 0 and counted[key]]
+    counted[weighted] = False
+    sizes = zip(*np.unique(problem.domain_sizes[counted[1:]], return_counts=True), strict=True)
+    plain = math.prod(1 << int(n) if size == 2 else int(size) ** int(n) for size, n in sizes)
+    sums = [weights[key] + weights[-key] for key in weighted]
+    top = product([it.numerator for it in sums]) * plain
     return Fraction(top, product([it.denominator for it in sums])) if sums else top

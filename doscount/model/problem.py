@@ -4,21 +4,25 @@ import hashlib
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from doscount.errors import InputError
+from doscount.model.clauses import clause_formula, cleaned, joined
+from doscount.model.constraints import Constraint, Table, Values
+from doscount.model.constraints import Weight as Weight
+from doscount.model.features import Feature
+from doscount.model.limits import MAX_LITERALS as MAX_LITERALS
+from doscount.model.limits import MAX_VARIABLES as MAX_VARIABLES
+from doscount.model.limits import check_size as check_size
+from doscount.model.linear import Range, Row, matrix_rows, row_formula, sizes_of
+from doscount.model.tables import table_clauses
 from doscount.refimpl.formula import Formula, IntArray
-
-MAX_VARIABLES = 10_000_000
-MAX_LITERALS = 50_000_000
-
-# An integer or a fraction is exact. A float is a real number that may be rounded.
-Weight: TypeAlias = int | Fraction | float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,15 +32,16 @@ class Problem:
     The public attributes are `variables`, `constraints`, `name` and `warnings`.
     """
 
-    # Without the clauses that always hold, and with every weight 1.
+    # The clauses or the linear rows, without those that always hold, and with every weight 1.
     formula: Formula
     # As many as the input had.
     constraints: int
-    # One for each constraint of `formula`, where None is a hard one. None if unweighted.
+    # One for each constraint of `formula`, where None is a hard one. None if the whole
+    # problem is unweighted: every constraint then costs 1, and a solution violates none.
     weights: Sequence[Weight | None] | None = None
     # Added to the energy of every assignment.
     offset: Weight = 0
-    # For an integer program: variable v takes the values 0 .. sizes[v] - 1. None if all are 0/1.
+    # Variable v takes the values 0 .. sizes[v] - 1. None if all are 0/1.
     sizes: IntArray | None = None
     # For counting: the variables (from 1) to project on, and the weights of both literals of
     # each weighted variable.
@@ -44,10 +49,82 @@ class Problem:
     literal_weights: dict[int, Fraction] = field(default_factory=dict)
     name: str = ""
     warnings: tuple[str, ...] = ()
+    # The parities, products, DNF terms and tables. Each holds its own weight.
+    others: tuple[Constraint, ...] = ()
+    # For counting: a factor of the count, and the task that the file states, such as "pmc".
+    multiplier: int | Fraction = 1
+    task: str = ""
+    # (variable, value): only the assignments that agree exist. `encode` substitutes them.
+    assumed: tuple[tuple[int, int], ...] = ()
+    # What the user calls variable v and its value 0: names[v - 1] and lowest[v - 1].
+    names: Sequence[str] | None = None
+    lowest: IntArray | None = None
+    # The named atoms that evidence has fixed, and that are therefore no variables.
+    known: Mapping[str, bool] | None = None
+    # So many of the last variables are gates, which the hard constraints define from the others.
+    auxiliary: int = 0
 
     @property
     def variables(self) -> int:
         return self.formula.variables
+
+    @cached_property
+    def domain_sizes(self) -> IntArray:
+        return np.full(self.variables, 2) if self.sizes is None else self.sizes
+
+    @cached_property
+    def tables(self) -> tuple[Table, ...]:
+        return tuple(it for it in self.others if isinstance(it, Table))
+
+    @cached_property
+    def shown(self) -> frozenset[int] | None:
+        return None if self.projection is None else frozenset(self.projection)
+
+    @property
+    def costs(self) -> list[Weight | None]:
+        """The weights of all constraints but the tables."""
+        own = [1] * self.formula.constraints if self.weights is None else self.weights
+        return [*own, *(it.weight for it in self.others if not isinstance(it, Table))]
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        """What it has beyond unweighted clauses."""
+        costs = [] if self.weights is None else self.costs
+        tables = () if self.weights is None else self.tables
+        soft = self.offset != 0 or any(cost is not None and cost != 1 for cost in costs)
+        has = {
+            Feature.SOFT_WEIGHTS: soft or bool(tables),
+            Feature.HARD_CONSTRAINTS: any(cost is None for cost in costs)
+            or any(table.energies.max() == math.inf for table in tables),
+            Feature.LITERAL_WEIGHTS: bool(self.literal_weights),
+            Feature.NEGATIVE_WEIGHTS: any(it < 0 for it in self.literal_weights.values()),
+            Feature.PROJECTION: self.projection is not None,
+            Feature.LINEAR: not self.formula.is_cnf,
+            Feature.MANY_VALUES: self.sizes is not None,
+        }
+        return frozenset([*filter(has.get, has), *(it.feature for it in self.others)])
+
+    def energy(self, values: Values) -> Weight:
+        """That of one assignment, from scratch. It is infinite if the assignment is infeasible."""
+        violated = np.flatnonzero(self.formula.violated(np.asarray(values))).tolist()
+        paid = [1 if self.weights is None else self.weights[c] for c in violated]
+        paid += [constraint.energy(values) for constraint in self.others]
+        if None in paid or math.inf in paid or any(values[v - 1] != x for v, x in self.assumed):
+            return math.inf
+        return self.offset + sum(weight for weight in paid if weight)
+
+    def extended(self, formula: Formula, weights: Sequence[Weight | None]) -> "Problem":
+        """With more clauses or rows. An unweighted problem stays so if they all weigh 1."""
+        whole = joined(self.formula, formula)
+        if self.weights is None and all(weight == 1 for weight in weights):
+            return replace(self, formula=whole)
+        own = [1] * self.formula.constraints if self.weights is None else self.weights
+        return replace(self, formula=whole, weights=[*own, *weights])
+
+    def hard(self) -> "Problem":
+        """An unweighted problem, with every constraint made hard."""
+        others = (it if isinstance(it, Table) else replace(it, weight=None) for it in self.others)
+        return replace(self, weights=[None] * self.formula.constraints, others=tuple(others))
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
@@ -116,16 +193,23 @@ class Problem:
             equal: in place of `lower` and `upper`, where every row is an equality.
             ranges: (least, greatest) value of all the variables, or one such pair for each.
         """
-        from doscount.model.linear import matrix_problem
-
         if equal is not None:
             if lower is not None or upper is not None:
                 raise InputError("to mix equalities with inequalities, use lower and upper alone")
             lower = upper = equal
-        return matrix_problem(matrix, lower, upper, ranges)
+        rows, ranges = matrix_rows(matrix, lower, upper, ranges)
+        return linear_problem(len(ranges), rows, ranges)
 
     def fingerprint(self) -> str:
         """A digest of all that decides a result, by which a checkpoint knows its input."""
+        if (
+            self.tables
+            and len(self.tables) == len(self.others)
+            and self.domain_sizes.max(initial=0) <= 2
+        ):
+            clauses, costs, constant = table_clauses(self.tables, self.domain_sizes)
+            rest = replace(self, others=(), sizes=None, offset=self.offset + constant)
+            return rest.extended(clauses, costs).fingerprint()  # as checkpoints of format 1 have it
         arrays = [self.formula.starts, self.formula.literals, self.sizes]
         if linear := self.formula.linear:
             arrays += [linear.coefficients, linear.lower, linear.upper]
@@ -135,6 +219,12 @@ class Problem:
         weights = None if self.weights is None else [str(weight) for weight in self.weights]
         marks = self.projection, sorted((k, str(w)) for k, w in self.literal_weights.items())
         digest.update(repr((self.variables, weights, str(self.offset), marks)).encode())
+        for it in self.others:
+            content = it.energies.astype("<f8").tobytes() if isinstance(it, Table) else b""
+            digest.update(repr(it.scope if content else it).encode() + content)
+        if self.assumed or self.multiplier != 1:
+            factor = f"{self.multiplier.numerator:x}/{self.multiplier.denominator:x}"
+            digest.update(repr((self.assumed, factor)).encode())
         return digest.hexdigest()
 
 
@@ -151,14 +241,6 @@ def _weight(weight: object) -> Weight | None:
         raise InputError(f"{weight!r} is not a weight: use a finite number, or None") from None
 
 
-def check_size(variables: int, literals: int) -> None:
-    if variables > MAX_VARIABLES or literals > MAX_LITERALS:
-        raise InputError(
-            f"the problem is too large: the limits are {MAX_VARIABLES:,} variables "
-            f"and {MAX_LITERALS:,} literals"
-        )
-
-
 def clause_problem(
     variables: int,
     starts: IntArray,
@@ -166,21 +248,22 @@ def clause_problem(
     weights: Sequence[Weight | None] | None = None,
 ) -> Problem:
     """Merge repeated literals and set aside the clauses that always hold. Repeated clauses stay."""
-    check_size(variables, len(literals))
-    given = Formula(variables, starts, literals, np.ones(len(starts) - 1, dtype=np.int64))
-    span = 2 * max(variables, 1)
-    entries = np.sort(given.owners * span + given.codes)
-    entries = entries[np.diff(entries, prepend=-1) != 0]
-    kept = np.ones(given.constraints, dtype=bool)
-    kept[entries[1:][np.diff(entries // 2) == 0] // span] = False
-    owners, codes = np.divmod(entries[kept[entries // span]], span)
-    lengths = np.bincount(owners, minlength=given.constraints)[kept]
-    formula = Formula(
-        variables,
-        np.concatenate([[0], np.cumsum(lengths)]),
-        (codes // 2 + 1) * (2 * (codes % 2) - 1),
-        given.weights[kept],
-    )
+    formula, kept = cleaned(clause_formula(variables, np.diff(starts), literals))
     if weights is not None:
         weights = list(itertools.compress(weights, kept.tolist()))
-    return Problem(formula, given.constraints, weights)
+    return Problem(formula, len(kept), weights)
+
+
+def linear_problem(
+    variables: int,
+    rows: Sequence[Row],
+    ranges: Sequence[Range] | None = None,
+    weights: Sequence[Weight | None] | None = None,
+) -> Problem:
+    """The problem of `rows`, over 0/1 variables unless `ranges` has one range for each."""
+    sizes = None if ranges is None else sizes_of(ranges)
+    formula, kept = row_formula(variables, rows, ranges)
+    costs = None if weights is None else [weights[row] for row in kept]
+    least = [low for low, _ in ranges or ()]
+    lowest = np.array(least) if any(least) else None
+    return Problem(formula, len(rows), costs, sizes=sizes, lowest=lowest)

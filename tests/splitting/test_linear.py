@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from doscount import InputError, Problem
-from doscount.model.linear import linear_problem
+from doscount.model.problem import linear_problem
 
 bounds = st.none() | st.integers(-30, 30)
 terms = st.lists(st.tuples(st.sampled_from([1, 2, 3, -1, -2, -3]), st.integers(-6, 6)), max_size=5)
