@@ -163,7 +163,9 @@ def _renamed(clauses: Clauses, variables: list[int]) -> Problem:
     problem = replace(problem, literal_weights=weights)
     if (clauses.hidden - clauses.defined).isdisjoint(variables):
         return problem
-    return replace(problem, projection=tuple(names[v] for v in variables if v not in clauses.hidden))
+    return replace(
+        problem, projection=tuple(names[v] for v in variables if v not in clauses.hidden)
+    )
 
 
 def ln_size(number: int | Fraction) -> float:

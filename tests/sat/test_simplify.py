@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from sat_support import all_models, brute_count, tangle
 
 from doscount import Problem
 from doscount.model.simplify import simplify
 from doscount.model.solver import Budget
-from sat_support import all_models, brute_count, tangle
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -64,6 +64,8 @@ def test_the_solver_finds_a_backbone_and_a_contradiction():
     forcing = [[1, a * 2, b * 3, c * 4] for a, b, c in itertools.product((1, -1), repeat=3)]
     assert simplify(Problem.from_clauses(forcing)).factor == 8
     holes = [[3 * pigeon + hole for hole in (1, 2, 3)] for pigeon in range(4)]
-    apart = [[-a, -b] for hole in zip(*holes, strict=True) for a, b in itertools.combinations(hole, 2)]
+    apart = [
+        [-a, -b] for hole in zip(*holes, strict=True) for a, b in itertools.combinations(hole, 2)
+    ]
     simple = simplify(Problem.from_clauses(holes + apart))
     assert (simple.satisfiable, simple.factor) == (False, 0)
