@@ -8,10 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.model.parts import part_of, unused_factor
+from doscount.model.parts import split, unused_factor
 from doscount.model.problem import Problem, clause_problem
 from doscount.model.solver import Budget, CaDiCaL, MiniSat
-from doscount.refimpl.components import components
 from doscount.refimpl.counting.exact import product
 from doscount.refimpl.formula import BoolArray, FloatArray, IntArray
 from doscount.refimpl.sat import simplification
@@ -40,13 +39,14 @@ class Core:
     def parts(self) -> list["Core"]:
         """The components, whose counts multiply to that of `problem`."""
         supporting = np.isin(np.arange(self.problem.variables) + 1, self.support)
-        parts = []
-        for group in components(self.problem.formula):
-            used = self.problem.formula.part(group)[1]
-            support = tuple((np.flatnonzero(supporting[used]) + 1).tolist())
-            model = None if self.model is None else self.model[used]
-            parts.append(Core(part_of(self.problem, group), support, model))
-        return parts
+        return [
+            Core(
+                part.problem,
+                tuple((np.flatnonzero(supporting[part.variables]) + 1).tolist()),
+                None if self.model is None else self.model[part.variables],
+            )
+            for part in split(self.problem)
+        ]
 
     def ln_weights(self) -> FloatArray:
         """For each variable, ln of the sizes of the weights of false and of true."""
@@ -107,7 +107,7 @@ def simplify(problem: Problem, budget: Budget | None = None, effort: float = 1.0
     The result depends on the problem and on `effort` alone, unless the budget runs out first. It
     is right in either case.
     """
-    assert problem.formula.linear is None and problem.sizes is None, "encode it as clauses first"
+    assert problem.formula.is_cnf and not problem.others, "encode it as clauses first"
     budget = budget or Budget()
     formula = problem.formula
     used = set(np.unique(np.abs(formula.literals)).tolist())
@@ -115,6 +115,8 @@ def simplify(problem: Problem, budget: Budget | None = None, effort: float = 1.0
     weights = {k: w for k, w in problem.literal_weights.items() if shown is None or abs(k) in shown}
     hidden = set() if shown is None else used - shown
     clauses = Clauses(formula.clauses(), weights, hidden, lambda _: budget.spend())
+    if shown is None:
+        clauses.defined = {v for v in used if v > problem.variables - problem.auxiliary}
     satisfiable, model = None, None
     with contextlib.suppress(OutOfBudget):
         if not clauses.contradictory:
@@ -163,9 +165,8 @@ def _renamed(clauses: Clauses, variables: list[int]) -> Problem:
     problem = replace(problem, literal_weights=weights)
     if (clauses.hidden - clauses.defined).isdisjoint(variables):
         return problem
-    return replace(
-        problem, projection=tuple(names[v] for v in variables if v not in clauses.hidden)
-    )
+    shown = tuple(names[v] for v in variables if v not in clauses.hidden)
+    return replace(problem, projection=shown)
 
 
 def ln_size(number: int | Fraction) -> float:

@@ -21,7 +21,7 @@ def simplify(clauses: Clauses, model: Model | None, new_solver: NewSolver, work:
     if model is not None and clauses.all:
         gone = set(range(1, len(model) + 1)).difference(clauses.variables())
         solver = new_solver(len(model), [*clauses.all, *([variable] for variable in gone)])
-        add_backbone(clauses, solver, model, work)
+        add_backbone(clauses, solver, model, 2 * work)
         tidy(clauses, work)
     if clauses.all and not clauses.contradictory:
         mark_by_padoa(clauses, new_solver, work)
