@@ -8,13 +8,13 @@ import numpy as np
 
 from doscount.errors import InputError, RunError, check_between, check_choice, flag
 from doscount.files import FileName, check_writable
+from doscount.formats.logic.training import Training, read_training
 from doscount.formats.text import read_text
 from doscount.methods.density.parameters import DensityOptions, Parameters, take_parameters
 from doscount.methods.density.plan import Survey
 from doscount.methods.density.spectra import survey
 from doscount.methods.density.verdict import LONGER, verdict
-from doscount.methods.learning.fitting import VAGUE, Fit, fit, likelihood_of
-from doscount.methods.learning.training import Training
+from doscount.methods.learning.fitting import VAGUE, Fit, fit, likelihood_of, too_large
 from doscount.model.lowering import Scale
 from doscount.numerals import LN10
 from doscount.refimpl.formula import BoolArray, FloatArray
@@ -51,8 +51,12 @@ def learn(
     check_choice("method", method, METHODS)
     spread = VAGUE if prior is None else check_between("prior", prior, 1e-6, 1e6)
     parameters = _checked(method, options, model, data)
-    training = Training(read_text(model), read_text(data), split)
-    centre = np.array([float(training.rules[number].weight or 0) for number in training.soft])
+    training = read_training(read_text(model), read_text(data), "mln", split, None)
+    if training.places[-1].bit_length() > 900:
+        raise too_large(training)
+    if training.fixed.any():
+        raise InputError("learn cannot keep a weight fixed")
+    centre = training.stated
     with Run(training.problem, method, options, parameters.settings()) as run:
         if method in ("auto", "walk"):
             run.use_default_budget()
@@ -96,14 +100,14 @@ def _survey(
 
     def target_for(scale: Scale) -> Target:
         if scale.rounding:
-            raise training.too_large()
+            raise too_large(training)
         return Target(joint=True)
 
     def assess(found: Survey) -> tuple[float, bool]:
         for number in found.samplers:
             weights = found.parts[number].formula.weights
             if training.combinations(weights, int(found.scale.unit)) > MOST_COMBINATIONS:
-                raise training.too_large()
+                raise too_large(training)
         likelihood = likelihood_of(training, found)
         if likelihood is None:
             return math.inf, False
@@ -132,9 +136,7 @@ def _loose_weights(
     """The weights that the data does not pin down, with a warning for each cause."""
 
     def named(chosen: BoolArray) -> str:
-        return "; ".join(
-            str(training.rules[training.soft[k]].sentence) for k in np.flatnonzero(chosen)
-        )
+        return "; ".join(str(training.rules[k].sentence) for k in np.flatnonzero(chosen))
 
     redundant, loose = best.likelihood.loose(), best.likelihood.loose(face)
     if redundant.any():
@@ -166,10 +168,9 @@ def _result(
     unknown = status != "exact" and not 0 < best.error < math.inf
     log10 = min(best.ln_likelihood / LN10, 0.0) if known else math.nan
     margin = math.nan if unknown else best.error / LN10
-    hard = [f"{rule.sentence}." for rule in training.rules if rule.hard]
     return Weights(
         **run.header(status),
-        formulas=[str(training.rules[number].sentence) for number in training.soft],
+        formulas=[str(rule.sentence) for rule in training.rules],
         weights=best.weights,
         standard_errors=np.where(loose, np.nan, errors),
         sampling_errors=np.where(loose | unknown, np.nan, sampling),
@@ -180,5 +181,5 @@ def _result(
         log10_high=float(np.minimum(log10 + margin, 0.0)),
         prior=prior,
         split=bool(split),
-        declarations="\n".join([training.network.declarations(), *hard]),
+        declarations=training.declarations,
     )

@@ -56,6 +56,16 @@ class Likelihood:
             covariance += part.copies * (deviations.T * chances) @ deviations
         return mean, covariance
 
+    def holding(self, fixed: BoolArray, weights: FloatArray) -> "Likelihood":
+        """That of the other weights, when the `fixed` ones keep these values."""
+        held = np.where(fixed, weights, 0.0)
+        parts = [
+            Joint(part.levels[:, ~fixed], part.ln_counts - part.levels @ held, part.copies)
+            for part in self.parts
+        ]
+        paid = np.full((len(parts[0].ln_counts), 1), held @ self.data)  # a constant of ln P(data)
+        return Likelihood([*parts, Joint(np.zeros((1, np.sum(~fixed))), paid)], self.data[~fixed])
+
     def maximised(self, centre: FloatArray, spread: float) -> FloatArray:
         """The best weights under a Gaussian prior, by Newton's method in a trust region."""
         precision = np.eye(len(centre)) / spread**2

@@ -1,1 +1,1 @@
-"""Markov logic networks: their syntax, their grounding, and learning their weights."""
+"""Markov logic networks: their syntax in each dialect, and their grounding."""

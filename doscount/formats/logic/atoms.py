@@ -1,11 +1,11 @@
 """The ground atoms of a network: each is a variable, or is fixed by a database."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
-from doscount.formats.logic.network import Constants, Facts, Network, Origin, applied
+from doscount.formats.logic.network import Constants, Database, Origin, applied
 from doscount.formats.logic.syntax import Atom, Term
 from doscount.model.problem import MAX_VARIABLES
 from doscount.refimpl.formula import IntArray
@@ -16,36 +16,33 @@ TRUE = 2**40  # in place of a literal, and -TRUE is false
 class Atoms:
     """`tables[predicate]` has a literal for each tuple of constants, the last changing fastest.
 
-    A predicate is closed if `facts` has it: an atom that is not listed there is false.
+    An atom that the database does not list is false if its predicate is `closed`, and otherwise a
+    variable. The variables are numbered on from those of the world `before`, up to `last`.
     """
 
-    def __init__(self, network: Network, facts: Facts) -> None:
-        self.network = network
+    def __init__(
+        self, database: Database, closed: Container[str], before: "Atoms | None" = None
+    ) -> None:
+        self.network = network = database.network
         self.tables: dict[str, IntArray] = {}
-        self.variables = 0
+        self.last: int = before.last if before else 0
         self._functions: dict[str, IntArray] = {}
-        self._room = MAX_VARIABLES
+        self._room: int = before._room if before else MAX_VARIABLES
         for name, predicate in network.predicates.items():
-            table = self._table(predicate.types, -TRUE if name in facts else 0, predicate.origin)
-            for constants, value in facts.get(name, {}).items():
+            table = self._table(predicate.types, -TRUE if name in closed else 0, predicate.origin)
+            for constants, value in database.facts.get(name, {}).items():
                 literal = 0 if value is None else TRUE if value else -TRUE
                 table[self._position(predicate.types, constants)] = literal
             free = np.flatnonzero(table == 0)
-            table[free] = self.variables + 1 + np.arange(len(free))
+            table[free] = self.last + 1 + np.arange(len(free))
             self.tables[name] = table
-            self.variables += len(free)
+            self.last += len(free)
 
     def shape(self, types: Sequence[str]) -> list[int]:
         return [len(self.network.domain(type)) for type in types]
 
     def _table(self, types: Sequence[str], fill: int, origin: Origin) -> IntArray:
         size = math.prod(self.shape(types))
-        if size == 0:
-            empty = next(type for type in types if not self.network.domain(type))
-            remedy = (
-                f"list them, as in '{empty} = {{A, B}}', or give a .db (--evidence) that has some"
-            )
-            raise origin.refusal(f"the type {empty} has no constants", remedy)
         self._room -= size
         if self._room < 0:
             cause = f"with this, there are more than {MAX_VARIABLES:,} ground atoms"
@@ -109,3 +106,11 @@ class Atoms:
             position, index = divmod(position, len(self.network.domains[type]))
             constants.append(list(self.network.domains[type])[index])
         return tuple(reversed(constants))
+
+
+def atoms_of(worlds: Sequence[Database], closed: Sequence[Container[str]]) -> list[Atoms]:
+    """Those of independent worlds, which share no variable."""
+    found: list[Atoms] = []
+    for world, predicates in zip(worlds, closed, strict=True):
+        found.append(Atoms(world, predicates, found[-1] if found else None))
+    return found

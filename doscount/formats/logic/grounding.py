@@ -15,7 +15,6 @@ from doscount.formats.logic.atoms import TRUE, Atoms
 from doscount.formats.logic.network import Origin, Predicate, Rule
 from doscount.formats.logic.rewriting import Allowance, bindings
 from doscount.formats.logic.syntax import Atom, Sentence, Term, free_variables
-from doscount.generators.clauses import at_most_one
 from doscount.model.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logic import propositions
@@ -29,7 +28,7 @@ class Template:
     """A formula with its quantifiers written out: a proposition over the atoms in `numbers`."""
 
     def __init__(self, rule: Rule, atoms: Atoms, allowance: Allowance) -> None:
-        self.rule, self._network, self._allowance = rule, atoms.network, allowance
+        self.rule, self.atoms, self._allowance = rule, atoms, allowance
         self.numbers: dict[Atom, int] = {}
         self.proposition = self._written_out(rule.sentence, {})
         self.free = free_variables(rule.sentence)
@@ -41,7 +40,7 @@ class Template:
         if isinstance(sentence, Atom):
             return self.numbers.setdefault(sentence.substituted(values), len(self.numbers) + 1)
         if sentence.bound:
-            cases = bindings(sentence.bound, self.rule, self._network)
+            cases = bindings(sentence.bound, self.rule, self.atoms.network)
             parts = [self._written_out(sentence.parts[0], {**values, **case}) for case in cases]
         else:
             parts = [self._written_out(part, values) for part in sentence.parts]
@@ -51,7 +50,7 @@ class Template:
             return iff(*parts)
         return join("and" if sentence.operator in ("^", "FORALL") else "or", parts)
 
-    def columns(self, atoms: Atoms) -> dict[int, IntArray]:
+    def columns(self) -> dict[int, IntArray]:
         """For each atom's number, its literal in every grounding."""
         rest, values = np.arange(self.groundings), {}
         for name, size in zip(reversed(self.free), reversed(self.shape), strict=True):
@@ -59,35 +58,48 @@ class Template:
         rule = self.rule
         return {
             number: np.broadcast_to(
-                atoms.literals(atom, values, rule.types, rule.origin), len(rest)
+                self.atoms.literals(atom, values, rule.types, rule.origin), len(rest)
             )
             for atom, number in self.numbers.items()
         }
 
-    def violations(self, world: Atoms) -> int:
-        """How many groundings are false in a world in which every atom is fixed."""
-        values = {number: column > 0 for number, column in self.columns(world).items()}
+    def violations(self) -> int:
+        """How many groundings are false, if every atom is fixed."""
+        values = {number: column > 0 for number, column in self.columns().items()}
         return int(np.sum(~propositions.holds(self.proposition, values, self.groundings)))
 
 
 class Grounding:
-    """The clauses of all formulas, and of the arguments that are marked `!` or `?`."""
+    """The clauses of all formulas, and of the arguments that are marked `!` or `?`.
 
-    def __init__(self, rules: Sequence[Rule], atoms: Atoms) -> None:
-        self.atoms, self.variables = atoms, atoms.variables
+    `templates[k]` has formula k's template in each of the independent worlds.
+    """
+
+    def __init__(self, rules: Sequence[Rule], worlds: Sequence[Atoms]) -> None:
+        self.variables = self._atoms = worlds[-1].last
         self._lengths = [np.zeros(1, dtype=np.int64)]
         self._literals = [np.zeros(0, dtype=np.int64)]
         self._owners: list[int | None] = []
         self._room = MAX_LITERALS
         allowance = Allowance()
-        self.templates = [Template(rule, atoms, allowance) for rule in rules]
+        self.templates = [[Template(rule, atoms, allowance) for atoms in worlds] for rule in rules]
         self.groundings = 0
-        plans = [self._plan(template) for template in self.templates]  # all limits come first
-        for number, (template, plan) in enumerate(zip(self.templates, plans, strict=True)):
-            self._add_formula(None if template.rule.hard else number, template, *plan)
-        for name, predicate in atoms.network.predicates.items():
-            if any(predicate.marks):
-                self._add_exclusion(atoms.tables[name], predicate)
+        plans = [  # all limits come first
+            (None if template.rule.hard else number, template, *self._plan(template))
+            for number, templates in enumerate(self.templates)
+            for template in templates
+        ]
+        for plan in plans:
+            self._add_formula(*plan)
+        for atoms in worlds:
+            for name, predicate in atoms.network.predicates.items():
+                if any(predicate.marks):
+                    groups = exclusive_groups(atoms.tables[name], atoms, predicate)
+                    self._add_exclusion(groups, predicate)
+
+    def sizes(self) -> list[int]:
+        """How many groundings each formula has."""
+        return [sum(template.groundings for template in row) for row in self.templates]
 
     def problem(self) -> tuple[Problem, list[int | None]]:
         """The clauses, with no weights yet, and the formula of each, or None if it is hard."""
@@ -96,7 +108,8 @@ class Grounding:
             self.variables, starts, np.concatenate(self._literals), self._owners
         )
         owners = [None if owner is None else int(owner) for owner in problem.weights or ()]
-        return replace(problem, constraints=self.groundings), owners
+        gates = self.variables - self._atoms
+        return replace(problem, constraints=self.groundings, auxiliary=gates), owners
 
     def _plan(self, template: Template) -> tuple[list[list[int]], list[list[int]], int]:
         """Its weighted clauses, its hard ones, and the number of the last variable in them."""
@@ -128,7 +141,7 @@ class Grounding:
         hard: list[list[int]],
         last: int,
     ) -> None:
-        columns, origin = template.columns(self.atoms), template.rule.origin
+        columns, origin = template.columns(), template.rule.origin
         for number in range(len(columns) + 1, last + 1):
             columns[number] = self.variables + 1 + np.arange(template.groundings)
             self.variables += template.groundings
@@ -142,13 +155,13 @@ class Grounding:
                     block[:, position] = columns[literal] if literal > 0 else -columns[-literal]
                 self._add(block, whose, origin)
 
-    def _add_exclusion(self, table: IntArray, predicate: Predicate) -> None:
-        groups = exclusive_groups(table, self.atoms, predicate)
+    def _add_exclusion(self, groups: IntArray, predicate: Predicate) -> None:
         self._reserve(groups.size * groups.shape[1], predicate.origin)
         self.groundings += len(groups)
         if "!" in predicate.marks:
             self._add(groups, None, predicate.origin)
-        self._add(at_most_one(groups), None, predicate.origin)
+        pairs = np.transpose(np.triu_indices(groups.shape[1], 1))
+        self._add(-groups[:, pairs].reshape(-1, 2), None, predicate.origin)
 
     def _add(self, block: IntArray, owner: int | None, origin: Origin) -> None:
         """Clauses, one to a row. Those that the facts satisfy go, and so do false literals."""
@@ -167,4 +180,5 @@ def exclusive_groups(table: IntArray, atoms: Atoms, predicate: Predicate) -> Int
     shape = atoms.shape(predicate.types)
     order = sorted(range(len(shape)), key=lambda axis: bool(predicate.marks[axis]))
     width = math.prod(size for size, mark in zip(shape, predicate.marks, strict=True) if mark)
-    return table.reshape(shape).transpose(order).reshape(-1, width)
+    rows = math.prod(size for size, mark in zip(shape, predicate.marks, strict=True) if not mark)
+    return table.reshape(shape).transpose(order).reshape(rows, width)

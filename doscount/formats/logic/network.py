@@ -1,13 +1,13 @@
 """A Markov logic network, and the facts of a database about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from doscount.errors import InputError
 from doscount.formats.logic.syntax import Sentence, spelled
-from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
+from doscount.model.problem import Weight
 
 MAX_CONSTANTS = 1_000_000  # of all types together
 MAX_FORMULAS = 10_000  # after `+`, `*` and splitting have multiplied them
@@ -26,12 +26,16 @@ class Origin(NamedTuple):
     def refusal(self, cause: str, remedy: str) -> InputError:
         return self.text.refusal(self.place, cause, remedy)
 
+    def warn(self, message: str) -> None:
+        self.text.warnings.append(f"{self.text.path}, line {self.text.line(self.place)}: {message}")
+
 
 @dataclass(frozen=True)
 class Predicate:
     types: tuple[str, ...]
     marks: tuple[str, ...]  # for each argument: "!" for exactly one value, "?" at most one, or ""
     origin: Origin
+    starred: bool = False  # Tuffy's mark of a closed predicate
 
 
 @dataclass(frozen=True)
@@ -46,11 +50,14 @@ class Rule:
     """A formula, which stands for one grounding for each value of its free variables."""
 
     sentence: Sentence
-    weight: Exact | None  # None if it is hard, or yet to be learned
+    weight: Weight | None  # None if it is hard, or yet to be learned
     hard: bool
     types: dict[str, str]  # of each variable
     origin: Origin
     separate: tuple[str, ...] = ()  # the variables marked `+`, whose values each get a weight
+    unordered: tuple[str, ...] = ()  # those of them that `#unique` names
+    fixed: bool = False  # learning keeps the weight
+    indivisible: bool = False  # it is never split into clauses
 
 
 @dataclass
@@ -60,6 +67,12 @@ class Network:
     functions: dict[str, Function] = field(default_factory=dict)
     rules: list[Rule] = field(default_factory=list)
     constants: int = 0
+
+    def copy(self) -> "Network":
+        """One to which a database can add its own constants and values of functions."""
+        domains = {type: dict(domain) for type, domain in self.domains.items()}
+        functions = {name: replace(f, values=dict(f.values)) for name, f in self.functions.items()}
+        return replace(self, domains=domains, functions=functions)
 
     def domain(self, type: str) -> dict[str, int]:
         return self.domains.setdefault(type, {})
@@ -96,11 +109,19 @@ class Network:
         ]
         for name, predicate in self.predicates.items():
             arguments = map("".join, zip(predicate.types, predicate.marks, strict=True))
-            lines.append(f"{name}({', '.join(arguments)})")
+            lines.append(f"{'*' * predicate.starred}{name}({', '.join(arguments)})")
         for name, function in self.functions.items():
             lines.append(f"{function.result} {name}({', '.join(function.types)})")
             lines += [f"{spelled(v)} = {applied(name, at)}" for at, v in function.values.items()]
         return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Database:
+    """The facts about one world, and the network with that world's constants."""
+
+    network: Network
+    facts: Facts
 
 
 def applied(name: str, constants: Constants) -> str:

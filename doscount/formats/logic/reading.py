@@ -1,88 +1,96 @@
-"""Alchemy's files: a network in `.mln`, and facts about it in `.db`."""
+"""An `.mln` file: its types, predicates, functions and formulas."""
 
-import os
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from doscount.formats import numbers
+from doscount.formats.logic.arithmetic import leading_expression, take_expression
+from doscount.formats.logic.dialects import Dialect, choose, doubts
 from doscount.formats.logic.network import (
     MAX_CONSTANTS,
     MAX_FORMULAS,
-    Facts,
     Function,
     Network,
-    Origin,
     Predicate,
     Rule,
-    applied,
-    declared,
 )
-from doscount.formats.logic.sentences import SentenceParser, typed
+from doscount.formats.logic.sentences import SentenceParser, typed, variable_name
 from doscount.formats.logic.syntax import Compound, is_quantifier
-from doscount.formats.logic.tokens import MAX_TOKENS, Statement, statements
-from doscount.formats.text import Text, quoted, read_text
+from doscount.formats.logic.tokens import MAX_TOKENS, MOST_WARNINGS, Statement, statements
+from doscount.formats.text import Text, quoted
+from doscount.model.problem import Weight
 
 MAX_ARGUMENTS = 16
-MAX_INCLUDES = 100
-MAX_FACTS = 5_000_000
 
 
-def read_network(text: Text) -> Network:
-    network = Network()
-    files, included = [statements(text, MAX_TOKENS)], 0
-    while files:
-        statement = next(files[-1], None)
-        if statement is None:
-            files.pop()
-        elif statement.accept("#include"):
-            included += 1
-            files.append(statements(_included(statement, included), MAX_TOKENS))
-        else:
-            _take(statement, network)
-            statement.finish()
+@dataclass(frozen=True)
+class Directives:
+    """What pracmln's `#fixweight` and `#unique` have said of the next formula."""
+
+    fixed: bool = False
+    unordered: tuple[str, ...] = ()
+
+
+def read_network(text: Text, format: str, several_worlds: bool) -> tuple[Network, Dialect]:
+    lines = list(_bounded(text))
+    dialect = choose(format, lines, several_worlds)
+    network, directives = Network(), Directives()
+    for statement in lines:
+        if statement.accept("#fixweight"):
+            directives = replace(directives, fixed=True)
+        elif statement.accept("#unique"):
+            directives = replace(directives, unordered=_unique_variables(statement))
+        elif not _declare(statement, network):
+            network.rules.append(_rule(statement, network, dialect, directives))
+            directives = Directives()
+        statement.finish()
+    if directives != Directives():
+        text.warn("no formula follows its last #fixweight or #unique, which was ignored")
     if not network.predicates:
         raise text.refusal(None, "it declares no predicate", "declare one, as in 'Smokes(person)'")
-    return network
+    return network, dialect
 
 
-def _included(statement: Statement, count: int) -> Text:
-    name = statement.take("a file name in quotes", "string").word
-    statement.finish()
-    path = Path(statement.text.path).absolute().parent / name
-    if count > MAX_INCLUDES:
-        cause = f"more than {MAX_INCLUDES} files are included"
-        raise statement.origin.refusal(cause, "check that no file includes itself")
-    if not os.path.isfile(path):
-        raise statement.origin.refusal(f"there is no file {quoted(name)}", "check the name")
-    return read_text(path)
+def _bounded(text: Text) -> Iterator[Statement]:
+    room = 2 * MAX_TOKENS
+    for statement in statements(text, MAX_TOKENS):
+        room -= len(statement.tokens) + 4
+        if room < 0:
+            raise statement.origin.refusal("the network is too long", "use a smaller one")
+        yield statement
 
 
-def _take(statement: Statement, network: Network) -> None:
-    """Tell what kind of statement it is, by its first tokens and its last."""
-    first, second, third = (statement.peek(ahead) for ahead in range(3))
-    bare = first.kind == "name" and statement.tokens[-1].symbol == ")"
-    if (second.symbol, third.symbol) == ("=", "{"):
-        _declare_type(statement, network)
-    elif bare and second.symbol == "(" and _is_new(statement, network):
-        name = statement.name("a predicate")
-        network.predicates[name] = Predicate(*_argument_types(statement), statement.origin)
-    elif bare and second.kind == "name" and not is_quantifier(first.word):
+def _unique_variables(statement: Statement) -> tuple[str, ...]:
+    statement.expect("{")
+    names: list[str] = []
+    while not names or statement.accept(","):
+        statement.accept("+")
+        names.append(variable_name(statement.take("a variable", "name", "variable").word))
+    statement.expect("}")
+    return tuple(names)
+
+
+def _declare(statement: Statement, network: Network) -> bool:
+    """Take the statement if it is a declaration, which its first tokens and its last tell."""
+    first, second = statement.peek(), statement.peek(1)
+    two_names = first.kind == second.kind == "name" and statement.tokens[-1].symbol == ")"
+    new = statement.declared_predicate(network.predicates)
+    if statement.declares_type:
+        declare_type(statement, network)
+    elif new and new not in network.functions:
+        starred = bool(statement.accept("*") + statement.accept("*"))
+        statement.at += 1
+        network.predicates[new] = Predicate(*_argument_types(statement), statement.origin, starred)
+    elif two_names and not is_quantifier(first.word) and second.word not in network.predicates:
         result, name = statement.name("a type"), statement.name("a function")
-        if name in network.functions or name in network.predicates:
+        if name in network.functions:
             raise statement.origin.refusal(f"{quoted(name)} is declared twice", "keep one")
         network.functions[name] = Function(result, _argument_types(statement)[0])
     elif _is_function_value(statement):
-        _function_value(statement, network)
+        define_value(statement, network)
     else:
-        network.rules.append(_rule(statement, network))
-        if len(network.rules) > MAX_FORMULAS:
-            raise statement.origin.refusal(f"it has over {MAX_FORMULAS:,} formulas", "use fewer")
-
-
-def _is_new(statement: Statement, network: Network) -> bool:
-    """Whether the statement is a lone atom, and its predicate's first appearance."""
-    name = statement.peek().word
-    alone = sum(token.symbol == "(" for token in statement.tokens) == 1
-    return alone and name not in network.predicates and name not in network.functions
+        return False
+    return True
 
 
 def _is_function_value(statement: Statement) -> bool:
@@ -90,10 +98,11 @@ def _is_function_value(statement: Statement) -> bool:
     tokens = statement.tokens
     shape = [token.symbol for token in (*tokens[1:4:2], tokens[-1])] == ["=", "(", ")"]
     words = (token.symbol for token in (tokens[0], *tokens[4:]))
-    return shape and not any(word[:1].islower() or word == "(" for word in words)
+    marked = any(token.kind == "variable" for token in tokens)
+    return shape and not marked and not any(word[:1].islower() or word == "(" for word in words)
 
 
-def _declare_type(statement: Statement, network: Network) -> None:
+def declare_type(statement: Statement, network: Network) -> None:
     """`city = {Oslo, Lima}` or `day = {1, ..., 7}`."""
     type, origin = statement.name("a type"), statement.origin
     statement.at += 2
@@ -120,6 +129,7 @@ def _argument_types(statement: Statement) -> tuple[tuple[str, ...], tuple[str, .
     marks = []
     while not types or statement.accept(","):
         types.append(statement.name("a type"))
+        statement.at += statement.peek().kind == "name"  # Tuffy may name the argument
         marks.append(statement.accept("!", "?"))
     statement.expect(")")
     if len(types) > MAX_ARGUMENTS:
@@ -129,49 +139,48 @@ def _argument_types(statement: Statement) -> tuple[tuple[str, ...], tuple[str, .
     return tuple(types), tuple(marks)
 
 
-def _function_value(statement: Statement, network: Network) -> None:
+def define_value(statement: Statement, network: Network) -> None:
     value = statement.constant()
     statement.expect("=")
     network.define(statement.name("a function"), statement.constants(), value, statement.origin)
 
 
-def _rule(statement: Statement, network: Network) -> Rule:
-    origin, weight = statement.origin, None
-    if statement.peek().kind == "number" and statement.peek(1).symbol not in ("=", "!=", "=/="):
-        weight = numbers.weight(*origin, statement.take("a weight", "number").word.encode())
-        statement.accept(".")
-    parser = SentenceParser(statement)
+def _rule(statement: Statement, network: Network, dialect: Dialect, said: Directives) -> Rule:
+    origin = statement.origin
+    if len(network.rules) == MAX_FORMULAS:
+        raise origin.refusal(f"it has over {MAX_FORMULAS:,} formulas", "use fewer")
+    weight, fixed = _weight(statement, dialect)
+    parser = SentenceParser(statement, dialect)
     sentence = parser.sentence()
     hard = bool(statement.accept("."))
     if hard and weight is not None:
         raise origin.refusal("this formula has a weight and a closing period", "keep one of them")
+    fixed = (fixed or said.fixed) and not hard
+    if fixed and weight is None:
+        raise origin.refusal("this formula's weight is to be kept, but it has none", "give it one")
+    if stray := set(said.unordered) - parser.separate.keys():
+        cause = f"#unique names {quoted(min(stray))}, which has no + in this formula"
+        raise origin.refusal(cause, "make them agree")
     types = typed(sentence, network, origin)
+    if len(origin.text.warnings) < MOST_WARNINGS:
+        for doubt in doubts(statement, dialect, network, types):
+            origin.warn(doubt)
     while isinstance(sentence, Compound) and sentence.operator == "FORALL":
         sentence = sentence.parts[0]  # free variables mean just that
-    return Rule(sentence, weight, hard, types, origin, tuple(parser.separate))
+    separate = tuple(parser.separate)
+    return Rule(
+        sentence, weight, hard, types, origin, separate, said.unordered, fixed, parser.bracketed
+    )
 
 
-def read_facts(text: Text, network: Network, unknowns: bool = True) -> Facts:
-    """The atoms of a database. Its constants and the values of functions go into the network."""
-    facts: Facts = {}
-    count = 0
-    for statement in statements(text):
-        while not statement.finished:
-            origin, count = Origin(text, statement.peek().place), count + 1
-            if count > MAX_FACTS:
-                raise origin.refusal(f"it has over {MAX_FACTS:,} facts", "use fewer")
-            if statement.peek(1).symbol == "=":
-                _function_value(statement, network)
-                continue
-            value = {"": True, "!": False, "?": None}[statement.accept("!", "?")]
-            if value is None and not unknowns:
-                raise origin.refusal("learning needs complete data", "make the atom true or false")
-            name, constants = statement.name("an atom"), statement.constants()
-            types = declared(network.predicates, name, origin).types
-            network.add_constants(name, types, constants, origin)
-            if facts.setdefault(name, {}).setdefault(constants, value) is not value:
-                raise origin.refusal(f"{applied(name, constants)} has two values", "keep one")
-            statement.accept(".", ",")
-    if not facts:
-        text.warn("it lists no atom")
-    return facts
+def _weight(statement: Statement, dialect: Dialect) -> tuple[Weight | None, bool]:
+    """The weight before a formula, and whether Tuffy's `@` or Alchemy's period fixes it."""
+    fixed = bool(statement.accept("@"))
+    if expression := leading_expression(statement):
+        return take_expression(statement, expression), fixed
+    if statement.peek().kind != "number" or statement.peek(1).symbol in ("=", "!=", "=/=", "<>"):
+        return None, fixed
+    word = statement.take("a weight", "number").word
+    if statement.accept("."):
+        fixed |= dialect.period_fixes or not word.lstrip("+-").isdigit()
+    return numbers.weight(*statement.origin, word.encode()), fixed

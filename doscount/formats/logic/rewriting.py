@@ -1,4 +1,4 @@
-"""Formulas that stand for several: `+x`, `*P(x)`, and Alchemy's split into clauses."""
+"""Formulas that stand for several: `+x`, `*P(x)`, `P|Q(x)`, and Alchemy's split into clauses."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -27,10 +27,9 @@ class Allowance:
             raise rule.origin.refusal(cause, "nest fewer quantifiers, or use fewer constants")
 
 
-def rewritten(network: Network, split: bool) -> list[Rule]:
+def rewritten(network: Network, split: bool, allowance: Allowance) -> list[Rule]:
     """The network's formulas, one for each weight."""
     rules: list[Rule] = []
-    allowance = Allowance()
     for given in network.rules:
         for rule in _instances(given, network, allowance):
             rules += _Splitter(rule, network, allowance).rules() if split else [rule]
@@ -49,22 +48,39 @@ def bindings(names: tuple[str, ...], rule: Rule, network: Network) -> Iterator[d
 def _instances(rule: Rule, network: Network, allowance: Allowance) -> Iterator[Rule]:
     if bound := set(rule.separate) - set(free_variables(rule.sentence)):
         raise rule.origin.refusal(f"+{min(bound)} is quantified", "put + on free variables only")
-    parts = list(nodes(rule.sentence))
-    stars = sum(isinstance(part, Compound) and part.operator == "*" for part in parts)
+    size = sum(1 for _ in nodes(rule.sentence))
     for values in bindings(rule.separate, rule, network):
-        for signs in itertools.product((True, False), repeat=stars):
-            allowance.spend(len(parts), rule)
-            sentence = _signed(rule.sentence.substituted(values), iter(signs))
-            yield replace(rule, sentence=sentence, separate=())
+        if not _in_order(values, rule, network):
+            allowance.spend(1, rule)
+            continue
+        for sentence in _choices(rule.sentence.substituted(values), rule, allowance):
+            allowance.spend(size, rule)
+            yield replace(rule, sentence=sentence, separate=(), unordered=())
 
 
-def _signed(sentence: Sentence, signs: Iterator[bool]) -> Sentence:
+def _in_order(values: Mapping[str, Term], rule: Rule, network: Network) -> bool:
+    """Of the ways to deal the same constants to the `#unique` variables, one passes."""
+    return all(
+        domain[values[first].name] <= domain[values[second].name]
+        for first, second in itertools.combinations(rule.unordered, 2)
+        if (domain := network.domain(rule.types[first])) is network.domain(rule.types[second])
+    )
+
+
+def _choices(sentence: Sentence, rule: Rule, allowance: Allowance) -> Iterator[Sentence]:
+    """The sentence with each sign for a `*`, and each predicate of a `|`."""
     if isinstance(sentence, Atom):
-        return sentence
-    parts = tuple(_signed(part, signs) for part in sentence.parts)
-    if sentence.operator == "*":
-        return parts[0] if next(signs) else Compound("!", parts)
-    return replace(sentence, parts=parts)
+        yield sentence
+    elif sentence.operator == "|":
+        yield from sentence.parts
+    else:
+        for parts in itertools.product(*(_choices(p, rule, allowance) for p in sentence.parts)):
+            if sentence.operator == "*":
+                allowance.spend(1, rule)
+                yield from (parts[0], Compound("!", parts))
+            else:
+                allowance.spend(parts != sentence.parts, rule)
+                yield replace(sentence, parts=parts)
 
 
 class _Splitter:
@@ -76,7 +92,7 @@ class _Splitter:
 
     def rules(self) -> list[Rule]:
         """Several unit clauses stay together, as one negated clause with a negated share."""
-        if self.rule.hard:
+        if self.rule.hard or self.rule.indivisible:
             return [self.rule]
         clauses = [clause for clause in self._cnf(self.rule.sentence, True, {}) if clause]
         shares = [(1, clause) for clause in clauses]
@@ -88,7 +104,7 @@ class _Splitter:
             replace(
                 self.rule,
                 sentence=_sentence(clause),
-                weight=None if weight is None else Fraction(sign * weight, len(shares)),
+                weight=None if weight is None else weight * Fraction(sign, len(shares)),
                 types=self.types,
             )
             for sign, clause in shares

@@ -1,9 +1,11 @@
 """Parsing one formula, by recursive descent, and giving its variables their types.
 
 From the tightest to the loosest: `!`, `^`, `v`, `=>`, `<=>`, quantifiers. As in Alchemy, equal
-connectives group to the left, `=>` included.
+connectives group to the left, `=>` included. A dialect may swap `^` and `v`, or make quantifiers
+as tight as `!`.
 """
 
+from doscount.formats.logic.dialects import Dialect
 from doscount.formats.logic.network import Network, Origin, check_arity, declared
 from doscount.formats.logic.syntax import (
     CONNECTIVES,
@@ -18,21 +20,30 @@ from doscount.formats.logic.tokens import Statement
 from doscount.formats.text import quoted
 
 MAX_DEPTH = 30  # of brackets; also the most arrows, and variables, that a formula may have
+_WORDS = ("name", "variable")
+
+
+def variable_name(word: str) -> str:
+    """A name in lower case, which `?X` lacks, so that formulas print in Alchemy's notation."""
+    return word if word[0].islower() else f"x'{word}"
 
 
 class SentenceParser:
-    def __init__(self, statement: Statement) -> None:
-        self.statement = statement
+    def __init__(self, statement: Statement, dialect: Dialect) -> None:
+        self.statement, self.dialect = statement, dialect
+        self.connectives = ("<=>", "=>", "^", "v") if dialect.or_binds_tighter else CONNECTIVES
+        self.bracketed = False  # whether it has square brackets
         self.separate: dict[str, None] = {}  # the variables that are marked `+`
         self._arrows = 0
 
     def sentence(self, depth: int = 0, level: int = 0) -> Sentence:
-        """A formula whose loosest connective is CONNECTIVES[level], or a tighter one."""
+        """A formula whose loosest connective is connectives[level], or a tighter one."""
         if level == len(CONNECTIVES):
             return self._operand(depth)
-        connective = CONNECTIVES[level]
+        connective = self.connectives[level]
+        spellings = ("^", ",") if connective == "^" else (connective,)
         parts = [self.sentence(depth, level + 1)]
-        while self.statement.accept(connective):
+        while self.statement.accept(*spellings):
             parts.append(self.sentence(depth, level + 1))
             if connective.endswith(">"):
                 self._arrows += 1
@@ -45,21 +56,34 @@ class SentenceParser:
         statement = self.statement
         if sign := statement.accept("!", "*"):
             return Compound(sign, (self._operand(depth + 1),))
-        if statement.accept("("):
+        if bracket := statement.accept("(", "["):
+            self.bracketed |= bracket == "["
             inner = self.sentence(depth + 1)
-            statement.expect(")")
+            statement.expect(")" if bracket == "(" else "]")
             return inner
-        if is_quantifier(statement.peek().symbol) and statement.peek(1).kind == "name":
+        if statement.peek(1).symbol == "|":
+            return self._group(depth)
+        if is_quantifier(statement.peek().symbol) and statement.peek(1).kind in _WORDS:
             quantifier = statement.name("a quantifier").upper().removesuffix("S")
             bound = [self._variable()]
             while statement.accept(","):
                 bound.append(self._variable())
-            return Compound(quantifier, (self.sentence(depth + 1),), tuple(dict.fromkeys(bound)))
+            scope = self._operand if self.dialect.narrow_quantifiers else self.sentence
+            return Compound(quantifier, (scope(depth + 1),), tuple(dict.fromkeys(bound)))
         return self._atom(depth)
+
+    def _group(self, depth: int) -> Sentence:
+        """pracmln's `P|Q(x)`: a formula with `P(x)`, and another with `Q(x)`."""
+        names = []
+        while self.statement.peek(1).symbol == "|":
+            names.append(self.statement.name("a predicate"))
+            self.statement.at += 1
+        last = self._term(depth, "a predicate")
+        return Compound("|", tuple(Atom(name, last.arguments) for name in (*names, last.name)))
 
     def _atom(self, depth: int) -> Sentence:
         left = self._term(depth, "a formula")
-        if relation := self.statement.accept("=", "!=", "=/="):
+        if relation := self.statement.accept("=", "!=", "=/=", "<>"):
             equality = Atom("=", (left, self._term(depth)))
             return equality if relation == "=" else Compound("!", (equality,))
         if not left.arguments:
@@ -71,19 +95,27 @@ class SentenceParser:
         if self.statement.accept("+"):
             self.separate[name := self._variable()] = None
             return Term(name, variable=True)
+        if self._at_variable() and self.statement.peek(1).symbol != "(":
+            return Term(self._variable(), variable=True)
         token = self.statement.take(what, "name", "number", "string")
         if token.kind != "name" or not self.statement.accept("("):
-            return Term(token.word, variable=token.kind == "name" and token.word[0].islower())
+            return Term(token.word)
         arguments = [self._term(depth + 1)]
         while self.statement.accept(","):
             arguments.append(self._term(depth + 1))
         self.statement.expect(")")
         return Term(token.word, arguments=tuple(arguments))
 
+    def _at_variable(self) -> bool:
+        token = self.statement.peek()
+        plain = token.kind == "name" and token.word[0].islower()
+        return token.kind == "variable" or (plain and not self.dialect.marked_variables)
+
     def _variable(self) -> str:
-        if not self.statement.peek().word[:1].islower():
-            raise self.statement.unexpected("a variable, which starts in lower case,")
-        return self.statement.name("a variable")
+        if not self._at_variable():
+            start = "with ?" if self.dialect.marked_variables else "in lower case"
+            raise self.statement.unexpected(f"a variable, which starts {start},")
+        return variable_name(self.statement.take("a variable", *_WORDS).word)
 
     def _check_depth(self, depth: int) -> None:
         if depth > MAX_DEPTH:

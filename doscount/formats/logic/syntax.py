@@ -52,7 +52,7 @@ class Atom:
 
 @dataclass(frozen=True)
 class Compound:
-    """A connective, `!`, Alchemy's `*` for both signs, or a quantifier over `bound`."""
+    """A connective, `!`, a quantifier over `bound`, or a choice: `*` of sign, `|` of part."""
 
     operator: str
     parts: tuple["Sentence", ...]

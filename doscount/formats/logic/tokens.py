@@ -1,38 +1,48 @@
-"""The words and signs of Alchemy's `.mln` and `.db` files, a statement at a time."""
+"""The words and signs of `.mln` and `.db` files, a statement at a time."""
 
+import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from doscount.errors import InputError
 from doscount.formats.logic.network import Origin
-from doscount.formats.text import MAX_WORDS, Text, quoted
+from doscount.formats.text import MAX_WORDS, Text, quoted, read_text
 
-MAX_TOKENS = 2_500_000  # of one statement, which may list every constant
+MAX_TOKENS = 2_500_000  # of a network, or of one statement in a database
+MAX_INCLUDES = 100
+MOST_WARNINGS = 10
 
 _TOKEN = re.compile(
     rb"""\ *+(?:
-      (?P<comment> //.* | /\*(?s:.*?)\*/ | \#(?!include).* )
-    | (?P<number> [-+]?+ (?: \d++ (?:\.\d++)?+ | \.\d++ ) (?:[eE][-+]?\d++)?+ (?![\w'\x80-\xff-]) )
-    | (?P<name> [\w\x80-\xff] [\w'\x80-\xff-]*+ )
+      (?P<comment> //.* | /\*(?s:.*?)\*/ | \#(?!(?:include|fixweight|unique)\b).* )
+    | (?P<number> [-+]?+ (?: \d++ (?:\.\d++|\.(?=[eE][-+]?\d))?+ | \.\d++ ) (?:[eE][-+]?\d++)?+
+        (?![\w'\x80-\xff-]) )
+    | (?P<name> [\w\x80-\xff] [\w'\x80-\xff-]*+
+        (?: (?: [.:;$~/\\] [\w'\x80-\xff-]++ ){1,20}+ (?=\ *+[,)}]) )?+ )  # as in cup.n.01
+    | \? (?P<variable> [\w\x80-\xff] [\w'\x80-\xff-]*+ )
     | " (?P<string> [^"\n]*+ ) "
-    | (?P<sign> <=> | => | =/= | != | \.\.\. | \#include | /\* | \n | . ) )""",
+    | (?P<sign> <=> | => | =/= | != | <> | \.\.\. | ---++ | \#\w++ | /\* | \n | . ) )""",
     re.VERBOSE,
 )
-_CONTINUING = ("<=>", "=>", "^", "v", ",")
-_BRACKETS = {"(": 1, "{": 1, ")": -1, "}": -1}
+# `#word` or `# key=value`, unless it is a sentence of four words or more.
+_DIRECTIVE = re.compile(rb"#(?!(?:[-a-z']++[,.:]? ++){3}[a-z])(?:[a-z]| *+\w++=\S)", re.I)
+_INCLUDED = re.compile(rb'#include *+(?:"([^"\n]++)"|<([^>\n]++)>)')
+CONTINUING = ("<=>", "=>", "^", "v", ",")
+BRACKETS = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
 
 
 class Token(NamedTuple):
-    kind: str  # number, name, string or sign; end after the last
+    kind: str  # number, name, variable (with its `?` taken off), string or sign; end after the last
     word: str
     place: int
 
     @property
     def symbol(self) -> str:
-        """The word, unless quotes keep it from meaning anything."""
-        return "" if self.kind == "string" else self.word
+        """The word, unless quotes or a `?` keep it from meaning anything."""
+        return "" if self.kind in ("string", "variable") else self.word
 
 
 class Statement:
@@ -79,6 +89,17 @@ class Statement:
         return tuple(constants)
 
     @property
+    def declares_type(self) -> bool:
+        return (self.peek(1).symbol, self.peek(2).symbol) == ("=", "{")
+
+    def declared_predicate(self, known: Container[str]) -> str:
+        """The name, if this is a lone atom, starred or not, of a predicate that is not `known`."""
+        stars = next((at for at in range(3) if self.peek(at).symbol != "*"), 0)
+        name, symbols = self.peek(stars), [token.symbol for token in self.tokens[stars + 1 :]]
+        alone = symbols[:1] + symbols[-1:] == ["(", ")"] and symbols.count("(") == 1
+        return name.word if alone and name.kind == "name" and name.word not in known else ""
+
+    @property
     def finished(self) -> bool:
         return self.at >= len(self.tokens)
 
@@ -89,24 +110,57 @@ class Statement:
     def unexpected(self, wanted: str) -> InputError:
         token = self.peek()
         found = "the line ends" if token.kind == "end" else f"{quoted(token.word)} stands"
-        remedy = "check the line against Alchemy's syntax"
+        remedy = "check the line against the syntax of Markov logic files"
         return self.text.refusal(token.place, f"{found} where {wanted} should come", remedy)
 
 
 def statements(text: Text, most_words: int = MAX_WORDS) -> Iterator[Statement]:
+    """Those of a file, and of each file that it includes in the place of the `#include`."""
+    files, included = [_own_statements(text, most_words)], 0
+    while files:
+        statement = next(files[-1], None)
+        if statement is None:
+            files.pop()
+        elif statement.peek().symbol == "#include":
+            included += 1
+            files.append(_own_statements(_included(statement, included, text), most_words))
+        else:
+            yield statement
+
+
+def _included(statement: Statement, count: int, root: Text) -> Text:
+    origin = statement.origin
+    found = _INCLUDED.match(origin.text.data, origin.place)
+    if not found or statement.tokens[-1].place >= found.end():
+        raise origin.refusal("#include needs one file name", 'write it like #include "types.mln"')
+    name = (found[1] or found[2]).decode()
+    path = Path(origin.text.path).absolute().parent / name
+    if count > MAX_INCLUDES:
+        cause = f"more than {MAX_INCLUDES} files are included"
+        raise origin.refusal(cause, "check that no file includes itself")
+    if path.suffix == ".db" and ".mln" in root.name:
+        raise origin.refusal("a network cannot include a database", "pass it as --evidence")
+    if not os.path.isfile(path):
+        raise origin.refusal(f"there is no file {quoted(name)}", "check the name")
+    text = read_text(path)
+    text.warnings = root.warnings
+    return text
+
+
+def _own_statements(text: Text, most_words: int) -> Iterator[Statement]:
     """A line goes on inside brackets, and before or after a connective."""
     text.check_words(most_words)
     tokens: list[Token] = []
     depth, broken = 0, False
     for token in _tokens(text):
         if token.symbol == "\n":
-            broken = bool(tokens) and depth <= 0 and tokens[-1].symbol not in _CONTINUING
+            broken = bool(tokens) and depth <= 0 and tokens[-1].symbol not in CONTINUING
             continue
-        if broken and token.symbol not in _CONTINUING:
+        if broken and token.symbol not in CONTINUING:
             yield Statement(text, tokens)
             tokens, depth = [], 0
         broken = False
-        depth += _BRACKETS.get(token.symbol, 0)
+        depth += BRACKETS.get(token.symbol, 0)
         tokens.append(token)
         if len(tokens) > MAX_TOKENS:
             cause = f"this statement has more than {MAX_TOKENS:,} words and signs"
@@ -123,3 +177,6 @@ def _tokens(text: Text) -> Iterator[Token]:
         if kind != "comment":
             word = unicodedata.normalize("NFC", match[kind].decode())
             yield Token(kind, word, match.start(kind))
+        elif len(text.warnings) < MOST_WARNINGS and _DIRECTIVE.match(match[kind]):
+            ignored = f"{quoted(match[kind].rstrip())} looks like a directive, but is not known"
+            Origin(text, match.start(kind)).warn(f"{ignored} and was ignored")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from doscount.errors import InputError
+from doscount.formats.logic.training import Training
 from doscount.methods.density.plan import Survey
-from doscount.methods.learning.training import Training
 from doscount.refimpl.formula import FloatArray
 from doscount.refimpl.logic.likelihood import Joint, Likelihood
 from doscount.refimpl.spectrum import (
@@ -48,7 +49,7 @@ def likelihood_of(training: Training, found: Survey) -> Likelihood | None:
     if not all(len(spectrum.energies) for spectrum in found.spectra):
         return None
     if any(spectrum.width > 1 for spectrum in found.spectra):
-        raise training.too_large()
+        raise too_large(training)
     rows = max((len(spectrum.table) for spectrum in found.spectra), default=REPLICATES)
     unit = int(found.scale.unit)
     parts = [
@@ -56,8 +57,16 @@ def likelihood_of(training: Training, found: Survey) -> Likelihood | None:
         for spectrum, copies in found.factors()
     ]
     unused = np.full((rows, 1), found.unused * math.log(2))
-    parts.append(Joint(np.zeros((1, len(training.soft))), unused))
+    parts.append(Joint(np.zeros((1, len(training.rules))), unused))
     return Likelihood(parts, np.array(training.violated, dtype=float))
+
+
+def too_large(training: Training) -> InputError:
+    return InputError(
+        f"the joint density of these {len(training.rules)} formulas has too many levels to "
+        "estimate, one for each combination of their violations; use fewer formulas or a "
+        "smaller domain"
+    )
 
 
 def fit(likelihood: Likelihood, centre: FloatArray, spread: float) -> Fit:
