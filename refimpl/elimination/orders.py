@@ -1,0 +1,129 @@
+"""The order in which the variables are summed out, which decides the cost.
+
+Join two variables if some factor holds both. Summing out a variable makes a table over its
+neighbours, and so joins all those to each other. The variable with its neighbours at that moment
+is its *bag*; the bags form a tree decomposition. The best order is NP-hard to find, so we guess.
+"""
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from .factors import Scope
+
+Neighbours: TypeAlias = list[set[int]]
+
+
+def neighbours_of(variables: int, scopes: Iterable[Scope]) -> Neighbours:
+    neighbours: Neighbours = [set() for _ in range(variables)]
+    for scope in scopes:
+        for variable in scope:
+            neighbours[variable].update(scope)
+    for variable, others in enumerate(neighbours):
+        others.discard(variable)
+    return neighbours
+
+
+def eliminate(neighbours: Neighbours, variable: int) -> set[int]:
+    """Take a variable out of the graph, join its neighbours, and return them."""
+    others, neighbours[variable] = neighbours[variable], set()
+    for other in others:
+        neighbours[other] |= others
+        neighbours[other] -= {other, variable}
+    return others
+
+
+def min_fill(neighbours: Neighbours, widest: float = math.inf) -> list[int]:
+    """Always take the variable whose elimination adds the fewest edges.
+
+    Once that one has more than `widest` neighbours, all hope is gone, and the rest come unsorted.
+    """
+    graph = [set(others) for others in neighbours]
+
+    def fill(variable: int) -> float:
+        others = graph[variable]
+        if len(others) > widest:
+            return math.inf
+        return sum(len(others - graph[other]) - 1 for other in others)
+
+    fills = {variable: fill(variable) for variable in range(len(graph))}
+    queue = sorted((edges, variable) for variable, edges in fills.items())
+    order = []
+    while queue and queue[0][0] < math.inf:
+        edges, variable = heapq.heappop(queue)
+        if fills.get(variable) == edges:
+            order.append(variable)
+            del fills[variable]
+            others = eliminate(graph, variable)
+            # A new edge also matters to whoever is next to both its ends.
+            near = set[int]().union(*(graph[other] for other in others if edges))
+            for other in others | {v for v in near if len(graph[v] & others) > 1}:
+                fills[other] = fill(other)
+                heapq.heappush(queue, (fills[other], other))
+    return order + list(fills)
+
+
+def sweep(neighbours: Neighbours) -> list[int]:
+    """Breadth first across the graph from one of its ends. On lattices it beats min-fill."""
+
+    def reached(start: int) -> list[int]:
+        order, seen = [start], {start}
+        for variable in order:
+            order += sorted(neighbours[variable] - seen, key=lambda v: (len(neighbours[v]), v))
+            seen |= neighbours[variable]
+        return order
+
+    order = reached(reached(reached(0)[-1])[-1])[::-1]
+    return order + sorted(set(range(len(neighbours))).difference(order))
+
+
+def order_of_bags(bags: Sequence[Sequence[int]], edges: Iterable[tuple[int, int]]) -> list[int]:
+    """An order no wider than a tree decomposition: from its leaves inward."""
+    adjacent = neighbours_of(len(bags), edges)
+    outward: dict[int, None] = {}
+    seen: set[int] = set()
+    for root in sorted(range(len(bags)), key=lambda bag: -len(bags[bag])):
+        stack = [root]
+        while stack:
+            if (bag := stack.pop()) not in seen:
+                seen.add(bag)
+                outward.update(dict.fromkeys(bags[bag]))
+                stack += sorted(adjacent[bag])
+    return list(reversed(outward))
+
+
+def bag_sizes(
+    neighbours: Neighbours, sizes: Sequence[int], order: Sequence[int], most: float = math.inf
+) -> list[int]:
+    """The number of assignments of each bag in turn, up to the first that is above `most`."""
+    graph, found = [set(others) for others in neighbours], []
+    for variable in order:
+        found.append(sizes[variable] * math.prod(sizes[v] for v in eliminate(graph, variable)))
+        if found[-1] > most:
+            break
+    return found
+
+
+def least_width(neighbours: Neighbours, enough: float = math.inf) -> int:
+    """A number of neighbours that some variable will have in any order (Gogate and Dechter 2004).
+
+    The first variable to go has at least the least degree, and merging two neighbours into one
+    never makes a graph harder. So merge away the variable of least degree, again and again.
+    """
+    graph = [set(others) for others in neighbours]
+    queue = sorted((len(others), variable) for variable, others in enumerate(graph))
+    bound = 0
+    while queue and bound < enough:
+        degree, variable = heapq.heappop(queue)
+        others = graph[variable]
+        if degree == len(others) > 0:
+            bound, graph[variable] = max(bound, degree), set()
+            heir = min(others, key=lambda other: len(graph[other] & others))
+            for other in others - {heir}:
+                graph[other].add(heir)
+                graph[heir].add(other)
+            for other in others:
+                graph[other].discard(variable)
+                heapq.heappush(queue, (len(graph[other]), other))
+    return bound

@@ -1,0 +1,130 @@
+"""What the zeros of the tables decide before anything is summed.
+
+If a factor forbids every assignment in which a variable has some value, that value can be struck
+from every other factor too, which may strike more (arc consistency; on clauses it is unit
+propagation). A variable with one value left is fixed, and leaves all scopes. What remains often
+falls into components that share no variable, and whose sums multiply.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .factors import Array, Factor, FactorGraph, holders
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A connected graph that occurs once for each entry of `copies`, over the variables there."""
+
+    graph: FactorGraph
+    copies: list[list[int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """The sum over a graph is the product of `constant`, the components' sums and the free sizes.
+
+    Value i of variable v in a component, or of a free v, is kept[v][i] of the graph that was given.
+    A variable that is not in `kept` has lost no value.
+    """
+
+    sizes: Array
+    kept: dict[int, Array]
+    constant: Factor  # over no variable; forbidden if propagation has found a contradiction
+    components: list[Component]
+    free: Array  # the variables that are in no component, fixed ones included
+
+
+def reduce(graph: FactorGraph) -> Reduction:
+    sizes = np.array(graph.sizes, dtype=np.int64)
+    kept = consistent_values(graph)
+    if kept is None:
+        return Reduction(sizes, {}, Factor((), np.array(math.inf)), [], np.arange(len(sizes)))
+    sizes[list(kept)] = [len(values) for values in kept.values()]
+    factors = [restricted(factor, kept) for factor in graph.factors]
+    factors = [factor for factor in factors if factor.weights is not None or factor.energies.any()]
+    constants = [factor for factor in factors if not factor.scope]
+    weights = [factor.weights.item() for factor in constants if factor.weights is not None]
+    energies = np.array([factor.energies for factor in constants])
+    constant = Factor(
+        (),
+        np.array(energies.sum(), dtype=energies.dtype),
+        np.array(math.prod(weights), dtype=object) if weights else None,
+    )
+    free = np.ones(len(sizes), dtype=bool)
+    free[[variable for factor in factors for variable in factor.scope]] = False
+    components = distinct_components(sizes.tolist(), factors)
+    return Reduction(sizes, kept, constant, components, np.flatnonzero(free))
+
+
+def consistent_values(graph: FactorGraph) -> dict[int, Array] | None:
+    """The values left to each variable that loses some, or has but one. None if any loses all."""
+    homes = holders(graph.scopes)
+    kept = {variable: np.arange(1) for variable in homes if graph.sizes[variable] == 1}
+    waiting = set(range(len(graph.factors)))
+    while waiting:
+        number = waiting.pop()
+        factor = restricted(graph.factors[number], kept)
+        allowed = factor.allowed
+        zeros = allowed.size - np.count_nonzero(allowed)
+        if zeros == allowed.size:
+            return None
+        for axis, variable in enumerate(factor.scope):
+            if zeros * allowed.shape[axis] < allowed.size:
+                continue  # too few to fill a whole layer of the table
+            possible = allowed.any(axis=tuple(a for a in range(allowed.ndim) if a != axis))
+            if not possible.all():
+                kept[variable] = kept.get(variable, np.arange(possible.size))[possible]
+                waiting.update(other for other in homes[variable] if other != number)
+    return kept
+
+
+def restricted(factor: Factor, kept: dict[int, Array]) -> Factor:
+    """The factor over the values that are left, and without the variables that are fixed."""
+    for variable in [variable for variable in factor.scope if variable in kept]:
+        values, axis = kept[variable], factor.scope.index(variable)
+        before = (slice(None),) * axis
+        if len(values) > 1:
+            factor = factor.at((*before, values), factor.scope)
+        else:
+            factor = factor.at((*before, values[0]), factor.scope[:axis] + factor.scope[axis + 1 :])
+    return factor
+
+
+def connected(factors: list[Factor]) -> Iterator[tuple[list[int], list[int]]]:
+    """The variables and the factors' numbers of each component, both in increasing order."""
+    homes = holders([factor.scope for factor in factors])
+    for start in list(homes):
+        variables, numbers, stack = [], set[int](), [start]
+        while stack:
+            if (variable := stack.pop()) in homes:
+                variables.append(variable)
+                for number in set(homes.pop(variable)) - numbers:
+                    numbers.add(number)
+                    stack += factors[number].scope
+        if variables:
+            yield sorted(variables), sorted(numbers)
+
+
+def distinct_components(sizes: list[int], factors: list[Factor]) -> list[Component]:
+    """Each component over its own variables, with those that are the same kept once."""
+    found: dict[object, Component] = {}
+    for variables, numbers in connected(factors):
+        names = {variable: name for name, variable in enumerate(variables)}
+        own = [
+            Factor(tuple(names[v] for v in factor.scope), factor.energies, factor.weights)
+            for factor in map(factors.__getitem__, numbers)
+        ]
+        graph = FactorGraph(tuple(sizes[variable] for variable in variables), own)
+        tables = tuple((f.scope, _content(f.energies), _content(f.weights)) for f in own)
+        found.setdefault((graph.sizes, tables), Component(graph, [])).copies.append(variables)
+    return list(found.values())
+
+
+def _content(table: Array | None) -> object:
+    if table is None:
+        return None
+    return tuple(table.flat) if table.dtype == object else table.tobytes()

@@ -1,0 +1,210 @@
+"""The algorithm on small factor graphs, against a sum over every assignment."""
+
+import itertools
+import math
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.stats import chisquare
+
+from doscount.refimpl.elimination import descent, residues
+from doscount.refimpl.elimination.boltzmann import Boltzmann
+from doscount.refimpl.elimination.contraction import Contraction
+from doscount.refimpl.elimination.factors import Factor, FactorGraph
+from doscount.refimpl.elimination.levels import Levels
+from doscount.refimpl.elimination.orders import (
+    bag_sizes,
+    least_width,
+    min_fill,
+    neighbours_of,
+    sweep,
+)
+from doscount.refimpl.elimination.propagation import reduce
+from doscount.refimpl.elimination.semiring import Integers, denominator
+from doscount.refimpl.elimination.slicing import best_to_fix, cut
+from doscount.refimpl.elimination.tree import bucket_tree
+
+SEEDS = range(12)
+
+
+def random_graph(seed, zeros=0.08):
+    random = np.random.default_rng(seed)
+    sizes = random.integers(1, 4, size=7).tolist()
+    factors = []
+    for length in random.integers(0, 4, size=9):
+        scope = tuple(random.permutation(7)[:length].tolist())
+        energies = random.integers(0, 4, size=[sizes[v] for v in scope]).astype(float)
+        if energies.size > 1:
+            energies[random.random(energies.shape) < zeros] = math.inf
+        factors.append(Factor(scope, energies))
+    return FactorGraph(sizes, factors)
+
+
+def energies_of(graph):
+    """The energy of each assignment that is allowed."""
+    found = {
+        values: sum(f.energies[tuple(values[v] for v in f.scope)] for f in graph.factors)
+        for values in itertools.product(*map(range, graph.sizes))
+    }
+    return {values: int(energy) for values, energy in found.items() if energy < math.inf}
+
+
+def tree_of(graph):
+    return bucket_tree(graph, min_fill(neighbours_of(len(graph.sizes), graph.scopes)))
+
+
+def chances(energies, beta):
+    energies = np.array(list(energies.values()))
+    weights = np.exp(-beta * (energies - (energies.min() if beta > 0 else energies.max())))
+    return weights / weights.sum()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_order_gives_the_count(seed):
+    graph = random_graph(seed)
+    for order in (np.random.default_rng(seed).permutation(7).tolist(), range(7)):
+        total = Contraction(bucket_tree(graph, order), Integers()).total()
+        assert total[0] == len(energies_of(graph))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("beta", [0, 0.7, -2, 60, -150, 1e5])
+def test_z_and_the_moments_at_any_temperature(seed, beta):
+    graph = random_graph(seed)
+    truth = energies_of(graph)
+    energies, shares = np.array(list(truth.values())), chances(truth, beta)
+    mean = shares @ energies
+    ln_z = np.logaddexp.reduce(-beta * energies)
+    for careful in (False, True):
+        total = Contraction(tree_of(graph), Boltzmann(beta, True, careful)).total()
+        assert total == pytest.approx([ln_z, mean, shares @ (energies - mean) ** 2], abs=1e-8)
+        total = Contraction(tree_of(graph), Boltzmann(beta, False, careful)).total()
+        assert total == pytest.approx([ln_z], abs=1e-8)
+
+
+def test_an_entry_that_looks_negligible_may_be_all_that_counts():
+    """The chain makes x = 1 dearer by 5,000, and then the last factor forbids x = 0."""
+    same = np.array([[0, math.inf], [math.inf, 10]])
+    factors = [Factor((v, v + 1), same) for v in range(500)]
+    graph = FactorGraph([2] * 501, [*factors, Factor((500,), np.array([math.inf, 0]))])
+    total = Contraction(bucket_tree(graph, range(501)), Boltzmann(1.0, True)).total()
+    assert total == pytest.approx([-5000, 5000, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("most", [1, 2, 3, 7, math.inf])
+def test_the_lowest_levels(seed, most):
+    graph = random_graph(seed)
+    truth = sorted(Counter(energies_of(graph).values()).items())[: min(most, 1000)]
+    for whole in (False, True):
+        total = Contraction(tree_of(graph), Levels(most, whole=whole)).total()
+        assert list(zip(*total.reshape(2, -1), strict=True)) == truth
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_density_from_residues(seed):
+    graph = random_graph(seed)
+    truth, primes, points = Counter(energies_of(graph).values()), residues.largest_primes(2), 28
+    semiring = residues.Residues(np.tile(primes, points), np.repeat(np.arange(points) + 1, 2))
+    values = Contraction(tree_of(graph), semiring).total().astype(np.int64).reshape(-1, 2)
+    counts = residues.chinese_remainders(residues.interpolate(values, primes), primes.tolist())
+    assert counts == [truth[energy] for energy in range(points)]
+
+
+def test_weighted_counts_of_either_sign_and_many_digits():
+    weights = np.array([Fraction(-(10**30), 7), Fraction(1, 3)], dtype=object)
+    factors = [Factor((v,), np.zeros(2), weights) for v in range(3)]
+    tree = tree_of(FactorGraph([2] * 3, factors))
+    truth = sum(weights) ** 3 * math.prod(map(denominator, factors))
+    assert Contraction(tree, Integers()).total()[0] == truth < 0
+    primes = residues.largest_primes(residues.primes_needed(math.log2(-truth)))
+    values = Contraction(tree, residues.Residues(primes, primes * 0 + 1)).total()
+    assert residues.chinese_remainders(values.astype(np.int64)[None], primes.tolist()) == [truth]
+
+
+def test_residues_stay_exact_in_a_long_sum():
+    energies = np.random.default_rng(1).integers(0, 1000, size=(2, 5000))
+    graph = FactorGraph([5000], [Factor((0,), row.astype(float)) for row in energies])
+    (prime,) = primes = residues.largest_primes(1)
+    value = Contraction(tree_of(graph), residues.Residues(primes, np.array([12345]))).total()
+    assert value[0] % prime == sum(pow(12345, int(e), int(prime)) for e in energies.sum(0)) % prime
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_slices_add_up(seed):
+    tree = tree_of(random_graph(seed))
+    variables = [best_to_fix(tree)]
+    variables.append(best_to_fix(cut(tree, variables)))
+    for semiring in (Integers(), Boltzmann(0.5, True), Levels(3)):
+        slices = [cut(tree, variables, n) for n in range(tree.size(variables))]
+        total, *others = [Contraction(each, semiring).total() for each in slices]
+        for other in others:
+            total = semiring.add(total, other)
+        assert total.tolist() == pytest.approx(Contraction(tree, semiring).total().tolist())
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_propagation_keeps_the_count(seed):
+    graph = random_graph(seed, zeros=0.25)
+    reduced = reduce(graph)
+    count = int(reduced.constant.allowed) * math.prod(reduced.sizes[reduced.free].tolist())
+    for part in reduced.components:
+        count *= len(energies_of(part.graph)) ** len(part.copies)
+    assert count == len(energies_of(graph))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("roomy", [1, descent.ROOMY])
+def test_marginals(seed, roomy, monkeypatch):
+    monkeypatch.setattr(descent, "ROOMY", roomy)
+    graph, beta = random_graph(seed), [0.5, -400][seed % 2]
+    truth, tree = energies_of(graph), tree_of(graph)
+    found = descent.marginals(tree, descent.beliefs(Contraction(tree, Boltzmann(beta))))
+    for values, size, marginal in zip(np.array(list(truth)).T, graph.sizes, found, strict=True):
+        assert marginal == pytest.approx(np.bincount(values, chances(truth, beta), size), abs=1e-9)
+
+
+def fit(drawn, assignments, shares):
+    """The p-value of the samples, with the rare assignments taken together."""
+    seen = Counter(map(tuple, drawn.tolist()))
+    assert seen.keys() <= set(assignments)
+    cells = np.where(shares * len(drawn) < 10, np.argmax(shares), np.arange(len(shares)))
+    observed = np.bincount(cells, [seen[values] for values in assignments])
+    expected = np.bincount(cells, shares * len(drawn))
+    return chisquare(observed[expected > 0], expected[expected > 0]).pvalue
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4])
+def test_samples_follow_their_weights_and_no_others(seed):
+    graph = random_graph(seed)
+    truth, work = energies_of(graph), Contraction(tree_of(graph), Boltzmann(0.5))
+    drawn = descent.samples(work, 20_000, np.random.default_rng(seed))
+    assert fit(drawn, list(truth), chances(truth, 0.5)) > 1e-3
+    assert fit(drawn, list(truth), chances(truth, 0.45)) < 1e-3
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4])
+@pytest.mark.parametrize("whole", [False, True])
+def test_samples_of_one_energy_are_uniform(seed, whole):
+    graph = random_graph(seed)
+    truth = energies_of(graph)
+    energy = Counter(truth.values()).most_common(1)[0][0]
+    level = [values for values in truth if truth[values] == energy]
+    work = Contraction(tree_of(graph), Levels(ceiling=energy, whole=whole))
+    wanted = np.full(5000, energy, dtype=object if whole else float)
+    drawn = descent.samples(work, 5000, np.random.default_rng(seed), wanted)
+    assert fit(drawn, level, np.full(len(level), 1 / len(level))) > 1e-3
+    tilted = np.linspace(1, 1.6, len(level))
+    assert fit(drawn, level, tilted / tilted.sum()) < 1e-3
+
+
+def test_orders_on_a_grid_lie_above_the_lower_bound():
+    side = 10
+    edges = [(v, v + 1) for v in range(side**2) if (v + 1) % side]
+    neighbours = neighbours_of(side**2, edges + [(v, v + side) for v in range(side**2 - side)])
+    assert 3 <= least_width(neighbours) <= side
+    assert max(bag_sizes(neighbours, [2] * side**2, sweep(neighbours))) == 2 ** (side + 1)
+    assert max(bag_sizes(neighbours, [2] * side**2, min_fill(neighbours))) <= 2 ** (side + 5)
+    assert sorted(min_fill(neighbours, widest=4)) == list(range(side**2))
