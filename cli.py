@@ -6,7 +6,17 @@ from typing import Annotated
 import typer
 
 import doscount
-from doscount.commands import assignment, count, density, ensemble, generate, learn, saved, theory
+from doscount.commands import (
+    assignment,
+    count,
+    density,
+    ensemble,
+    generate,
+    learn,
+    methods,
+    saved,
+    theory,
+)
 from doscount.commands.terminal import complain
 from doscount.errors import InputError, RunError
 
@@ -17,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (density, count, learn, theory, generate, saved, ensemble, assignment):
+for module in (density, count, learn, methods, theory, generate, saved, ensemble, assignment):
     module.register(app)
 
 

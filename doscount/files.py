@@ -10,6 +10,9 @@ from doscount.errors import InputError
 
 FileName: TypeAlias = str | os.PathLike[str]
 
+SAVE_SUFFIXES = (".json", ".csv")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
 
 def check_writable(name: FileName, suffixes: Collection[str] = ()) -> Path:
     """Refuse a path that could not be written later, and leave what is there untouched."""

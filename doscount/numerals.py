@@ -2,6 +2,7 @@
 
 import decimal
 import math
+from fractions import Fraction
 
 LN10 = math.log(10)
 _EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
@@ -27,6 +28,16 @@ def from_digits(text: str) -> int:
     half = len(text) // 2
     power: int = 10**half
     return from_digits(text[:-half]) * power + from_digits(text[-half:])
+
+
+def log10_of(number: int | Fraction) -> float:
+    """Of the magnitude, however large or small."""
+    if number == 0:
+        return -math.inf
+    number = -number if number < 0 else number
+    if 1e-300 < number < 1e300:
+        return math.log10(number)
+    return math.log10(number.numerator) - math.log10(number.denominator)
 
 
 def scientific(log10: float | None, figures: int = 4) -> str:

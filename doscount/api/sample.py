@@ -1,32 +1,16 @@
-"""Assignments of a chosen energy."""
+"""`sample`: assignments of a chosen energy."""
 
 import math
-from dataclasses import replace
 from typing import Unpack
 
-import numpy as np
-
-from doscount.errors import InputError, RunError, check_between, check_whole
-from doscount.methods.density.collector import LEAST, Collector
-from doscount.methods.density.parameters import Parameters, take_parameters
-from doscount.methods.density.plan import Survey
-from doscount.methods.density.rounds import run_rounds
-from doscount.methods.density.spectra import STREAMS, assess_levels, survey, warn_of_counting_marks
-from doscount.methods.density.tasks import Job
-from doscount.model.lowering import Scale, binning_for, lower
-from doscount.refimpl.components import components
-from doscount.refimpl.formula import Formula, IntArray
-from doscount.refimpl.stream import generator
-from doscount.refimpl.walks.target import Target
-from doscount.refimpl.walks.tmmc import FOCUS
-from doscount.results.samples import Samples, as_literals
-from doscount.runs.options import Options, Source, problem_from
-from doscount.runs.run import Run
+from doscount.api.inputs import Source, problem_for
+from doscount.errors import InputError, check_between, check_whole
+from doscount.methods.options import MethodOptions
+from doscount.methods.questions.sample import SampleQuestion
+from doscount.methods.solve import solve
+from doscount.results.samples import Samples
 
 MOST_VALUES = 50_000_000  # samples times variables
-QUICK_VARIABLES = 16  # a problem of components this small is enumerated, to see what exists
-QUICK_CONSTRAINTS = 2000
-SPARE = 40
 
 
 def sample(
@@ -35,125 +19,23 @@ def sample(
     number: int = 1,
     *,
     distinct: bool = False,
-    **options: Unpack[Options],
+    method: str = "walk",
+    **options: Unpack[MethodOptions],
 ) -> Samples:
     """Draw assignments of one energy, close to uniformly, and verify each.
 
     Args:
         source: a `Problem`, or the name of a file.
-        energy: by default, the least that the walk finds.
+        energy: by default, the least that is found.
         number: how many to draw.
         distinct: draw without replacement; there may then be fewer than `number`.
-        **options: the budget, seed, workers and files. The walk stops when it has come to the
-            energy often enough for the samples to be nearly independent.
+        method: one of those that `dos-cli methods` lists for `sample`.
+        **options: the flags of the command.
     """
     if options.get("plot") is not None:
         raise InputError("samples have no plot")
-    problem = problem_from(source, options)
-    walkers = take_parameters("walk", options).walkers
-    number = check_whole("number", number, 1, max(1, MOST_VALUES // max(problem.variables, 50)))
     if energy is not None:
         check_between("energy", energy, -math.inf)
-    settings = {"command": "sample", "energy": str(energy), "number": number, "distinct": distinct}
-    with Run(problem, "walk", options, {**settings, "walkers": walkers}) as run:
-        run.use_default_budget()
-        warn_of_counting_marks(run)
-        formula, scale = lower(problem)
-        known = _enumerated(run, formula)
-        target = _target(scale, energy, number)
-        witness, drawn, status = None if known is None else known.witness(), [], "exact"
-        if _ruled_out(known, formula, scale, energy, target):
-            run.warn("no feasible assignment has this energy")
-        elif formula.variables == 0:
-            drawn = [np.zeros(0, dtype=np.int64)] * (1 if distinct else number)
-        else:
-            walked, variables = _without_most_unused(formula)
-            job = Job(walked, binning_for(walked, scale, target), FOCUS, run.backend, gains=True)
-            collector = Collector(job, walkers, (run.seed, STREAMS), target, number, distinct)
-            run_rounds(run, [collector], lambda _: (math.inf, collector.satisfied()))
-            found = [collector.witness(), *collector.drawn()]
-            coins = generator((run.seed, STREAMS + 1))
-            filled = coins.integers(2, size=(len(found), formula.variables), dtype=np.int8)
-            filled[:, variables] = found
-            drawn, status = list(filled[1:]), _status(run, collector)
-            witness = filled[0].astype(np.int64) if witness is None else witness
-        return run.deliver(_verified(run, formula, scale, target, drawn, witness, energy, status))
-
-
-def _without_most_unused(formula: Formula) -> tuple[Formula, IntArray]:
-    """Unused variables are coin tosses. A few stay in the walk, to tell distinct samples apart."""
-    part, used = formula.part(np.arange(formula.constraints))
-    spare = np.setdiff1d(np.arange(min(formula.variables, len(used) + SPARE)), used)[:SPARE]
-    variables = np.concatenate([used, spare])
-    return replace(part, variables=len(variables), base=formula.base), variables
-
-
-def _target(scale: Scale, energy: float | None, number: int) -> Target:
-    wanted = LEAST if energy is None else max(0, round(scale.lowered(energy)))
-    tolerance = 0
-    if scale.rounding:  # and the energy asked for may itself be a rounded printout
-        tolerance = math.ceil((2 * scale.rounding + 1e-12 * abs(energy or 0)) / scale.unit)
-    return Target(energy=wanted, tolerance=tolerance, looks=max(256, number))
-
-
-def _enumerated(run: Run, formula: Formula) -> Survey | None:
-    if formula.constraints > QUICK_CONSTRAINTS or formula.weights.dtype == object:
-        return None
-    if any(formula.part(group)[0].variables > QUICK_VARIABLES for group in components(formula)):
-        return None
-    found = survey(run, run.problem, Parameters("exact", 1), lambda _: Target(), assess_levels)
-    return found if all(spectrum.exact for spectrum in found.spectra) else None
-
-
-def _ruled_out(
-    known: Survey | None, formula: Formula, scale: Scale, energy: float | None, target: Target
-) -> bool:
-    if energy is None or (known is not None and known.impossible()):
-        return known is not None and known.impossible()
-    wanted, weights = scale.lowered(energy), formula.weights
-    highest = formula.base + int(weights[(weights > 0) & (weights >> scale.hard_shift == 0)].sum())
-    if not -target.tolerance <= wanted <= highest + target.tolerance:
-        return True
-    if abs(wanted - round(wanted)) > 1e-6 + target.tolerance:
-        return True
-    if known is None or known.scale != scale or (spectrum := known.whole()).width > 1:
-        return False
-    return bool(np.abs(spectrum.energies - round(wanted)).min() > target.tolerance)
-
-
-def _status(run: Run, collector: Collector) -> str:
-    found = len(collector.drawn())
-    if found < collector.number:
-        run.warn(f"only {found} were found, which does not show that there are no more")
-    if collector.satisfied():
-        return "converged"
-    if found:
-        run.warn("unconverged: the samples are valid, but may be far from uniform; run longer")
-    return "unconverged"
-
-
-def _verified(
-    run: Run,
-    formula: Formula,
-    scale: Scale,
-    target: Target,
-    drawn: list[IntArray],
-    witness: IntArray | None,
-    energy: float | None,
-    status: str,
-) -> Samples:
-    """Every energy is worked out again from the constraints, whatever the walk has recorded."""
-    if witness is not None and formula.energy(witness) >> scale.hard_shift:
-        witness = None
-    least = None if witness is None else formula.energy(witness)
-    energies = [formula.energy(values) for values in drawn]
-    wanted = min(energies, default=least) if energy is None else target.energy
-    if any(abs(each - (wanted or 0)) > 2 * target.tolerance for each in energies):
-        raise RunError("a sample failed its check; this is a fault in doscount")
-    return Samples(
-        **run.header(status),
-        energy=energy if wanted is None or not drawn else scale.exactly(wanted),
-        assignments=np.array(drawn, dtype=bool).reshape(len(drawn), formula.variables),
-        least_energy=None if least is None else scale.exactly(least),
-        witness=None if witness is None else as_literals(witness),
-    )
+    problem = problem_for("sample", method, source, options)
+    number = check_whole("number", number, 1, max(1, MOST_VALUES // max(problem.variables, 50)))
+    return solve(problem, SampleQuestion(energy, number, distinct), method, options)

@@ -5,41 +5,30 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 import doscount
-from doscount.commands.flags import FLAT_HISTOGRAM, SHARED, File, Json, with_flags
+from doscount.commands.flags import SHARED, File, Json, method_flags, with_flags
 from doscount.commands.ranges import VALUES, all_values, values_of
 from doscount.commands.terminal import progress_bar, show
 from doscount.errors import InputError
 
 
-@with_flags(SHARED, FLAT_HISTOGRAM)
+@with_flags(method_flags("estimate"), SHARED)
 def estimate(
     file: File,
-    method: Annotated[
-        str,
-        Option(metavar="NAME", help="auto, exact, walk, flatsat, focused, uniform, metropolis."),
-    ] = "auto",
-    temperature: Annotated[
-        float | None, Option(metavar="T", help="metropolis. Default: 2.")
-    ] = None,
+    lowest: Annotated[int | None, Option(metavar="K", help="Only the K lowest energies.")] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
     """Count the assignments at each energy: the density of states."""
     with progress_bar() as progress:
-        result = doscount.estimate(
-            file, method=method, temperature=temperature, progress=progress, **options
-        )
+        result = doscount.estimate(file, lowest=lowest, progress=progress, **options)
     show(result, as_json)
 
 
-@with_flags(SHARED, FLAT_HISTOGRAM)
+@with_flags(method_flags("partition"), SHARED)
 def partition(
     words: Annotated[list[str], Argument(metavar="FILE", help="A problem, or a saved density.")],
     beta: Annotated[list[str] | None, Option(metavar="B", help=f"{VALUES} Default: 1.")] = None,
     temperature: Annotated[list[str] | None, Option(metavar="T", help="Instead of --beta.")] = None,
-    method: Annotated[
-        str, Option(metavar="NAME", help="auto, exact, walk, flatsat, focused, gibbs, planar.")
-    ] = "auto",
     competition: Annotated[bool, Option("--competition", help="Print a UAI PR answer.")] = False,
     as_json: Json = False,
     **options: Any,
@@ -56,17 +45,12 @@ def partition(
         raise InputError("--competition prints one Z: give one B, and no --json")
     with progress_bar() as progress:
         result = doscount.partition(
-            file,
-            betas,
-            temperature=temperatures,
-            method=method,
-            progress=progress,
-            **options,
+            file, betas, temperature=temperatures, progress=progress, **options
         )
     show(result, as_json, result._competition() if competition else None)
 
 
-@with_flags(SHARED, without="plot rel_error")
+@with_flags(method_flags("sample"), SHARED, without="plot rel_error")
 def sample(
     file: File,
     energy: Annotated[float | None, Option(metavar="E", help="Default: the least found.")] = None,

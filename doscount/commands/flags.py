@@ -2,9 +2,14 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from typer import Argument, Option
+
+from doscount.errors import flag as flag_named
+from doscount.methods.options import DensityOptions
+from doscount.methods.table import methods_for
+from doscount.runs.options import Flag, Options
 
 F = TypeVar("F", bound=Callable[..., None])
 
@@ -19,36 +24,27 @@ def optional(kind: type, metavar: str, text: str) -> tuple[Any, Any]:
     return Annotated[kind | None, Option(metavar=metavar, help=text, show_default=False)], None
 
 
-SHARED = {
-    "seconds": optional(float, "S", "Stop after S seconds."),
-    "steps": optional(float, "N", "Stop after N steps, all walkers together (1e8 will do)."),
-    "rel_error": optional(float, "R", "Stop when the 95% interval is within R, such as 0.01."),
-    "seed": optional(int, "N", "Without it, one is drawn and printed."),
-    "jobs": optional(int, "N", "Local processes. Default: the available cores."),
-    "scheduler": optional(str, "ADDRESS", "Run on this Dask cluster."),
-    "walkers": optional(int, "N", "Walkers that share the work. Default: 8; published methods, 1."),
-    "backend": optional(str, "fast|ref", "Compiled (the default) or interpreted."),
-    "checkpoint": optional(str, "FILE", "Save while running; continue from FILE if it exists."),
-    "out": optional(str, "FILE", "Save the result as .json or .csv."),
-    "plot": optional(str, "FILE", "Draw the result as .png, .svg or .pdf."),
-    "format": optional(str, "NAME", "cnf, wcnf, opb, uai, mln, alchemy, ising or maxcut."),
-    "evidence": optional(str, "FILE", "Evidence for a UAI model or a Markov logic network."),
-    "ignore_header": (
-        Annotated[bool, Option("--ignore-header", help="Read a file that belies its header.")],
-        False,
-    ),
-}
+def _declared(name: str, users: str = "") -> tuple[Any, Any]:
+    """The flag of an option, from its declaration. `users` are the methods that it is for."""
+    flag: Flag = get_args(DensityOptions.__annotations__[name])[1]
+    text = f"{flag.help} For {users}." if users else flag.help
+    if flag.kind is bool:
+        return Annotated[bool, Option(flag_named(name), help=text)], False
+    return optional(flag.kind, flag.metavar, text)
 
-# The parameters of MCMC-FlatSat and FocusedFlatSAT.
-FLAT_HISTOGRAM = {
-    "saturate": optional(str, "K|mean|none", "Merge the energies from K up. focused: mean."),
-    "initial_factor": optional(float, "F", "flatsat, focused: the first factor. Default: 1.5."),
-    "reduction": optional(float, "P", "flatsat, focused: F becomes F^P. Default: 0.5."),
-    "flatness": optional(float, "X", "flatsat, focused: least/most visits. Default: 0.9."),
-    "rounds": optional(int, "N", "flatsat, focused: how many factors. Default: 20."),
-    "check_every": optional(int, "N", "flatsat, focused: steps between tests of flatness."),
-    "focus": optional(float, "P", "focused: the share of focused proposals. Default: 0.5."),
-}
+
+SHARED = {name: _declared(name) for name in Options.__annotations__ if name != "progress"}
+
+
+def method_flags(question: str) -> dict[str, tuple[Any, Any]]:
+    """`--method`, and the options of the methods that answer a question, all from the table."""
+    rows = methods_for(question)
+    names = f"{', '.join(rows)}. `dos-cli methods` describes them."
+    flags = {"method": (Annotated[str, Option(metavar="NAME", help=names)], next(iter(rows)))}
+    for name in DensityOptions.__annotations__:
+        if users := [row.name for row in rows.values() if name in row.options]:
+            flags[name] = _declared(name, ", ".join(users))
+    return flags
 
 
 def with_flags(*groups: dict[str, tuple[Any, Any]], without: str = "") -> Callable[[F], F]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from doscount.commands.flags import FLAT_HISTOGRAM, SHARED, Json, optional, with_flags
+from doscount.commands.flags import SHARED, Json, optional, with_flags
 from doscount.commands.terminal import progress_bar, show
 
 FLAGS = {
@@ -22,7 +22,7 @@ FLAGS = {
 
 def register(app: typer.Typer) -> None:
     @app.command()
-    @with_flags(FLAGS, FLAT_HISTOGRAM, without="format evidence ignore_header saturate")
+    @with_flags(FLAGS, without="format evidence ignore_header saturate")
     def learn(
         model: Annotated[str, typer.Argument(metavar="MODEL.mln", help="The formulas.")],
         data: Annotated[str, typer.Argument(metavar="DATA.db", help="The atoms that are true.")],

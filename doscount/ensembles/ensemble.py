@@ -3,12 +3,16 @@
 import contextlib
 import itertools
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, Unpack
 
 from doscount.ensembles.averages import Family
 from doscount.ensembles.instances import Instance, instance_seed, measure
 from doscount.ensembles.summary import summarise
 from doscount.errors import InputError, check_between, check_choice, check_whole, flag
+from doscount.methods.findings import Findings
+from doscount.methods.solve import header
+from doscount.methods.verdict import verdict
 from doscount.model.problem import Problem
 from doscount.results.ensemble import Ensemble, arrays_of
 from doscount.runs.options import READING, Options, check
@@ -60,15 +64,20 @@ def ensemble(
     settings = {"variables": variables, "k": k, "temperature": temperatures, **effort}
     del settings["steps"]  # a checkpoint may be continued with more
     whole: Options = {**options, "steps": None}
-    with Run(Problem.from_clauses([]), method, whole, {"command": "ensemble", **settings}) as run:
+    identity = {"command": "ensemble", **settings}
+    largest = Problem.from_clauses([], variables)
+    with Run(method, whole, Problem.from_clauses([]).fingerprint, identity) as run:
         measured = _sweep(run, families, instances, betas, {**effort, "backend": run.backend})
         groups = {f: [each for each in measured if each["clauses"] == f.clauses] for f in families}
         points = [summarise(family, group, betas) for family, group in groups.items() if group]
-        header = run.header(_status(run, measured, instances * len(families)))
-        header.update(name=f"random {k}-SAT", variables=variables, constraints=families[-1].clauses)
-        header.update(steps=sum(each["steps"] for each in measured))
-        arrays = arrays_of(points, temperatures)
-        return run.deliver(Ensemble(**header, **arrays, k=k, formulas=list(map(_brief, measured))))
+        run.steps = sum(each["steps"] for each in measured)
+        findings = _Sweep(doubts=_doubts(measured, instances * len(families)))
+        largest = replace(largest, name=f"random {k}-SAT", constraints=families[-1].clauses)
+        head = header(run, largest, verdict(findings, run.wanted_error, run.interrupted), (method,))
+    arrays = arrays_of(points, temperatures)
+    result = Ensemble(**head, **arrays, k=k, formulas=list(map(_brief, measured)))
+    result._write_files(options.get("out"), options.get("plot"))
+    return result
 
 
 def _positive(name: str, given: Any) -> list[float]:
@@ -145,19 +154,25 @@ def _restored(run: Run, steps: int) -> dict[str, Instance]:
     }
 
 
-def _status(run: Run, measured: list[Instance], planned: int) -> str:
-    unconverged = sum(each["status"] == "unconverged" for each in measured)
+class _Sweep(Findings):
+    """An average over random formulas is never exact, and has no accuracy to reach."""
+
+    exact, error = False, 0.0
+
+
+def _doubts(measured: list[Instance], planned: int) -> tuple[str, ...]:
+    doubts = []
     if len(measured) < planned:
-        run.warn(
-            f"unconverged: only {len(measured):,} of {planned:,} instances were finished; "
+        doubts.append(
+            f"only {len(measured):,} of {planned:,} instances were finished; "
             "with --checkpoint a sweep can be continued"
         )
-    if unconverged:
-        run.warn(
-            f"unconverged: the walks of {unconverged:,} of {len(measured):,} instances did not "
-            "converge. They are in the averages, and may have missed low levels; raise --steps"
+    if unconverged := sum(each["status"] == "unconverged" for each in measured):
+        doubts.append(
+            f"the estimates of {unconverged:,} of {len(measured):,} instances did not converge. "
+            "They are in the averages, and may have missed low levels; raise --steps"
         )
-    return "unconverged" if unconverged or len(measured) < planned else "converged"
+    return tuple(doubts)
 
 
 def _brief(instance: Instance) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.model.problem import Problem, Weight
 from doscount.refimpl.formula import FloatArray, Formula, IntArray
+from doscount.refimpl.thermodynamics import NEGLIGIBLE
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.target import Target
 
@@ -26,6 +27,17 @@ class Scale:
     offset: Fraction = Fraction(0)
     hard_shift: int = 62
     rounding: float = 0.0  # the most that rounding the weights has changed any energy
+    coarse: bool = False  # whether that could merge levels, or hide a constraint
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        if not self.coarse:
+            return ()
+        return (
+            f"the weights span too wide a range, and were rounded to multiples of "
+            f"{float(self.unit):.3g}, so an energy may be off by {self.rounding:.3g}; make the "
+            "largest ones hard, or use --method exact",
+        )
 
     def exactly(self, energy: int) -> int | float:
         value = self.offset + self.unit * energy
@@ -66,7 +78,9 @@ def lower(problem: Problem, any_size: bool = False) -> tuple[Formula, Scale]:
     weights = [1 << hard_shift if weight is None else whole[weight] for weight in problem.weights]
     base = -sum(weight for weight in weights if weight < 0)
     array = np.array(weights, dtype=np.int64 if total.bit_length() <= room else object)
-    scale = Scale(unit, Fraction(problem.offset) - unit * base, hard_shift, rounding)
+    lightest = min((abs(value) for value in given.values() if value), default=1)
+    coarse = rounding > min(NEGLIGIBLE, lightest / 1000)
+    scale = Scale(unit, Fraction(problem.offset) - unit * base, hard_shift, rounding, coarse)
     return replace(problem.formula, weights=array, base=base), scale
 
 

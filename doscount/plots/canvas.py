@@ -5,8 +5,8 @@ import io
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from doscount.files import FileName, check_writable, write_whole
-from doscount.results.base import PLOT_SUFFIXES, Result
+from doscount.files import PLOT_SUFFIXES, FileName, check_writable, write_whole
+from doscount.results.base import Result
 from doscount.results.display import printable
 
 

@@ -3,20 +3,34 @@
 import json
 import math
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypedDict
 
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.files import FileName, check_writable, write_whole
+from doscount.files import SAVE_SUFFIXES, FileName, check_writable, write_whole
 from doscount.results import display
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
-SAVE_SUFFIXES = (".json", ".csv")
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+FORMAT_VERSION = 2
+
+
+class Header(TypedDict):
+    """The fields of `Result`, as arguments for the constructor of any result."""
+
+    method: str
+    engines: list[str]
+    backend: str
+    name: str
+    variables: int
+    constraints: int
+    seed: int
+    steps: int
+    seconds: float
+    warnings: list[str]
+    status: str
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -25,6 +39,7 @@ class Result:
 
     Attributes:
         status: `exact`, `converged`, `unconverged` or `interrupted`.
+        engines: the methods and outside programs that the answer came from.
         steps: of all walkers together.
         seconds: of the computation, start-up aside.
         warnings: in plain words; they say why a run is unconverged.
@@ -34,6 +49,7 @@ class Result:
     _PLOTS: ClassVar[tuple[str, ...]] = ()  # the kinds that `_draw` knows; the default first
 
     method: str
+    engines: list[str]
     backend: str
     name: str
     variables: int
@@ -97,14 +113,17 @@ class Result:
     def _run_facts(self) -> list[tuple[str, str]]:
         size = f"{self.variables:,} variables, {self.constraints:,} constraints"
         effort = f"{self.steps:,} steps in {self.seconds:.3g} s, seed {self.seed}"
+        engines = [engine for engine in self.engines if engine != self.method]
+        method = self.method + (f" ({', '.join(self.engines)})" if engines else "")
         return [
             ("status", self.status),
             ("input", f"{self.name}: {size}" if self.name else size),
-            ("run", f"{self.method} on the {self.backend} back end, {effort}"),
+            ("run", f"{method} on the {self.backend} back end, {effort}"),
         ]
 
     @classmethod
     def _from_dict(cls, data: dict[str, Any]) -> Self:
+        data = {"engines": [data["method"]], **data}  # format 1 had none
         common = {field.name: data[field.name] for field in fields(Result)}
         return cls(**common, **cls._parse(data))
 

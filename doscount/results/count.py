@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
-from doscount.numerals import digits, from_digits, scientific
+from doscount.numerals import digits, from_digits, log10_of, scientific
 from doscount.results.base import Result
+from doscount.results.bounds import BOUND_FIELDS, Bounds, certainty, percent, proved
 from doscount.results.display import printable
 
 NOUNS = {
@@ -22,11 +23,17 @@ class Count(Result):
     """How many solutions there are.
 
     Attributes:
-        kind: `exact`, `estimate`, `lower-bound` or `unknown`.
+        kind: `exact`, `estimate`, `lower-bound`, `upper-bound` or `unknown`.
         log10_count: the count, the estimate or the bound. `None` if unknown, or not above 0.
         log10_low: the lower end of the interval, or `None`.
         log10_high: the upper end of the interval, or `None`.
         confidence: of the interval or the bound.
+        engine: the method or outside program that gave `log10_count`.
+        log10_lower_bound: what is proved from below, or `None`.
+        log10_upper_bound: what is proved from above, or `None`.
+        bound_confidence: the chance that both hold.
+        lower_bound_engine: what proved the one.
+        upper_bound_engine: what proved the other.
         count: the exact count, if `kind` is `exact`. With literal weights it may be a `Fraction`,
             or `None` if only its first digits are known.
         task: `mc`, or with a projection `pmc`, with literal weights `wmc`, with both `pwmc`.
@@ -40,6 +47,12 @@ class Count(Result):
     log10_low: float | None = None
     log10_high: float | None = None
     confidence: float | None = None
+    engine: str | None = None
+    log10_lower_bound: float | None = None
+    log10_upper_bound: float | None = None
+    bound_confidence: float | None = None
+    lower_bound_engine: str | None = None
+    upper_bound_engine: str | None = None
     count: int | Fraction | None = None
     task: str = "mc"
     details: dict[str, Any] = field(default_factory=dict)
@@ -49,7 +62,8 @@ class Count(Result):
         facts = self._facts() + self._run_facts()
         comments = [f"{label}: {text}" for label, text in facts[self.kind == "exact" :]]
         lines = [f"c o {line}" for line in printable("\n".join(comments)).splitlines()]
-        found = self.details.get("satisfiable", None if self.kind == "unknown" else self.count != 0)
+        some = None if self.kind in ("unknown", "upper-bound") else self.count != 0
+        found = self.details.get("satisfiable", some)
         lines.append("s " + {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}[found])
         return "\n".join([*lines, f"c s type {self.task}", *self._competition_value()])
 
@@ -59,19 +73,12 @@ class Count(Result):
             text = _to_text(self.count)
             notation = "frac" if "/" in text else "float" if "w" in self.task else "int"
             name = "neglog10" if self.count < 0 else "log10"
-            estimate = f"c s {name}-estimate {_log10(self.count):.15g}"
+            estimate = f"c s {name}-estimate {log10_of(self.count):.15g}"
             return [estimate, f"c s exact arb {notation} {text}"]
         if self.kind not in ("exact", "estimate"):
             return []
         solver, value = "exact" if self.kind == "exact" else "heuristic", f"{self.log10_count:.15g}"
         return [f"c s log10-estimate {value}", f"c s {solver} double log10 {value}"]
-
-    @classmethod
-    def _exact_fields(cls, count: int | Fraction) -> dict[str, Any]:
-        log10 = _log10(count) if count > 0 else None
-        bounds = {"log10_count": log10, "log10_low": log10, "log10_high": log10}
-        count = count.numerator if count.denominator == 1 else count
-        return {"kind": "exact", "count": count, "confidence": 1.0, **bounds}
 
     def _records(self) -> list[dict[str, Any]]:
         record = {name: getattr(self, name) for name in _PLAIN}
@@ -82,16 +89,18 @@ class Count(Result):
 
     @classmethod
     def _parse(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if "bound_confidence" not in data:
+            data = {**data, **_bounds_of_format_1(data), "engine": data["method"]}
         count = _from_text(data["count"]) if "count" in data else None
         return {**{name: data[name] for name in _PLAIN}, "count": count, "details": data["details"]}
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [(NOUNS[self.task], self._answer())]
-        if bound := self.details.get("samplecount"):
-            if self.kind == "estimate":
-                facts.append(("proved", _at_least(bound["log10_bound"], bound["confidence"])))
-            if "slack" in bound:
-                facts.append(("theorem", _theorem(bound)))
+        if self.kind != "exact" and self.bound_confidence is not None:
+            facts.append(("proved", proved(cast(Bounds, vars(self)))))
+        bound = self.details.get("samplecount", {})
+        if "slack" in bound and self.lower_bound_engine == "samplecount":
+            facts.append(("theorem", _theorem(bound)))
         if counter := self.details.get("counter"):
             facts.append(("counter", counter))
         return facts
@@ -99,27 +108,45 @@ class Count(Result):
     def _answer(self) -> str:
         if self.count is not None:
             text = _to_text(self.count)
-            size = "-" * (self.count < 0) + scientific(_log10(self.count))
+            size = "-" * (self.count < 0) + scientific(log10_of(self.count))
             return f"{text} (exact; about {size})" if len(text) > 9 else f"{text} (exact)"
         count, low, high = map(scientific, (self.log10_count, self.log10_low, self.log10_high))
         if self.kind == "exact":
             return f"{scientific(self.log10_count, 10)} (exact but for rounding)"
-        if self.kind == "lower-bound":
-            return _at_least(self.log10_count, self.confidence)
+        if self.kind.endswith("bound"):
+            side = "least" if self.kind == "lower-bound" else "most"
+            value = scientific(self.log10_count, 7 if self.confidence == 1 else 4)
+            return f"at {side} {value} ({certainty(self.confidence)})"
         if self.kind == "unknown":
             return "unknown"
         if self.log10_low is None and self.log10_high is None:
             return f"{count} (estimate, with no interval)"
-        return f"{count} (estimate; {_percent(self.confidence or 0.95)} interval {low} to {high})"
+        by = f" by {self.engine}" if self.engine not in (None, self.method) else ""
+        interval = f"{percent(self.confidence or 0.95)} interval {low} to {high}"
+        return f"{count} (estimate{by}; {interval})"
 
 
-_PLAIN = ("kind", "log10_count", "log10_low", "log10_high", "confidence", "task")
+_PLAIN: tuple[str, ...] = ("kind", "log10_count", "log10_low", "log10_high", "confidence", "engine")
+_PLAIN += (*BOUND_FIELDS, "task")
 
 
-def _at_least(log10: float | None, confidence: float | None) -> str:
-    if confidence in (1, None):
-        return f"at least {scientific(log10, 7)} (certain)"
-    return f"at least {scientific(log10)} (with {_percent(confidence or 0)} confidence)"
+def _bounds_of_format_1(data: dict[str, Any]) -> Bounds:
+    """It kept a lower bound as the answer, or among the details."""
+    lower, confidence, engine = None, None, None
+    if data["kind"] in ("exact", "lower-bound"):
+        lower, confidence, engine = data["log10_count"], data["confidence"], data["method"]
+    if bound := data["details"].get("samplecount"):
+        lower, confidence, engine = bound["log10_bound"], bound["confidence"], "samplecount"
+    elif data["kind"] == "estimate" and "log10_direct" in data["details"]:
+        lower, confidence, engine = data["details"]["log10_direct"], 1.0, "direct"
+    exact = data["kind"] == "exact"
+    return Bounds(
+        log10_lower_bound=lower,
+        log10_upper_bound=lower if exact else None,
+        bound_confidence=confidence,
+        lower_bound_engine=engine,
+        upper_bound_engine=engine if exact else None,
+    )
 
 
 def _theorem(bound: dict[str, Any]) -> str:
@@ -130,21 +157,6 @@ def _theorem(bound: dict[str, Any]) -> str:
         f"{which} of {trials} {each}, over 2^{slack}; "
         f"right with probability 1 - 2^(-{slack} * {trials}) or more"
     )
-
-
-def _percent(share: float) -> str:
-    """Rounded down, so that it never claims too much."""
-    return f"{min(math.floor(share * 1e8 + 1e-4), 10**8 - 1) / 1e6:.8g}%"
-
-
-def _log10(number: int | Fraction) -> float:
-    """Of the magnitude."""
-    if number == 0:
-        return -math.inf
-    number = -number if number < 0 else number
-    if 1e-300 < number < 1e300:
-        return math.log10(number)
-    return math.log10(number.numerator) - math.log10(number.denominator)
 
 
 def _to_text(number: int | Fraction) -> str:

@@ -34,10 +34,12 @@ class Density(Result):
         counts: the counts as integers, if they are exact.
         reliable: for each level, whether the walk mixed well enough to trust its interval.
         merged: whether the last level stands for all energies from its own upward.
+        truncated: whether only the lowest levels were asked for, and there may be more.
         bin_width: 0 if each level is one energy. Otherwise a level is a range at most this wide,
             and its energy is the mean over that range.
         least_energy: the least that was found.
         witness: an assignment of that energy as DIMACS literals, if the method keeps one.
+            Where variables have other values than 0 and 1, it lists the values instead.
     """
 
     _TYPE = "density"
@@ -50,6 +52,7 @@ class Density(Result):
     counts: list[int] | None
     reliable: BoolArray
     merged: bool
+    truncated: bool
     bin_width: float
     least_energy: float | None
     witness: list[int] | None
@@ -60,7 +63,11 @@ class Density(Result):
     _moves: list[list[float]] = field(default_factory=list)  # [energy, six kinds of move]
 
     def log10_z(self, beta: ArrayLike = 1.0) -> Any:
-        """log10 of Z at one inverse temperature or at many. `partition` adds the intervals."""
+        """log10 of Z at one inverse temperature or at many. `partition` adds the intervals.
+
+        If the high energies were merged, Z is too large rather than too small.
+        """
+        self._check_betas(beta)
         if not len(self.energies) and self.status != "exact":
             raise InputError("this density has no levels, so Z is unknown")
         betas, profiles = np.asarray(beta, dtype=float), [self._profile()]
@@ -69,6 +76,12 @@ class Density(Result):
             for each in betas.ravel().tolist()
         ]
         return (np.reshape(ln_z, betas.shape) / LN10)[()]
+
+    def _check_betas(self, betas: ArrayLike) -> None:
+        if self.truncated:
+            raise InputError("Z needs every level, and this density was made with --lowest")
+        if self.merged and np.any(np.asarray(betas, dtype=float) < 0):
+            raise InputError("a negative B needs the high energies, which this density has merged")
 
     def _profile(self) -> Profile:
         met = np.isfinite(self.log10_high)
@@ -101,6 +114,7 @@ class Density(Result):
         return {
             "weighted": self._weighted,
             "bin_width": self.bin_width,
+            "truncated": self.truncated,
             "least_energy": self.least_energy,
             "levels": self._records(),
             "witness": self.witness,
@@ -124,6 +138,7 @@ class Density(Result):
             "counts": [from_digits(level["count"]) for level in levels] if counted else None,
             "reliable": np.array([level.get("reliable", True) for level in levels], dtype=bool),
             "merged": any(level.get("merged") for level in levels[-1:]),
+            "truncated": bool(data.get("truncated")),
             "bin_width": float(data["bin_width"]),
             "least_energy": data["least_energy"],
             "witness": data["witness"],
@@ -176,11 +191,11 @@ class Density(Result):
             proved = exact or (self.least_energy == 0 and not self._weighted)
             how = "optimal" if proved else "the least found; there may be lower"
             facts.append(("least energy", f"{_energy(self.least_energy)} ({how})"))
-        if self._weighted and seen:
+        if self._weighted and seen and not self.truncated:
             facts.append(("feasible", scientific(ln_sum(LN10 * self.log10_counts) / LN10)))
         shown = len(chosen_rows(seen))
         rest = f" ({shown} shown; --json or --out gives all)" if shown < seen else ""
-        return [*facts, ("levels", f"{seen:,}{rest}")]
+        return [*facts, ("levels", f"{'the lowest ' * self.truncated}{seen:,}{rest}")]
 
     def _models(self) -> str:
         exact = self.status == "exact"

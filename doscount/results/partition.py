@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from doscount.refimpl.formula import FloatArray
-from doscount.results.base import Result, column
+from doscount.results.base import Result, column, strict
+from doscount.results.bounds import Bounds, proved
 from doscount.results.display import chosen_rows
 
 if TYPE_CHECKING:
@@ -14,13 +17,16 @@ if TYPE_CHECKING:
 DERIVED = ("mean_energy", "heat_capacity", "entropy")
 COLUMNS = ["beta", "log10_z", "log10_low", "log10_high"]
 COLUMNS += [name + end for name in DERIVED for end in ("", "_low", "_high")]
+COLUMNS += ["log10_lower_bound", "log10_upper_bound", "bound_confidence"]
+ENGINES = ["engine", "lower_bound_engine", "upper_bound_engine"]
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Partition(Result):
     """The partition function and its companions, with an entry for each inverse temperature.
 
-    Each of the last three also has 95% bounds, such as `entropy_low` and `entropy_high`. An
+    The mean energy, heat capacity and entropy also have
+    95% bounds, such as `entropy_low` and `entropy_high`. An
     unknown bound is infinite, and an unknown value is NaN.
 
     Attributes:
@@ -31,6 +37,11 @@ class Partition(Result):
         mean_energy: under the Boltzmann distribution.
         heat_capacity: B squared times the variance of the energy.
         entropy: ln Z + B * mean_energy, in nats.
+        log10_lower_bound: what is proved of Z from below.
+        log10_upper_bound: what is proved from above.
+        bound_confidence: the chance that both hold; NaN where nothing is proved.
+        engine: the method or outside program that gave each Z, or `None`. Likewise
+            `lower_bound_engine` and `upper_bound_engine`.
     """
 
     _TYPE = "partition"
@@ -49,34 +60,59 @@ class Partition(Result):
     entropy: FloatArray
     entropy_low: FloatArray
     entropy_high: FloatArray
+    log10_lower_bound: FloatArray
+    log10_upper_bound: FloatArray
+    bound_confidence: FloatArray
+    engine: list[str | None]
+    lower_bound_engine: list[str | None]
+    upper_bound_engine: list[str | None]
 
     def _records(self) -> list[dict[str, Any]]:
-        rows = zip(*(getattr(self, name).tolist() for name in COLUMNS), strict=True)
-        return [dict(zip(COLUMNS, row, strict=True)) for row in rows]
+        names = COLUMNS + ENGINES
+        rows = zip(*(np.asarray(getattr(self, name)).tolist() for name in names), strict=True)
+        return [dict(zip(names, row, strict=True)) for row in rows]
 
     def _own_fields(self) -> dict[str, Any]:
         return {"points": self._records()}
 
     @classmethod
     def _parse(cls, data: dict[str, Any]) -> dict[str, Any]:
-        zero = data["status"] == "exact"
-        return {name: column(data["points"], name, missing(name, zero)) for name in COLUMNS}
+        exact, points = data["status"] == "exact", data["points"]
+        if "engine" not in points[0]:  # format 1 proved nothing but exact values
+            points = [{**_bounds_of_format_1(p, data["method"], exact), **p} for p in points]
+        return cls._columns(points, exact)
+
+    @staticmethod
+    def _columns(points: list[dict[str, Any]], exact: bool = False) -> dict[str, Any]:
+        numbers = {name: column(points, name, _missing(name, exact)) for name in COLUMNS}
+        return numbers | {name: [point[name] for point in points] for name in ENGINES}
 
     def _table(self) -> list[list[str]]:
         records = self._records()
+        bounded = self.status != "exact" and len(records) > 1 and self._has_bounds()
         rows = [["B", "log10 Z", "mean energy", "heat capacity", "entropy"]]
+        rows[0] += ["log10 Z at least", "at most"] * bounded
         for record in (records[row] for row in chosen_rows(len(records))):
             cells = [_with_error(record[name], record[name + "_high"]) for name in DERIVED]
-            log10_z = _with_error(record["log10_z"], record["log10_high"], 10)
-            rows.append([f"{record['beta']:.6g}", log10_z, *cells])
+            ends = record["log10_lower_bound"], record["log10_upper_bound"]
+            cells += [f"{end:.6g}" if math.isfinite(end) else "?" for end in ends] * bounded
+            z = record["log10_z"]
+            high = max(record["log10_high"], 2 * z - record["log10_low"])
+            rows.append([f"{record['beta']:.6g}", _with_error(z, high, 10), *cells])
         return rows
 
+    def _has_bounds(self) -> bool:
+        return not np.isnan(self.bound_confidence).all()
+
     def _facts(self) -> list[tuple[str, str]]:
-        if self.status != "exact":
-            return [("values", "estimates, +- their 95% intervals")]
-        return [
-            ("values", "exact" if self.log10_z[0] > -math.inf else "Z is 0: nothing is feasible")
-        ]
+        if self.status == "exact":
+            feasible = self.log10_z[0] > -math.inf
+            return [("values", "exact" if feasible else "Z is 0: nothing is feasible")]
+        unknown = np.isnan(self.log10_z).all()
+        facts = [("values", "no estimate" if unknown else "estimates, +- their 95% intervals")]
+        if self._has_bounds() and len(self.beta) == 1:
+            facts.append(("Z is proved", proved(cast(Bounds, strict(self._records()[0])))))
+        return facts
 
     def _competition(self) -> str:
         """The answer to a UAI `PR` query, which is log10 Z."""
@@ -88,11 +124,22 @@ class Partition(Result):
         return thermodynamics(self)
 
 
-def missing(name: str, z_is_zero: bool) -> float:
+def _missing(name: str, z_is_zero: bool) -> float:
     """What stands in a column where there is no number."""
-    if name.endswith("_low") or (z_is_zero and name.startswith("log10")):
+    if name.endswith(("_low", "lower_bound")) or (z_is_zero and name.startswith("log10")):
         return -math.inf
-    return math.inf if name.endswith("_high") else math.nan
+    return math.inf if name.endswith(("_high", "upper_bound")) else math.nan
+
+
+def _bounds_of_format_1(point: dict[str, Any], method: str, exact: bool) -> dict[str, Any]:
+    bounds = Bounds(
+        log10_lower_bound=point["log10_z"],
+        log10_upper_bound=point["log10_z"],
+        bound_confidence=1.0,
+        lower_bound_engine=method,
+        upper_bound_engine=method,
+    )
+    return {**(bounds if exact else dict.fromkeys(bounds)), "engine": method}
 
 
 def _with_error(value: float, high: float, figures: int = 6) -> str:

@@ -45,9 +45,6 @@ class SplittingCount(Count):
 
     def _facts(self) -> list[tuple[str, str]]:
         facts, details = super()._facts(), self.details
-        if self.kind == "estimate":
-            bound = scientific(details["log10_direct"], 7)
-            facts.append(("direct", f"at least {bound} (proved: that many were seen)"))
         if (recaptured := details.get("log10_capture_recapture")) is not None:
             facts.append(("recapture", f"{scientific(recaptured)} (estimate; tends to be low)"))
         if self.method == "direct" and "product" in details:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from doscount.files import FileName, check_writable, write_whole
+from doscount.files import SAVE_SUFFIXES, FileName, check_writable, write_whole
 from doscount.numerals import scientific
 from doscount.refimpl.formula import FloatArray, IntArray
-from doscount.results.base import SAVE_SUFFIXES, Result
+from doscount.results.base import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

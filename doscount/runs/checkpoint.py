@@ -14,7 +14,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.files import write_whole
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 REMEDY = "it is left as it was; name another file, or remove it to start again"
 
 

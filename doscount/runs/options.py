@@ -1,89 +1,100 @@
-"""The keyword arguments that all computing functions share."""
+"""The options that computing commands share. Each is declared once, for Python and the shell."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict
+from typing import Annotated, Any, TypedDict
 
 from doscount.errors import InputError, check_between, check_choice, check_whole, flag
-from doscount.files import FileName, check_writable
-from doscount.model.problem import Problem
-from doscount.results.base import PLOT_SUFFIXES, SAVE_SUFFIXES
-
-Source: TypeAlias = Problem | FileName
-READING = ("format", "ignore_header", "evidence")
+from doscount.files import PLOT_SUFFIXES, SAVE_SUFFIXES, FileName, check_writable
 
 
-class Options(TypedDict, total=False):
+@dataclass(frozen=True)
+class Flag:
+    """How the command line offers an option: the type that it parses, and its help."""
+
+    kind: type
+    metavar: str
+    help: str
+
+
+def switch(text: str) -> Flag:
+    return Flag(bool, "", text)
+
+
+class ReadingOptions(TypedDict, total=False):
+    format: Annotated[
+        str | None, Flag(str, "NAME", "The input's format, if its name and content do not tell.")
+    ]
+    ignore_header: Annotated[bool, switch("Read a file that has less than its header declares.")]
+    evidence: Annotated[
+        FileName | None, Flag(str, "FILE", "Evidence for a UAI model or a Markov logic network.")
+    ]
+    assume: Annotated[
+        str | Iterable[int | str] | None,
+        Flag(str, "LITERALS", 'Only the assignments that agree, such as "1 -3" or named atoms.'),
+    ]
+    query: Annotated[
+        str | Iterable[str] | None,
+        Flag(str, "PRED,PRED", "Markov logic: the predicates that the evidence leaves open."),
+    ]
+
+
+class Options(ReadingOptions, total=False):
     """The flags of the command line, as keyword arguments. `None` means the default."""
 
-    seconds: float | None
-    """Stop after this long."""
-    steps: int | None
-    """Stop after this many steps, all walkers together."""
-    rel_error: float | None
-    """Stop when the 95% interval is within this share of the estimate."""
-    seed: int | None
-    """Without it, one is drawn and reported."""
-    jobs: int | None
-    """Local processes; by default, the available cores."""
-    scheduler: str | None
-    """The address of a Dask scheduler to run on."""
-    walkers: int | None
-    """How many walkers share the work."""
-    backend: str | None
-    """`fast` (compiled) or `ref` (interpreted)."""
-    checkpoint: FileName | None
-    """Save here while running, and continue from here."""
-    out: FileName | None
-    """Save the result as `.json` or `.csv`."""
-    plot: FileName | None
-    """Draw the result as `.png`, `.svg` or `.pdf`."""
-    format: str | None
-    """The format of the input file, if its name and content do not tell."""
-    ignore_header: bool
-    """Read a file whose header does not match its content."""
-    evidence: FileName | None
-    """An evidence file for a UAI model or a Markov logic network."""
+    seconds: Annotated[float | None, Flag(float, "S", "Stop after S seconds.")]
+    steps: Annotated[
+        int | None, Flag(float, "N", "Stop after N steps, all walkers together (1e8 will do).")
+    ]
+    rel_error: Annotated[
+        float | None, Flag(float, "R", "Stop when the 95% interval is within R, such as 0.01.")
+    ]
+    seed: Annotated[int | None, Flag(int, "N", "Without it, one is drawn and printed.")]
+    jobs: Annotated[int | None, Flag(int, "N", "Local processes. Default: the available cores.")]
+    scheduler: Annotated[str | None, Flag(str, "ADDRESS", "Run on this Dask cluster.")]
+    walkers: Annotated[
+        int | None,
+        Flag(int, "N", "Walkers that share the work. Default: 8; published methods, 1."),
+    ]
+    backend: Annotated[str | None, Flag(str, "fast|ref", "Compiled (the default) or interpreted.")]
+    checkpoint: Annotated[
+        FileName | None, Flag(str, "FILE", "Save while running; continue from FILE if it exists.")
+    ]
+    out: Annotated[FileName | None, Flag(str, "FILE", "Save the result as .json or .csv.")]
+    plot: Annotated[FileName | None, Flag(str, "FILE", "Draw the result as .png, .svg or .pdf.")]
+    # Called now and then with the share done, if it is known, and a short text.
     progress: Callable[[float | None, str], None] | None
-    """Called now and then with the share done, if it is known, and a short text."""
 
 
-def check(options: Options, *inputs: object) -> None:
+READING = tuple(ReadingOptions.__annotations__)
+
+
+def given(options: Mapping[str, object]) -> dict[str, Any]:
+    """The options that differ from their defaults."""
+    return {name: it for name, it in options.items() if it is not None and it is not False}
+
+
+def check(options: Options, *inputs: object, known: type = Options) -> None:
     """Refuse bad options, and outputs that could not be written, before any work is done."""
-    if unknown := sorted(set(options) - set(Options.__annotations__)):
+    if unknown := sorted(set(options) - set(known.__annotations__)):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    given = {name: value for name, value in options.items() if value is not None}
-    for name in given.keys() & {"seconds", "rel_error"}:
-        check_between(name, given[name], 0)
+    chosen = given(options)
+    for name in chosen.keys() & {"seconds", "rel_error"}:
+        check_between(name, chosen[name], 0)
     wholes = {"steps": (1, 2**62), "seed": (0, 2**128), "jobs": (1, 1024), "walkers": (1, 4096)}
-    for name in given.keys() & wholes.keys():
-        check_whole(name, given[name], *wholes[name])
-    check_choice("backend", given.get("backend", "fast"), ("fast", "ref"))
+    for name in chosen.keys() & wholes.keys():
+        check_whole(name, chosen[name], *wholes[name])
+    check_choice("backend", chosen.get("backend", "fast"), ("fast", "ref"))
     taken = {
         Path(name).resolve(): "an input"
-        for name in (*inputs, given.get("evidence"))
+        for name in (*inputs, chosen.get("evidence"))
         if isinstance(name, str | os.PathLike)
     }
     for name, suffixes in (("out", SAVE_SUFFIXES), ("plot", PLOT_SUFFIXES), ("checkpoint", ())):
-        if name in given:
-            path = check_writable(str(given[name]), suffixes)
+        if name in chosen:
+            path = check_writable(str(chosen[name]), suffixes)
             if other := taken.get(path.resolve()):
                 raise InputError(f"{flag(name)} {path} would overwrite {other}; name another file")
             taken[path.resolve()] = f"the file of {flag(name)}"
-
-
-def problem_from(source: Source, options: Options) -> Problem:
-    """Check the options, and read `source` unless it is a problem already."""
-    from doscount.formats import read
-
-    check(options, source)
-    if isinstance(source, Problem):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        return Problem.from_clauses(source)
-    return read(source, **reading_options(options))
-
-
-def reading_options(options: Options) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name in READING}

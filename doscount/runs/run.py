@@ -8,19 +8,17 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from doscount.errors import InputError, RunError
-from doscount.model.problem import Problem
-from doscount.results.base import Result
 from doscount.runs import checkpoint
 from doscount.runs.backend import is_compiled
 from doscount.runs.options import Options
 from doscount.runs.workers import Cluster, Processes, Workers, available_cores
 
 T = TypeVar("T")
-R = TypeVar("R", bound=Result)
 
 DEFAULT_SECONDS = 60.0
 DEFAULT_REL_ERROR = 0.05
@@ -33,19 +31,35 @@ class Stopped(BaseException):
     """Raised out of `Run.each` and `Run.map` after Ctrl-C. Catch it, and report what there is."""
 
 
+@dataclass(frozen=True)
+class _Account:
+    """The attributes of a run that a stage replaces with its own."""
+
+    time_limit: float
+    step_limit: float
+    rel_error: float | None
+    steps: int
+    saved: dict[str, Any]
+    _started: float
+
+
 class Run:
     """A context in which a method does its work.
 
     A method cuts its work into tasks, hands them to `each` or `map`, adds to `steps`, and calls
-    `save` whenever its state is consistent. The tasks must not depend on `jobs`. `settings` holds
-    whatever else, beside the input and the seed, a checkpoint must share with this run.
+    `save` whenever its state is consistent. The tasks must not depend on `jobs`. A checkpoint
+    must share with this run its seed, the input's `fingerprint`, and all of `identity`.
     """
 
     def __init__(
-        self, problem: Problem, method: str, options: Options, settings: dict[str, Any]
+        self,
+        method: str,
+        options: Options,
+        fingerprint: Callable[[], str],
+        identity: dict[str, Any],
     ) -> None:
-        self.problem, self.method, self.options = problem, method, options
-        self.warnings = list(problem.warnings)
+        self.method, self.options = method, options
+        self.warnings: list[str] = []
         self.backend = options.get("backend") or "fast"
         if self.backend == "fast" and not is_compiled():
             self.backend = "ref"
@@ -61,6 +75,7 @@ class Run:
         seed = options.get("seed")
         self.seed = secrets.randbelow(2**31) if seed is None else int(seed)
         self.saved: dict[str, Any] = {}  # what each stage of the method has given to `save`
+        self._outer: list[_Account] = []  # what `stage` has put aside, the whole run's first
         self._earlier_seconds = 0.0
         self._started = self._last_save = time.monotonic()
         self._save_every = SAVE_SECONDS
@@ -71,7 +86,7 @@ class Run:
         name = options.get("checkpoint")
         self._path = None if name is None else Path(name)
         if self._path is not None:
-            self._identity = {"input": problem.fingerprint(), "method": method, **settings}
+            self._identity = {"input": fingerprint(), **identity}
             if self._path.exists():
                 self._resume(self._path, seed)
 
@@ -134,6 +149,46 @@ class Run:
     @property
     def spent(self) -> bool:
         return self.interrupted or self.seconds_left <= 0 or self.steps_left <= 0
+
+    @property
+    def seconds(self) -> float:
+        """Of the whole computation, with what its checkpoint has seen."""
+        return self._earlier_seconds + time.monotonic() - self._whole()._started
+
+    @contextlib.contextmanager
+    def stage(
+        self, name: str, seconds: float, steps: float, rel_error: float | None = None
+    ) -> Iterator[None]:
+        """Within this, the run looks like a new one with a smaller budget and its own `saved`.
+
+        A stage of the same name continues: `steps` limits all its turns together, and `seconds`
+        this one.
+        """
+        outer = self._account()
+        self.saved = outer.saved.setdefault(name, {"steps": 0})
+        before = self.saved["steps"]
+        self.time_limit = max(min(seconds, self.seconds_left), 1e-6)
+        self.step_limit = max(min(steps, before + self.steps_left), 1e-6)
+        self.rel_error = rel_error or outer.rel_error
+        self.steps, self._started = before, time.monotonic()
+        self._outer.append(replace(outer, steps=outer.steps - before))
+        try:
+            yield
+        finally:
+            self.saved["steps"], outer = self.steps, self._outer.pop()
+            vars(self).update(vars(outer), steps=outer.steps + self.steps)
+
+    def _account(self) -> _Account:
+        return _Account(*(getattr(self, field.name) for field in fields(_Account)))
+
+    def _whole(self) -> _Account:
+        """The account of the whole run, with the steps of the open stages added in."""
+        steps, accounts = 0, [*self._outer, self._account()]
+        for account in reversed(accounts):
+            steps += account.steps
+            if account is not accounts[0]:
+                account.saved["steps"] = steps
+        return replace(accounts[0], steps=steps)
 
     # The workers
 
@@ -230,38 +285,22 @@ class Run:
     def report(self, text: str, share: float | None = None) -> None:
         """Move the progress bar: by the budget, or by the method's own `share` if that is more."""
         if progress := self.options.get("progress"):
-            used = max(self.elapsed / self.time_limit, self.steps / self.step_limit, share or 0)
+            whole = self._whole()
+            by_time = (time.monotonic() - whole._started) / whole.time_limit
+            own = 0 if self._outer else share or 0
+            used = max(by_time, whole.steps / whole.step_limit, own)
             progress(min(used, 1.0) or None, text)
 
     def save(self, stage: str, state: Callable[[], Any], force: bool = False) -> None:
         """Write the checkpoint, if there is one and it is due. A later run finds `saved[stage]`."""
         now = time.monotonic()
-        if self._path is None or not (force or now - self._last_save > self._save_every):
+        due = self._path is not None and (force or now - self._last_save > self._save_every)
+        if due or (force and self._outer):
+            self.saved[stage] = state()
+        if self._path is None or not due:
             return
-        self.saved[stage] = state()
-        content = {"seed": self.seed, "steps": self.steps, "stages": self.saved}
-        content["seconds"] = self._earlier_seconds + self.elapsed
-        checkpoint.write(self._path, self._identity, content)
+        whole = self._whole()
+        content = {"seed": self.seed, "steps": whole.steps, "stages": whole.saved}
+        checkpoint.write(self._path, self._identity, {**content, "seconds": self.seconds})
         self._last_save = time.monotonic()
         self._save_every = max(SAVE_SECONDS, 20 * (self._last_save - now))
-
-    def header(self, status: str) -> dict[str, Any]:
-        """The fields that every result has."""
-        return {
-            "method": self.method,
-            "backend": self.backend,
-            "name": self.problem.name,
-            "variables": self.problem.variables,
-            "constraints": self.problem.constraints,
-            "seed": self.seed,
-            "steps": self.steps,
-            "seconds": self._earlier_seconds + self.elapsed,
-            "warnings": list(self.warnings),
-            "status": "interrupted" if self.interrupted and status != "exact" else status,
-        }
-
-    def deliver(self, result: R) -> R:
-        """Write the files that the options ask for."""
-        self.dismiss_workers()
-        result._write_files(self.options.get("out"), self.options.get("plot"))
-        return result

@@ -9,8 +9,16 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.methods.density import tasks
+from doscount.methods.density.parameters import Parameters
+from doscount.methods.density.parameters import configure as configure
 from doscount.methods.density.rounds import TASK_NANOSECONDS
+from doscount.methods.questions.partition import (
+    PartitionFindings,
+    PartitionQuestion,
+    Thermodynamics,
+)
 from doscount.model.lowering import Scale, lower, soft_weights, step_cost
+from doscount.model.problem import Problem
 from doscount.refimpl.formula import FloatArray, Formula, IntArray
 from doscount.refimpl.logs import ln
 from doscount.refimpl.spectrum import MET, REPLICATES
@@ -26,11 +34,24 @@ MOST_STAGES = 400
 BURN_IN = 0.2
 
 
-def gibbs_points(run: Run, walkers: int, betas: Sequence[float]) -> list[Point]:
+def partition(
+    run: Run, problem: Problem, question: PartitionQuestion, settings: Parameters
+) -> PartitionFindings:
+    reached = _points(run, problem, settings.walkers, question.betas)
+    known = {point.beta: Thermodynamics.of(point, "gibbs") for point in reached}
+    doubt = (
+        "Gibbs chains can all freeze in the same way, so their agreement vouches for nothing; "
+        "compare with --method walk"
+    )
+    points = [known.get(beta, Thermodynamics()) for beta in question.betas]
+    return PartitionFindings(points=points, doubts=(doubt,))
+
+
+def _points(run: Run, problem: Problem, walkers: int, betas: Sequence[float]) -> list[Point]:
     """Each walker is an independent chain through all the stages. Ctrl-C leaves the B reached."""
     if min(betas) < 0:
         raise InputError("--method gibbs raises B from 0, so B cannot be negative; use walk")
-    formula, scale = lower(run.problem)
+    formula, scale = lower(problem)
     job = tasks.Job(formula, Binning(scale.hard_shift), 0.0, run.backend)
     stages, unit = _stages(formula, scale, betas), float(scale.unit)
     ln_z = np.full(walkers, formula.variables * math.log(2))

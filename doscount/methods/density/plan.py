@@ -1,6 +1,7 @@
 """Cutting a problem into parts, and putting their densities together."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from doscount.refimpl.convolution import combine
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.moments import mean_energy
 from doscount.refimpl.spectrum import Spectrum
-from doscount.refimpl.thermodynamics import NEGLIGIBLE
+from doscount.refimpl.thermodynamics import Point, Profile, point
 from doscount.refimpl.walks.binning import NO_LIMIT
 from doscount.runs.run import Run
 
@@ -36,6 +37,16 @@ class Survey:
     ceiling: int | None = None  # the energies from here up are to be reported as one level
     samplers: dict[int, Sampler] = field(default_factory=dict)  # by the number of their part
     history: list[list[float]] = field(default_factory=list)
+    method: str = "walk"  # of the samplers
+
+    @property
+    def engines(self) -> tuple[str, ...]:
+        exact = len(self.samplers) < max(len(self.parts), 1)
+        return ("enumeration",) * exact + (self.method,) * bool(self.samplers)
+
+    @property
+    def doubts(self) -> list[str]:
+        return [doubt for spectrum in self.spectra for doubt in spectrum.doubts]
 
     @property
     def unused(self) -> int:
@@ -56,6 +67,33 @@ class Survey:
         merged = spectrum.merged(np.minimum(spectrum.energies, self.ceiling), spectrum.width)
         moments = merged.within_levels() * (merged.energies < self.ceiling)
         return replace(merged, moments=moments)
+
+    def feasible(self) -> int | None:
+        """How many assignments meet the hard constraints, if that is known to the last digit."""
+        if self.impossible():
+            return 0
+        if not all(spectrum.counts for spectrum in self.spectra):
+            return None
+        factors = (sum(spectrum.counts or ()) ** copies for spectrum, copies in self.factors())
+        return int(math.prod(factors)) << self.unused
+
+    def points(self, betas: Sequence[float]) -> list[Point]:
+        """Z and its companions at each B. Nothing, if some part has no feasible level."""
+        factors, unused, unit = self.factors(), self.unused, float(self.scale.unit)
+        if self.ceiling is not None:
+            factors, unused = [(self.whole(), 1)], 0
+        profiles = []
+        for spectrum, copies in factors:
+            if not len(spectrum.energies):
+                return []
+            merged = self.is_merged(spectrum.energies[-1])
+            means, variances = spectrum.within_levels()
+            energies, width = unit * (spectrum.energies.astype(float) + means), spectrum.width - 1
+            profiles.append(
+                Profile(energies, unit**2 * variances, unit * width, spectrum.table, copies, merged)
+            )
+        offset, rounding = float(self.scale.offset), self.scale.rounding
+        return [point(beta, profiles, unused, offset, rounding) for beta in betas]
 
     def is_merged(self, energy: int) -> bool:
         return self.ceiling is not None and bool(energy >= self.ceiling)
@@ -99,8 +137,6 @@ def plan(run: Run, problem: Problem, method: str) -> tuple[Survey, list[bool]]:
     else:
         parts = [piece(formula, np.arange(formula.constraints))]
         listed = [parts[0].formula.variables == 0]
-    if scale.rounding > NEGLIGIBLE:
-        run.warn(f"the weights are rounded to multiples of {float(scale.unit):.3g}")
     return Survey(formula, scale, parts, [NOTHING] * len(parts), [None] * len(parts)), listed
 
 

@@ -4,6 +4,7 @@ An answer is accepted only if a second computation, at a beta so near that only 
 differ, confirms it; and in doubles, only if the Kac-Ward determinant does too.
 """
 
+import contextlib
 import decimal
 import math
 from collections.abc import Callable, Iterable
@@ -13,9 +14,15 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.methods.density.grids import is_frustrated, ising_grid
+from doscount.methods.questions.partition import (
+    PartitionFindings,
+    PartitionQuestion,
+    Thermodynamics,
+)
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.planar import Grid, kac_ward, thermodynamics
+from doscount.runs.run import Run, Stopped
 
 Point: TypeAlias = tuple[float, float, float]  # ln Z, the mean energy, and its variance
 
@@ -25,6 +32,16 @@ RESOLUTION = 1e-10  # a mean or a variance below this, in units of the largest c
 DOUBLE_DIGITS = 5  # that 1 - tanh K may lose on a frustrated grid, before doubles are not tried
 SPARE_DIGITS = 30
 MAX_WORK = 2e9  # updates of one correlation in doubles: about a minute
+
+
+def partition(
+    run: Run, problem: Problem, question: PartitionQuestion, _: None
+) -> PartitionFindings:
+    points = [Thermodynamics()] * len(question.betas)
+    with contextlib.suppress(Stopped), run.stoppable():
+        values = zip(question.betas, planar_thermodynamics(problem, question.betas), strict=True)
+        points = [Thermodynamics.exactly(beta, *point, "planar") for beta, point in values]
+    return PartitionFindings(points=points)
 
 
 def planar_thermodynamics(problem: Problem, betas: Iterable[float]) -> list[Point]:

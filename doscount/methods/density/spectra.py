@@ -6,15 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from doscount.errors import InputError
 from doscount.methods.density import exact
 from doscount.methods.density.parameters import FLAT_HISTOGRAM, Parameters
 from doscount.methods.density.plan import Survey, ceiling_for, plan
 from doscount.methods.density.published import NOTHING, Baseline, FlatHistogram
 from doscount.methods.density.rounds import Sampler, run_rounds
 from doscount.methods.density.tasks import Job
-from doscount.methods.density.verdict import worst_level
 from doscount.methods.density.walk import Walk
+from doscount.methods.questions.estimate import coarsened, lowest_levels, worst_error
 from doscount.model.lowering import Scale, binning_for
 from doscount.model.problem import Problem
 from doscount.refimpl.moments import mean_energy
@@ -34,14 +33,25 @@ TargetMaker = Callable[[Scale], Target]
 
 
 def survey(
-    run: Run, problem: Problem, parameters: Parameters, target_for: TargetMaker, assess: Assess
+    run: Run,
+    problem: Problem,
+    parameters: Parameters,
+    target_for: TargetMaker,
+    assess: Assess,
+    lowest: int | None = None,
 ) -> Survey:
     """Enumerate what the method may, and sample the rest until the budget or `assess` is met."""
-    found, listed = plan(run, problem, parameters.method)
+    # Under `auto` the walk goes component by component, unless it has begun otherwise.
+    begun_whole = "rounds" in run.saved and "enumerated" not in run.saved
+    by_parts = run.method == "auto" and parameters.method == "walk" and not begun_whole
+    found, listed = plan(run, problem, "auto" if by_parts else parameters.method)
+    found.method = "walk" if parameters.method == "auto" else parameters.method
     target = target_for(found.scale)
     found.ceiling = ceiling_for(found, parameters.saturate)
     if found.ceiling is not None:  # no part has a negative energy, so this holds for each
         target = replace(target, ceiling=found.ceiling)
+    elif lowest is not None:  # the high energies cannot matter, so the walk may stay below them
+        target = replace(target, ceiling=ceiling_for(found, "mean") or NO_LIMIT)
     # On a slow machine `auto` gives up an enumeration while there is still time to walk.
     deadline = run.time_limit * (1 if parameters.method == "exact" else 0.75)
     try:
@@ -73,9 +83,8 @@ def _sample(run: Run, found: Survey, assess: Assess) -> None:
     def judge(_: Sequence[Sampler]) -> tuple[float, bool]:
         refresh()
         error, vouched = assess(found)
-        return error, vouched and run.rel_error is not None and math.expm1(
-            min(error, 9)
-        ) <= run.rel_error
+        narrow = run.rel_error is not None and error <= math.log1p(run.rel_error)
+        return error, vouched and narrow
 
     found.history = run_rounds(run, list(found.samplers.values()), judge)
     refresh()
@@ -101,23 +110,15 @@ def _sampler(
         job = Job(formula, binning, parameters.focus, run.backend)
         return FlatHistogram(job, walkers, name, parameters.schedule, target.joint)
     temperature = parameters.temperature and parameters.temperature / float(scale.unit)
-    if temperature and hard.any():
-        raise InputError("--method metropolis cannot count under hard constraints; use walk")
     limited = run.time_limit < math.inf or run.step_limit < math.inf
     return Baseline(Job(formula, binning, 0.0, run.backend), walkers, name, temperature, limited)
 
 
-def assess_levels(found: Survey) -> tuple[float, bool]:
+def assess_levels(found: Survey, lowest: int | None = None) -> tuple[float, bool]:
     """The worst level of the whole density. Convolving is left until the parts are in order."""
     sampled = [found.spectra[number] for number in found.samplers]
-    if len(found.parts) > 1 and found.ceiling is None and not all(s.converged for s in sampled):
+    every_level = found.ceiling is None and lowest is None
+    if len(found.parts) > 1 and every_level and not all(s.converged for s in sampled):
         return max(float(ln_half_width(s.table).max(initial=0)) or math.inf for s in sampled), False
-    return worst_level(found.whole())
-
-
-def warn_of_counting_marks(run: Run) -> None:
-    if run.problem.projection is not None or run.problem.literal_weights:
-        run.warn(
-            "this result is over all variables, with no literal weights: the file's projection "
-            "and weights apply to `count` alone"
-        )
+    spectrum = coarsened(lowest_levels(found.whole(), lowest))
+    return worst_error(spectrum), spectrum.converged and bool(len(spectrum.energies))

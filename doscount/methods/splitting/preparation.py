@@ -61,14 +61,14 @@ class Setup:
             splits=own.splits,
             screening=own.smoothing is None and own.splits is not None,
             levels=own.levels,
-            census=own.smoothing is None and self.formula.linear is None,
+            census=own.smoothing is None and self.formula.is_cnf,
         )
 
     def space(self) -> Space:
         if smoothing := self.settings.smoothing:
             cube = ExactCube if self.settings.iid else GibbsCube
             return twin(cube, self.backend)(self.formula, smoothing)
-        if self.formula.linear is None:
+        if self.formula.is_cnf:
             return twin(ClauseLattice, self.backend)(self.formula)
         weights = _row_weights(self.formula, self.sizes)
         return twin(IntegerLattice, self.backend)(self.formula, self.sizes, weights)
@@ -76,7 +76,6 @@ class Setup:
 
 def prepare(problem: Problem, settings: Settings, backend: str) -> Setup:
     """Set the unused variables aside, and for SSM those that unit clauses fix."""
-    _check_kind(problem, settings)
     formula, fixed = problem.formula, 0
     if settings.smoothing and np.any(formula.lengths == 1):
         formula, fixed = twin(propagate_units, backend)(formula)
@@ -88,17 +87,6 @@ def prepare(problem: Problem, settings: Settings, backend: str) -> Setup:
     if setup.exact_count is None:
         _check_effort(setup)
     return setup
-
-
-def _check_kind(problem: Problem, settings: Settings) -> None:
-    if problem.projection is not None:
-        raise InputError("splitting cannot count a projection; use --method exact")
-    if problem.literal_weights:
-        raise InputError("splitting cannot use literal weights; use --method auto")
-    if problem.weights is not None and any(weight is not None for weight in problem.weights):
-        raise InputError("splitting cannot use soft constraints; use `estimate` or `partition`")
-    if settings.smoothing and problem.formula.linear is not None:
-        raise InputError("ssm smooths clauses only; for linear constraints use --method enhanced")
 
 
 def _check_effort(setup: Setup) -> None:
@@ -117,7 +105,7 @@ def _check_effort(setup: Setup) -> None:
     if settings.sweeps * len(formula.literals) > MAX_VISITS:
         most = MAX_VISITS // len(formula.literals)
         raise InputError(f"--sweeps must be at most {most:,} for a problem of this size")
-    if formula.linear is not None:
+    if not formula.is_cnf:
         _row_weights(formula, setup.sizes)
 
 

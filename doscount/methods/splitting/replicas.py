@@ -15,6 +15,7 @@ from doscount.errors import InputError
 from doscount.methods.splitting.preparation import Setup
 from doscount.methods.splitting.tally import Tally
 from doscount.refimpl.splitting.algorithm import Splitting, Stage, State
+from doscount.runs.memory import available_memory
 from doscount.runs.run import Run, Stopped
 
 SLICE_SECONDS = 0.5
@@ -123,9 +124,7 @@ def _state_from(data: dict[str, Any]) -> State:
 
 def _replicas_that_fit(setup: Setup) -> int:
     """How many replicas this machine's memory can hold at once."""
-    import psutil
-
-    needed, available = COPIES * setup.population_bytes, psutil.virtual_memory().available
+    needed, available = COPIES * setup.population_bytes, available_memory()
     if needed > available:
         raise InputError(
             f"{setup.settings.particles:,} particles need about {needed / 2**30:.3g} GiB of "

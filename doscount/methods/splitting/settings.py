@@ -2,29 +2,24 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
-from doscount.errors import InputError, check_between, check_choice, check_whole, flag
+from doscount.errors import InputError, check_between, check_choice, check_whole
+from doscount.methods.options import MethodOptions
 from doscount.refimpl.splitting.algorithm import elite_count
 from doscount.refimpl.splitting.smoothing import SMOOTHINGS
+from doscount.runs.options import given as given_options
 
 DEFAULT_PARTICLES = 10_000
 DEFAULT_RHO = {"ssm": 0.2, "splitting": 0.1, "enhanced": 0.1, "direct": 0.1}
-METHODS = tuple(DEFAULT_RHO)
 MAX_PARTICLES = 100_000_000
-ONLY_FOR = {
-    "smoothing": ("ssm",),
-    "levels": ("ssm",),
-    "iid": ("ssm",),
-    "splits": ("enhanced", "direct", "ssm"),
-}
 
 
 @dataclass(frozen=True)
 class Settings:
     """All that shapes one replica."""
 
+    method: str
     particles: int
     rho: float
     sweeps: int
@@ -34,15 +29,8 @@ class Settings:
     splits: int | None
 
 
-def settings_for(method: str, options: dict[str, Any]) -> Settings:
-    """Check the options of one method, and fill in the defaults where they are None."""
-    check_choice("method", method, METHODS)
-    if unknown := sorted(options.keys() - {field.name for field in fields(Settings)}):
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    given = {name: it for name, it in options.items() if it is not None and it is not False}
-    for name, methods in ONLY_FOR.items():
-        if name in given and method not in methods:
-            raise InputError(f"{flag(name)} is for --method {' or '.join(methods)}; leave it out")
+def configure(method: str, options: MethodOptions) -> Settings:
+    given = given_options(options)
     particles = check_whole(
         "particles", given.get("particles", DEFAULT_PARTICLES), 2, MAX_PARTICLES
     )
@@ -53,6 +41,7 @@ def settings_for(method: str, options: dict[str, Any]) -> Settings:
     check_choice("smoothing", smoothing, SMOOTHINGS)
     splits = check_whole("splits", given.get("splits", 1), 1, MAX_PARTICLES)
     return Settings(
+        method=method,
         particles=particles,
         rho=rho,
         sweeps=check_whole("sweeps", given.get("sweeps", 1)),

@@ -1,11 +1,13 @@
 """What the replicas allow us to say: an estimate, a proved bound, or nothing."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from doscount.methods.findings import Bound, Estimate, Quantity
+from doscount.methods.questions.count import SplittingFindings
 from doscount.methods.splitting.interval import Mean, mean_of
 from doscount.methods.splitting.preparation import Setup
 from doscount.methods.splitting.tally import Tally
@@ -13,7 +15,6 @@ from doscount.numerals import LN10
 from doscount.refimpl.splitting import theorem
 from doscount.refimpl.splitting.algorithm import Stage, State
 from doscount.refimpl.splitting.distinct import capture_recapture
-from doscount.results.splitting import SplittingCount
 from doscount.runs.run import Run
 
 LEAST_TO_STOP = 8  # replicas, before --rel-error may end a run: fewer may agree by luck
@@ -27,7 +28,7 @@ class Judge:
     def __init__(self, run: Run, setup: Setup) -> None:
         self.run, self.setup, self.settings = run, setup, setup.settings
         self.log_space, self.log_free = setup.plan().log_space, math.log(setup.free)
-        self.adaptive_ssm = run.method == "ssm" and self.settings.levels is None
+        self.adaptive_ssm = setup.settings.method == "ssm" and self.settings.levels is None
 
     def enough(self, tally: Tally) -> bool:
         """Whether --rel-error is met, or is the only limit and more replicas will not meet it."""
@@ -38,19 +39,19 @@ class Judge:
         if min(self.run.time_limit, self.run.step_limit) < math.inf:
             return False
         mean = self._mean(tally)
-        if self.run.method == "direct":
+        if self.settings.method == "direct":
             return len(tally) >= MOST_FOR_DIRECT
         return mean.reach is None or mean.reach < 1.5 * self._allowance(tally)
 
-    def result(self, tally: Tally, unfinished: State | None) -> SplittingCount:
+    def findings(self, tally: Tally, unfinished: State | None) -> SplittingFindings:
         # The part of a replica is looked at only if there is no whole one.
         part = unfinished if len(tally) == 0 else None
         found = len(part.solutions) if part else len(np.union1d(*tally.catches))
-        converged = self._judge(tally, found)
         stages = list(part.stages) if part else tally.dynamics
-        return SplittingCount(
-            **self.run.header("converged" if converged else "unconverged"),
-            **self._answer(tally, found),
+        return SplittingFindings(
+            value=self._value(tally, found),
+            bound_only=self.settings.method == "direct",
+            doubts=self._doubts(tally, found),
             details=self._details(tally, found),
             dynamics=[self._row(number, stage) for number, stage in enumerate(stages, 1)],
             levels=self._low_levels(tally),
@@ -87,7 +88,7 @@ class Judge:
         mean = self._mean(tally)
         if mean.reach is None:
             return math.inf
-        if self.run.method != "direct":
+        if self.settings.method != "direct":
             return math.expm1(mean.reach)
         # The bound is close if the two catches are much the same, and the product does not object.
         recaptured = capture_recapture(*tally.catches) or math.inf
@@ -113,27 +114,21 @@ class Judge:
 
     # The result's parts
 
-    def _answer(self, tally: Tally, found: int) -> dict[str, Any]:
+    def _value(self, tally: Tally, found: int) -> Quantity:
+        """The distinct solutions that were seen are a bound that cannot be wrong."""
         if found == 0:
-            return {"kind": "unknown"}
-        mean = self._mean(tally)
-        if self.run.method == "direct" or mean.log_mean == -math.inf:
-            bound = self._log10(math.log(found))
-            return {
-                "kind": "lower-bound",
-                "log10_count": bound,
-                "log10_low": bound,
-                "confidence": 1.0,
-            }
-        confidence = None if mean.reach is None else 0.95
-        return {
-            "kind": "estimate",
-            **self._interval(mean, math.log(found)),
-            "confidence": confidence,
-        }
+            return Quantity()
+        mean, seen = self._mean(tally), Bound(self._log10(math.log(found)), "direct")
+        if self.settings.method == "direct" or mean.log_mean == -math.inf:
+            return Quantity(lower=seen)
+        middle, low, high = self._interval(mean, math.log(found)).values()
+        assert middle is not None
+        estimate = Estimate(middle, self.settings.method)
+        if low is not None and high is not None:
+            estimate = replace(estimate, low=low, high=high)
+        return Quantity(estimate, seen)
 
-    def _judge(self, tally: Tally, found: int) -> bool:
-        """Whether the run has converged. If not, warn why."""
+    def _doubts(self, tally: Tally, found: int) -> tuple[str, ...]:
         died, error = tally.log_shares.count(-math.inf), self._error(tally)
         if len(tally) == 0:
             why = "no replica finished; allow more --seconds or --steps, or use fewer --particles"
@@ -146,21 +141,17 @@ class Judge:
         elif self._mean(tally).reach is None:
             why = f"the replicas are too noisy for an interval, and may all be far off; {REMEDY}"
         elif error <= self.run.wanted_error:
-            return True
-        elif self.run.method == "direct":
+            return ()
+        elif self.settings.method == "direct":
             why = "the bound is proved, but there seem to be more models; raise --particles"
         else:
-            why = (
-                f"the interval reaches {error:.1%} above the estimate, not "
-                f"{100 * self.run.wanted_error:.3g}%; raise --particles or --replicas"
-            )
-        self.run.warn(why)
-        return False
+            why = "the interval is too wide; raise --particles or --replicas"
+        return (why,)
 
     def _details(self, tally: Tally, found: int) -> dict[str, Any]:
         mean, recaptured = self._mean(tally), capture_recapture(*tally.catches)
         details = {
-            **asdict(self.settings),
+            **{name: it for name, it in asdict(self.settings).items() if name != "method"},
             "levels": self.settings.levels and list(self.settings.levels),
             "replicas": len(tally),
             "log10_estimates": [

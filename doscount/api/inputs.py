@@ -1,0 +1,43 @@
+"""From whatever a user gives as the source of a problem to the problem."""
+
+import os
+from typing import Any, TypeAlias, TypeGuard
+
+from doscount import formats
+from doscount.errors import InputError, flag
+from doscount.files import FileName
+from doscount.formats.text import Text, read_text
+from doscount.methods.options import DensityOptions, MethodOptions
+from doscount.methods.solve import checked_method
+from doscount.model.assumptions import assume
+from doscount.model.problem import Problem
+from doscount.runs.options import READING, Options, check, given
+
+Source: TypeAlias = Problem | FileName
+
+
+def problem_for(question: str, method: str, source: Source, options: MethodOptions) -> Problem:
+    """Check the options first, since reading may take long."""
+    check(options, source, known=DensityOptions)
+    checked_method(question, method, options)
+    return problem_from(read_text(source) if is_file(source) else source, options)
+
+
+def is_file(source: object) -> TypeGuard[FileName]:
+    return isinstance(source, str | os.PathLike)
+
+
+def problem_from(source: Text | Problem | Any, options: Options) -> Problem:
+    """Every option about the input is applied, or refused."""
+    reading = {name: value for name, value in given(options).items() if name in READING}
+    assumptions = reading.pop("assume", None)
+    if isinstance(source, Text):
+        return assume(formats.parse(source, **reading), assumptions)
+    refuse_reading(reading, "this problem is read already; give it to doscount.read")
+    problem = source if isinstance(source, Problem) else Problem.from_clauses(source)
+    return assume(problem, assumptions)
+
+
+def refuse_reading(options: Any, cause: str) -> None:
+    for name in given(options).keys() & READING:
+        raise InputError(f"{flag(name)} cannot be applied: {cause}")

@@ -1,0 +1,130 @@
+"""The methods that get a density first, and every answer from it.
+
+They are `exact`, `walk`, `flatsat`, `focused`, `uniform` and `metropolis`. Z is a sum over the
+levels, and the count is Z of the problem in which every constraint is hard.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from doscount.errors import InputError
+from doscount.methods.density.parameters import Parameters
+from doscount.methods.density.parameters import configure as configure
+from doscount.methods.density.plan import Survey
+from doscount.methods.density.spectra import assess_levels, survey
+from doscount.methods.questions.count import CountFindings
+from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
+from doscount.methods.questions.partition import (
+    UPPER_BOUND,
+    PartitionFindings,
+    PartitionQuestion,
+    Thermodynamics,
+)
+from doscount.methods.verdict import LONGER, sampling_doubts
+from doscount.model.lowering import Scale
+from doscount.model.problem import Problem
+from doscount.model.weighting import as_energies
+from doscount.refimpl.thermodynamics import Point
+from doscount.refimpl.walks.target import Target
+from doscount.runs.run import Run
+
+
+def estimate(
+    run: Run, problem: Problem, question: DensityQuestion, settings: Parameters
+) -> DensityFindings:
+    lowest = question.lowest
+    found = survey(
+        run,
+        problem,
+        settings,
+        lambda _: Target(),
+        lambda sofar: assess_levels(sofar, lowest),
+        lowest,
+    )
+    spectrum, witness = found.whole(), found.witness()
+    one_walker = bool(found.samplers and len(spectrum.energies)) and settings.walkers == 1
+    findings = DensityFindings(
+        spectrum=spectrum,
+        scale=found.scale,
+        least=None if witness is None else found.formula.energy(witness),
+        witness=witness,
+        merged=bool(len(spectrum.energies) and found.is_merged(spectrum.energies[-1])),
+        history=found.history,
+        moves=_moves(found),
+        doubts=sampling_doubts(1, True, (), "") if one_walker else (),
+        engines=found.engines,
+    )
+    return findings.lowest(lowest)
+
+
+def _moves(found: Survey) -> list[list[float]]:
+    """Those of the largest sampled part, at that part's own energies."""
+    sampler = max(found.samplers.values(), key=lambda s: s.job.formula.variables, default=None)
+    if sampler is None or (moves := sampler.moves()) is None:
+        return []
+    feasible = moves.keys < sampler.job.binning.hard_weight
+    energies = found.scale.floats(moves.keys + (found.formula.base - sampler.job.formula.base))
+    rows: list[list[float]] = np.vstack([energies, moves.sums])[:, feasible].T.tolist()
+    return rows
+
+
+def partition(
+    run: Run, problem: Problem, question: PartitionQuestion, settings: Parameters
+) -> PartitionFindings:
+    if settings.saturate is not None and min(question.betas) < 0:
+        raise InputError("a negative B needs the high energies: add --saturate none")
+    found = _survey_at(run, problem, settings, question.betas)
+    if found.ceiling is not None:
+        run.warn(UPPER_BOUND)
+    nothing = f"no feasible assignment was measured, so Z is unknown; {LONGER}"
+    return _thermodynamics(found, question.betas, settings.walkers, "Z", nothing)
+
+
+def count(run: Run, problem: Problem, _: object, settings: Parameters) -> CountFindings:
+    if settings.saturate is not None and problem.literal_weights:
+        settings = replace(settings, saturate="mean")  # which then merges no feasible level
+    found = _survey_at(run, as_energies(problem), settings, [1.0])
+    if not problem.literal_weights and (models := found.feasible()) is not None:
+        return CountFindings.exactly(models, found.engines[0])
+    nothing = "the walk found no model, which does not show that there is none"
+    z = _thermodynamics(found, [1.0], settings.walkers, "the count", nothing)
+    value = z.points[0].z
+    return CountFindings(value=value, count=0 if found.impossible() else None, doubts=z.doubts)
+
+
+def _survey_at(run: Run, problem: Problem, settings: Parameters, betas: Sequence[float]) -> Survey:
+    """A survey that spends its effort on the energies that matter at these B."""
+
+    def target_for(scale: Scale) -> Target:
+        return Target(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))
+
+    def assess(found: Survey) -> tuple[float, bool]:
+        # A long list of B is judged at some of its points; the verdict is on them all.
+        some = sorted(betas)[:: -max(1, len(betas) // 16)]
+        points = found.points([min(betas), *some] if len(betas) > 1 else betas)
+        error = max((each.error for each in points), default=math.inf)
+        return error, bool(points) and not found.doubts and _vouched(points)
+
+    return survey(run, problem, settings, target_for, assess)
+
+
+def _thermodynamics(
+    found: Survey, betas: Sequence[float], walkers: int, subject: str, nothing: str
+) -> PartitionFindings:
+    engine, sampled = " and ".join(found.engines), bool(found.samplers)
+    if found.impossible():
+        return PartitionFindings.infeasible(betas, engine)
+    if not (points := found.points(betas)):
+        return PartitionFindings(points=[Thermodynamics()] * len(betas), doubts=(nothing,))
+    doubts = sampling_doubts(walkers * sampled, _vouched(points), found.doubts, subject)
+    return PartitionFindings(
+        points=[Thermodynamics.of(point, engine, sampled) for point in points],
+        doubts=(*found.scale.doubts, *doubts),
+    )
+
+
+def _vouched(points: Iterable[Point]) -> bool:
+    return all(point.vouched for point in points)

@@ -1,0 +1,78 @@
+"""The options that belong to methods. The table says which method takes which."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+from doscount.runs.options import Flag, Options, switch
+
+
+class MethodOptions(Options, total=False):
+    """Every flag of every method, as keyword arguments. `None` means the default."""
+
+    saturate: Annotated[
+        float | str | None,
+        Flag(str, "K|mean|none", "Merge the energies from K up. Default: none; focused, mean."),
+    ]
+
+    # MCMC-FlatSat and FocusedFlatSAT
+    initial_factor: Annotated[
+        float | None, Flag(float, "F", "The first modification factor. Default: 1.5.")
+    ]
+    reduction: Annotated[
+        float | None, Flag(float, "P", "After each round F becomes F^P. Default: 0.5.")
+    ]
+    flatness: Annotated[
+        float | None,
+        Flag(float, "X", "A round ends when fewest visits / most visits is X. Default: 0.9."),
+    ]
+    rounds: Annotated[int | None, Flag(int, "N", "How many values of F. Default: 20.")]
+    check_every: Annotated[
+        int | None, Flag(int, "N", "Steps between tests of flatness. Default: 65536.")
+    ]
+    focus: Annotated[
+        float | None, Flag(float, "P", "The share of focused proposals. Default: 0.5.")
+    ]
+
+    # SampleCount and ApproxCount
+    confidence: Annotated[
+        float | None, Flag(float, "C", "The chance that what is proved holds. Default: 0.99.")
+    ]
+    slack: Annotated[float | None, Flag(float, "A", "SampleCount divides by 2^A.")]
+    trials: Annotated[
+        int | None, Flag(int, "T", "SampleCount takes the least of T; ApproxCount, the median.")
+    ]
+    group: Annotated[int | None, Flag(int, "G", "Each of those T is the mean of G trials.")]
+    samples: Annotated[
+        int | None, Flag(int, "Z", "Models for each restriction. Default: 20; approxcount, 400.")
+    ]
+    cutoff: Annotated[
+        int | None, Flag(int, "N", "Steps for each sample, raised as needed. Default: 5000.")
+    ]
+    residual: Annotated[
+        int | None, Flag(int, "N", "Count exactly at N variables. Default: as soon as it is easy.")
+    ]
+
+    # Splitting
+    particles: Annotated[int | None, Flag(int, "N", "The size of a population. Default: 10000.")]
+    rho: Annotated[
+        float | None, Flag(float, "R", "The share that a level keeps. Default: 0.1; ssm, 0.2.")
+    ]
+    sweeps: Annotated[int | None, Flag(int, "B", "Gibbs sweeps for each particle. Default: 1.")]
+    replicas: Annotated[
+        int | None, Flag(int, "K", "Independent runs. Default: 4, or as many as the budget allows.")
+    ]
+    splits: Annotated[
+        int | None, Flag(int, "ETA", "Chains from each elite. Default: 1; ssm, as needed.")
+    ]
+    smoothing: Annotated[str | None, Flag(str, "NAME", "linear (the default), power or step.")]
+    levels: Annotated[
+        str | Iterable[float] | None,
+        Flag(str, "E1,E2,...", "Fixed levels of epsilon. Default: adaptive."),
+    ]
+    iid: Annotated[bool | None, switch("Exact samples; for clauses that share no variable.")]
+
+
+class DensityOptions(MethodOptions, total=False):
+    """With the one option whose name `partition` uses for something else."""
+
+    temperature: Annotated[float | None, Flag(float, "T", "Of the chain. Default: 2.")]

@@ -1,0 +1,149 @@
+"""What are Z, the mean energy, the heat capacity and the entropy at each inverse temperature?"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from doscount.methods.findings import Estimate, Findings, Quantity
+from doscount.methods.questions.base import Question, bounds_of, by_energy, engines_of
+from doscount.methods.verdict import WIDEST, reconcile
+from doscount.model.problem import Problem
+from doscount.numerals import LN10
+from doscount.refimpl.spectrum import REPLICATES, half_width
+from doscount.refimpl.thermodynamics import ENTROPY, LN_Z, MEAN, VARIANCE, Point
+from doscount.results.base import Header
+from doscount.results.partition import Partition
+
+UPPER_BOUND = (
+    "the high energies were merged into one level, so Z is too large rather than too small"
+)
+
+
+class Measured(NamedTuple):
+    """A value, and half the width of its 95% interval."""
+
+    value: float = math.nan
+    margin: float = math.inf
+
+
+@dataclass(frozen=True)
+class Thermodynamics:
+    """What is known at one inverse temperature. By default, nothing."""
+
+    z: Quantity = field(default_factory=Quantity)
+    mean: Measured = Measured()  # noqa: RUF009
+    variance: Measured = Measured()  # noqa: RUF009
+    entropy: Measured = Measured()  # noqa: RUF009
+
+    @staticmethod
+    def exactly(
+        beta: float, ln_z: float, mean: float, variance: float, engine: str
+    ) -> "Thermodynamics":
+        """If nothing is feasible, ln Z is minus infinity and the moments are NaN."""
+        moments = (Measured(value, 0.0) for value in (mean, variance, ln_z + beta * mean))
+        return Thermodynamics(Quantity.exactly(ln_z / LN10, engine), *moments)
+
+    @staticmethod
+    def of(point: Point, engine: str, sampled: bool = True) -> "Thermodynamics":
+        """From a table with replicates. An estimate that the replicates scatter about is kept."""
+        log10, error = float(point.rows[0, LN_Z]) / LN10, point.error
+        if not sampled and error == 0:
+            z = Quantity.exactly(log10, engine)
+        else:
+            scatter = float(half_width(point.rows[:, LN_Z])) if len(point.rows) > REPLICATES else 0
+            z = Quantity(Estimate.within(log10, scatter if scatter > WIDEST else error, engine))
+        columns = point.rows[:, [MEAN, VARIANCE, ENTROPY]]
+        margins = half_width(columns) + (0 if math.isfinite(error) else math.inf)
+        return Thermodynamics(z, *map(Measured, columns[0].tolist(), margins.tolist()))
+
+    def beside(self, other: "Thermodynamics") -> "Thermodynamics":
+        """Of this system and an independent one that is known exactly: all but Z adds up."""
+        assert other.z.exact and other.z.lower is not None
+        if other.z.lower.log10 == -math.inf:
+            return other
+        pairs = (self.mean, other.mean), (self.variance, other.variance)
+        moments = [Measured(a.value + b.value, a.margin) for a, b in pairs]
+        entropy = Measured(self.entropy.value + other.entropy.value, self.entropy.margin)
+        return Thermodynamics(self.z.times(other.z.lower.log10), moments[0], moments[1], entropy)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PartitionFindings(Findings):
+    """`points` has an entry for each B of the question."""
+
+    subject = "Z"
+
+    points: list[Thermodynamics]
+
+    @classmethod
+    def infeasible(cls, betas: Iterable[float], engine: str) -> Self:
+        """It is proved that no assignment meets the hard constraints, so Z is 0."""
+        return cls(points=[Thermodynamics(Quantity.exactly(-math.inf, engine)) for _ in betas])
+
+    @property
+    def exact(self) -> bool:
+        return all(point.z.exact for point in self.points)
+
+    @property
+    def error(self) -> float:
+        return max(point.z.error for point in self.points)
+
+    def with_bounds_of(self, *others: "PartitionFindings") -> Self:
+        columns = zip(self.points, *(other.points for other in others), strict=True)
+        points = [
+            replace(own, z=own.z.with_bounds_of(*(point.z for point in rest)))
+            for own, *rest in columns
+        ]
+        return replace(self, points=points)
+
+    def reconciled(self) -> Self:
+        """The moments come from the same samples as the estimate, and are withdrawn with it."""
+        checked = [reconcile(point.z, self.subject) for point in self.points]
+        points = [
+            Thermodynamics(z) if doubts else replace(point, z=z)
+            for point, (z, doubts) in zip(self.points, checked, strict=True)
+        ]
+        first = next((doubts for _, doubts in checked if doubts), ())
+        return replace(self, points=points).doubting(*first)
+
+
+@dataclass(frozen=True)
+class PartitionQuestion(Question[PartitionFindings, Partition]):
+    name = "partition"
+
+    betas: tuple[float, ...] = (1.0,)
+
+    def pose(self, problem: Problem) -> Problem:
+        return by_energy(problem)
+
+    def identity(self) -> dict[str, Any]:
+        return {**super().identity(), "beta": self.betas}
+
+    def result(
+        self, problem: Problem | None, findings: PartitionFindings, header: Header
+    ) -> Partition:
+        points = findings.points
+        header["engines"] = list(engines_of(*(point.z for point in points))) or header["engines"]
+        rows = map(_row, self.betas, points)
+        return Partition(**header, **Partition._columns(list(rows)))
+
+
+def _row(beta: float, point: Thermodynamics) -> dict[str, Any]:
+    row: dict[str, Any] = {"beta": beta, **bounds_of(point.z)}
+    ends: Iterable[float] = (math.nan, -math.inf, math.inf)
+    engine = None
+    if it := point.z.estimate:
+        ends, engine = (it.log10, it.low, it.high), it.engine
+    elif point.z.exact and point.z.lower:
+        ends, engine = [point.z.lower.log10] * 3, point.z.lower.engine
+    row |= dict(zip(("log10_z", "log10_low", "log10_high"), ends, strict=True), engine=engine)
+    variance, spread = point.variance
+    capacity = Measured(beta**2 * variance, beta**2 * spread if beta else 0.0)
+    derived = {"mean_energy": point.mean, "heat_capacity": capacity, "entropy": point.entropy}
+    for name, (value, margin) in derived.items():
+        low, high = (-np.inf, np.inf) if math.isnan(value) else (value - margin, value + margin)
+        row |= {name: value, f"{name}_low": low, f"{name}_high": high}
+    return row

@@ -1,0 +1,233 @@
+"""The table of methods. Help, docs, refusals and the cross test are all made from it.
+
+A row names a module of this package, which is imported only when the method runs. The module has a
+function for each question of the row, named after the question, and may have `configure`:
+
+    def configure(method: str, options: MethodOptions) -> Settings
+    def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> Findings
+
+A method that answers different questions in different ways has a row for each way.
+"""
+
+from dataclasses import dataclass
+
+from doscount.errors import check_choice
+from doscount.model.features import Feature
+
+
+@dataclass(frozen=True)
+class Method:
+    """One row.
+
+    Attributes:
+        gives: what kind of answer, for people.
+        takes: the features that it understands. `solve` encodes the others away, or refuses.
+        options: its own, from `MethodOptions`.
+        refuses: the shared options that mean nothing to it.
+        open_ended: it has no end of its own, so with no budget it stops at 5% or after 60 s.
+    """
+
+    name: str
+    module: str
+    questions: tuple[str, ...]
+    gives: str
+    summary: str
+    takes: frozenset[Feature] = frozenset()
+    options: tuple[str, ...] = ()
+    refuses: tuple[str, ...] = ()
+    open_ended: bool = False
+
+
+EVERYTHING = frozenset(Feature)
+ENERGIES = frozenset({Feature.SOFT_WEIGHTS, Feature.HARD_CONSTRAINTS, Feature.LINEAR})
+FLIPS = ENERGIES | {Feature.LITERAL_WEIGHTS}
+INTEGER_PROGRAMS = frozenset({Feature.LINEAR, Feature.MANY_VALUES})
+
+WANG_LANDAU = ("saturate", "initial_factor", "reduction", "flatness", "rounds", "check_every")
+RESTRICTING = ("trials", "samples", "cutoff", "residual")
+SAMPLECOUNT = ("confidence", "slack", "group", *RESTRICTING)
+SPLITTING = ("particles", "rho", "sweeps", "replicas")
+
+METHODS = (
+    Method(
+        "auto",
+        "auto.density",
+        ("estimate", "partition"),
+        gives="the best it can",
+        summary="Exact where that is cheap, part by part; else the better sampler.",
+        takes=EVERYTHING,
+        options=("saturate",),
+        open_ended=True,
+    ),
+    Method(
+        "auto",
+        "counting.auto",
+        ("count",),
+        gives="the best it can",
+        summary="Exact counters, estimators and bounds, side by side.",
+        takes=EVERYTHING,
+        options=SAMPLECOUNT,
+        open_ended=True,
+    ),
+    Method(
+        "exact",
+        "density.methods",
+        ("estimate", "partition"),
+        gives="exact",
+        summary="Tries every assignment of each component, up to 32 variables.",
+        takes=ENERGIES,
+        options=("saturate",),
+    ),
+    Method(
+        "exact",
+        "counting.exact",
+        ("count",),
+        gives="exact",
+        summary="Search with components and caching; Ganak, where it is installed.",
+        takes=EVERYTHING,
+    ),
+    Method(
+        "walk",
+        "density.methods",
+        ("estimate", "count", "partition"),
+        gives="estimate",
+        summary="Transition-matrix Monte Carlo: a random walk that visits all energies alike.",
+        takes=FLIPS,
+        options=("saturate",),
+        open_ended=True,
+    ),
+    Method(
+        "walk",
+        "density.sample",
+        ("sample",),
+        gives="heuristic samples",
+        summary="Keeps assignments that the walk passes.",
+        takes=ENERGIES,
+        open_ended=True,
+    ),
+    Method(
+        "flatsat",
+        "density.methods",
+        ("estimate", "count", "partition"),
+        gives="estimate",
+        summary="MCMC-FlatSat: Wang-Landau sampling (Ermon, Gomes and Selman 2010).",
+        takes=FLIPS,
+        options=WANG_LANDAU,
+    ),
+    Method(
+        "focused",
+        "density.methods",
+        ("estimate", "count", "partition"),
+        gives="estimate",
+        summary="FocusedFlatSAT: flips aimed at violated clauses (Ermon and others 2011).",
+        takes=FLIPS,
+        options=(*WANG_LANDAU, "focus"),
+    ),
+    Method(
+        "uniform",
+        "density.methods",
+        ("estimate",),
+        gives="baseline",
+        summary="Random assignments, which show only the common energies.",
+        takes=ENERGIES,
+        options=("saturate",),
+    ),
+    Method(
+        "metropolis",
+        "density.methods",
+        ("estimate",),
+        gives="baseline",
+        summary="A chain at one temperature, reweighted.",
+        takes=ENERGIES - {Feature.HARD_CONSTRAINTS},
+        options=("saturate", "temperature"),
+    ),
+    Method(
+        "gibbs",
+        "density.gibbs",
+        ("partition",),
+        gives="baseline",
+        summary="A product of ratios from Gibbs chains, at rising B.",
+        takes=ENERGIES,
+        options=("saturate",),
+    ),
+    Method(
+        "planar",
+        "density.planar",
+        ("partition",),
+        gives="exact",
+        summary="Only for an open Ising grid with no field.",
+        takes=ENERGIES,
+        options=("saturate",),
+    ),
+    Method(
+        "samplecount",
+        "counting.samplecount",
+        ("count",),
+        gives="lower bound",
+        summary="Fixes balanced variables by coin tosses (Gomes and others 2007).",
+        options=SAMPLECOUNT,
+        refuses=("rel_error",),
+    ),
+    Method(
+        "approxcount",
+        "counting.approxcount",
+        ("count",),
+        gives="baseline",
+        summary="Multiplies sampled shares, with no guarantee (Wei and Selman 2005).",
+        options=RESTRICTING,
+        refuses=("rel_error",),
+    ),
+    Method(
+        "ssm",
+        "splitting.methods",
+        ("count",),
+        gives="estimate",
+        summary="The smoothed splitting method (Cérou, Guyader, Rubinstein and Vaisman 2011).",
+        options=(*SPLITTING, "splits", "smoothing", "levels", "iid"),
+    ),
+    Method(
+        "splitting",
+        "splitting.methods",
+        ("count",),
+        gives="estimate",
+        summary="Multilevel splitting on the number of satisfied constraints.",
+        takes=INTEGER_PROGRAMS,
+        options=SPLITTING,
+    ),
+    Method(
+        "enhanced",
+        "splitting.methods",
+        ("count",),
+        gives="estimate",
+        summary="Splitting with screening and cloning.",
+        takes=INTEGER_PROGRAMS,
+        options=(*SPLITTING, "splits"),
+    ),
+    Method(
+        "direct",
+        "splitting.methods",
+        ("count",),
+        gives="lower bound",
+        summary="The number of distinct solutions that enhanced splitting meets.",
+        takes=INTEGER_PROGRAMS,
+        options=(*SPLITTING, "splits"),
+    ),
+)
+
+
+def methods_for(question: str) -> dict[str, Method]:
+    """By name. The first is the default."""
+    return {row.name: row for row in METHODS if question in row.questions}
+
+
+def method_named(name: str, question: str) -> Method:
+    rows = methods_for(question)
+    check_choice("method", name, rows)
+    return rows[name]
+
+
+def takes_in_words(row: Method) -> str:
+    lacking = [feature for feature in Feature if feature not in row.takes]
+    if len(lacking) < 3:
+        return f"all but {' and '.join(lacking)}" if lacking else "everything"
+    return ", ".join(feature for feature in Feature if feature in row.takes) or "clauses only"
