@@ -64,7 +64,9 @@ class Likelihood:
             for part in self.parts
         ]
         paid = np.full((len(parts[0].ln_counts), 1), held @ self.data)  # a constant of ln P(data)
-        return Likelihood([*parts, Joint(np.zeros((1, np.sum(~fixed))), paid)], self.data[~fixed])
+        return Likelihood(
+            [*parts, Joint(np.zeros((1, int(np.sum(~fixed)))), paid)], self.data[~fixed]
+        )
 
     def maximised(self, centre: FloatArray, spread: float) -> FloatArray:
         """The best weights under a Gaussian prior, by Newton's method in a trust region."""

@@ -172,7 +172,7 @@ def test_unknown_directives_are_quoted_and_prose_is_silent(line, warns):
         ("1 P(x)", {"facts": "0.3 P(A)"}, "probability"),
         ("1 P(x)", {"query": "Z"}, "--query.*'Z' is not declared"),
         ("1 P(x)", {"query": "P(Z)"}, "'Z' is not a 't'"),
-        ("1 P(x)", {"query": 7}, "names of predicates"),
+        ("1 P(x)", {"query": 7}, "a predicate should come"),
         ("1 EXIST x P(x)", {"facts": "P(C)\n---\nP(D)", "format": "alchemy"}, "square brackets"),
         ('#include "facts.db"', {}, "--evidence"),
     ],

@@ -55,7 +55,7 @@ def take_expression(statement: Statement, expression: str) -> Weight:
         statement.at += 1
     try:
         value = _value(ast.parse(expression, mode="eval").body)
-        if abs(value) <= MAX_WEIGHT:
+        if -MAX_WEIGHT <= value <= MAX_WEIGHT:
             return value
     except (ArithmeticError, ValueError, TypeError):
         pass

@@ -37,11 +37,7 @@ class Query:
 
 
 def read_query(query: str | Iterable[str], network: Network) -> Query:
-    words = (
-        [query] if isinstance(query, str) else list(query) if isinstance(query, Iterable) else [0]
-    )
-    if not all(isinstance(word, str) for word in words):
-        raise InputError("--query takes names of predicates, as in 'Smokes,Cancer'")
+    words = query if isinstance(query, Iterable) and not isinstance(query, str) else [query]
     found = Query()
     for statement in statements(clean_text(",".join(map(str, words)).encode(), "--query")):
         while not statement.finished:

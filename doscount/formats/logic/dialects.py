@@ -148,8 +148,9 @@ def _outlasted_parenthesis(tokens: Sequence[Token]) -> str:
             expected += 2
         elif symbol == "(":
             owners.append(quantifier if at == expected else "")
-        elif symbol == ")" and owners and (owner := owners.pop()):
-            if symbols[at + 1] in CONNECTIVES:
+        elif symbol == ")" and owners:
+            owner = owners.pop()
+            if owner and symbols[at + 1] in CONNECTIVES:
                 return owner
     return ""
 
