@@ -1,4 +1,5 @@
-"""Counting models: exactly, or by sampling them and narrowing the formula down.
+"""Counting models: exactly, or by sampling them and fixing variables.
 
-Read in this order: `cnf`, `exact`; `walksat`, `samplesat`; `descent`, `approxcount`, `samplecount`.
+Read in this order: `cnf`, `exact`; `walksat`, `samplesat`; `decimation`, `approxcount`,
+`samplecount`.
 """

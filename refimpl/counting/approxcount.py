@@ -9,11 +9,11 @@ import math
 
 from ..stream import Stream
 from .cnf import simplify
-from .descent import Descent
+from .decimation import Decimation
 
 
-class ApproxCountTrial(Descent):
-    def narrow(self, stream: Stream) -> None:
+class ApproxCountTrial(Decimation):
+    def decimate(self, stream: Stream) -> None:
         variable = stream.below(self.cnf.variables)
         values = self.models[:, variable]
         majority = int(2 * int(values.sum()) >= len(values))

@@ -8,7 +8,13 @@ Three rules count every formula (Bayardo and Pehoushek 2000; Sang and others 200
 
 With literal weights, a model counts as the product of the weights of its literals. Under a
 projection we branch on the shown variables first, and ask of a component with none only whether
-it has a model. The recursion is kept on a stack of our own, so that it can pause and go deep.
+it has a model.
+
+Departures from the textbook's three lines of recursion, and what each buys:
+
+- The recursion is kept on a stack of our own: it can pause, and go deep.
+- Weights are scaled to whole numbers: the count is exact, and no fraction is reduced on the way.
+- A component's key leaves out the clauses that are still whole: short keys, so a larger cache.
 """
 
 import math

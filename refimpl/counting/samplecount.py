@@ -6,8 +6,13 @@ probability 2^-s, so 2^s times the residual count has the true count as its mean
 the questions were chosen. By Markov's inequality it exceeds 2^slack times the truth with
 probability at most 2^-slack, and all of t trials do with probability at most 2^(-slack * t).
 
-Unlike the paper, we toss only when the samples hold both answers, and sample harder until they
-do. That is decided before the coin, so the theorem stands, and no trial ends with no model.
+Departures from the paper, and what each buys. All are settled before a coin, so the theorem stands.
+
+- We toss only when the samples hold both answers, and sample harder until they do: no trial ends
+  with no model, which would make the least of the trials 0.
+- Pairs are sought among the 128 most balanced variables: a step does not cost the square of all.
+- Trials may be averaged in groups, and the groups combined by their geometric mean: the same
+  guarantee for a closer bound.
 """
 
 import math
@@ -20,12 +25,12 @@ from numpy.typing import NDArray
 from ..formula import IntArray
 from ..stream import Stream
 from .cnf import replace, simplify
-from .descent import Descent, Models
+from .decimation import Decimation, Models
 
 PAIRED = 128  # pairs are sought among this many variables, the most balanced ones
 
 
-class Question(NamedTuple):
+class Split(NamedTuple):
     """Is `variable` true? Or, if `other` is given, do the two differ?"""
 
     variable: int
@@ -37,36 +42,36 @@ class Question(NamedTuple):
         return models[:, self.variable] ^ models[:, self.other]
 
 
-class SampleCountTrial(Descent):
-    def narrow(self, stream: Stream) -> None:
-        question = most_balanced(self.models, stream)
+class SampleCountTrial(Decimation):
+    def decimate(self, stream: Stream) -> None:
+        split = most_balanced(self.models, stream)
         coin = Stream((*self.name, self.restrictions, 1)).below(2)  # no sampler sees this stream
-        self.impose(question, coin)
+        self.impose(split, coin)
 
-    def impose(self, question: Question, coin: int) -> None:
-        """Keep the models that answer the question as the coin did."""
-        if question.other is None:
-            remainder = simplify(self.cnf, 2 * question.variable + coin)
+    def impose(self, split: Split, coin: int) -> None:
+        """Keep the models that answer as the coin did."""
+        if split.other is None:
+            remainder = simplify(self.cnf, 2 * split.variable + coin)
         else:
-            remainder = replace(self.cnf, question.other, 2 * question.variable + 1 - coin)
+            remainder = replace(self.cnf, split.other, 2 * split.variable + 1 - coin)
         self.log2_factor += 1
-        self.restrict(remainder, question.answers(self.models) == coin)
+        self.restrict(remainder, split.answers(self.models) == coin)
 
 
-def most_balanced(models: Models, stream: Stream) -> Question:
+def most_balanced(models: Models, stream: Stream) -> Split:
     """The variable or pair that splits the models most evenly. A variable wins a tie."""
     imbalance = np.abs(2 * models.sum(axis=0) - len(models))
     variable = any_least(imbalance, stream)
     if imbalance[variable] <= 1:
-        return Question(variable)
+        return Split(variable)
     paired = np.argsort(imbalance, kind="stable")[:PAIRED]
     bits = np.packbits(models[:, paired], axis=0)  # eight models to a byte
     differing = np.bitwise_count(bits[:, :, None] ^ bits[:, None, :]).sum(axis=0, dtype=np.int64)
     pair_imbalance = np.abs(2 * differing - len(models))
     first, second = divmod(any_least(pair_imbalance, stream), len(paired))
     if pair_imbalance[first, second] < imbalance[variable]:
-        return Question(int(paired[first]), int(paired[second]))
-    return Question(variable)
+        return Split(int(paired[first]), int(paired[second]))
+    return Split(variable)
 
 
 def any_least(values: IntArray, stream: Stream) -> int:

@@ -3,6 +3,8 @@
 WalkSAT reaches models quickly, but some far more often than others. Metropolis moves at a fixed
 temperature favour no model over another, but are slow to find one. So mix the two until a model
 is reached, and then roam among its neighbours. Nothing guarantees that the result is uniform.
+
+A proposal may also be to stay put, which lets a walk among free variables reach both parities.
 """
 
 import math

@@ -3,6 +3,9 @@
 Pick a violated clause. If flipping one of its variables breaks no other clause, flip that one.
 Otherwise flip, with probability `noise`, any of them, or else one that breaks the fewest. The
 search cannot tell that a formula has no model: it just never ends.
+
+The textbook counts what a flip would break when it needs to know. We keep those counts up to date
+instead, so that choosing costs one look-up for each variable of the clause.
 """
 
 from typing import Final, final

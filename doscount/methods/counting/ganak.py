@@ -3,17 +3,30 @@
 import contextlib
 import importlib.util
 import json
+import math
 import subprocess
 import sys
 import tempfile
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Future
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Self
+from typing import IO
 
+from doscount.methods.counting import ganak_child
+from doscount.methods.findings import Quantity
+from doscount.methods.questions.count import CountFindings
 from doscount.model.problem import Problem
+from doscount.numerals import log10_of
 from doscount.refimpl.counting.exact import product
 
-RANGE = 900  # a double holds 2^-RANGE to 2^RANGE with all its digits
+ENGINE = "Ganak"
+# Its cache knows a component by a hash, and two may collide. This is the figure that its authors
+# give as usual; pyganak neither reports the figure of a run nor lets the hashing be turned off.
+CONFIDENCE = 1 - 1e-9
+ABSENT = 'Ganak might finish this count, but is not installed: pip install ".[solvers]"'
 
 
 def home() -> Path | None:
@@ -24,92 +37,98 @@ def home() -> Path | None:
     return Path(spec.origin).parents[1 if spec.submodule_search_locations else 0]
 
 
-def can_count(problem: Problem) -> bool:
+def takes(clauses: Problem) -> bool:
     """Weights reach Ganak as doubles, whose rounding is harmless only if nothing cancels."""
-    weights = problem.literal_weights
-    return (
-        problem.formula.linear is None
-        and all(weight >= 0 and weight + weights[-key] > 0 for key, weight in weights.items())
-        and all(not 0 < weight * 2**RANGE < weights[-key] for key, weight in weights.items())
-        and home() is not None
+    weights = clauses.literal_weights
+    return all(
+        weight >= 0
+        and (weight or weights[-literal])
+        and not 0 < weight * 2**ganak_child.RANGE < weights[-literal]
+        for literal, weight in weights.items()
     )
 
 
-class Ganak:
-    """A context in which Ganak counts a problem. Leaving it ends the process."""
+@contextlib.contextmanager
+def counting(clauses: Problem) -> Iterator[Future[CountFindings]]:
+    """Ganak counts a problem of plain clauses meanwhile. Leaving the context ends its process.
 
-    def __init__(self, problem: Problem) -> None:
-        shown = problem.projection
-        self.job: dict[str, Any] = {
-            "variables": problem.variables,
-            "clauses": problem.formula.clauses(),
-            "shown": None if shown is None else list(shown),
-            "weights": [],
-        }
-        self.scale = self._weigh(problem) if problem.literal_weights else Fraction(1)
+    If it fails, the findings hold no count, and a doubt that gives the cause.
+    """
+    job, scale = job_for(clauses)
+    with contextlib.ExitStack() as cleanup:
+        output = cleanup.enter_context(tempfile.TemporaryFile())
+        errors = cleanup.enter_context(tempfile.TemporaryFile())
+        process = subprocess.Popen(
+            [sys.executable, "-PS", ganak_child.__file__, str(home())],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=errors,
+        )
+        future: Future[CountFindings] = Future()
 
-    def _weigh(self, problem: Problem) -> Fraction:
-        """Scale the weights so that the count fits in a double; return what undoes that.
+        def attend() -> None:
+            assert process.stdin is not None
+            with contextlib.suppress(OSError), process.stdin:  # a dead child reads nothing
+                process.stdin.write(json.dumps(job).encode() + b"\n")
+                for numbers in (clauses.formula.starts, clauses.formula.literals):
+                    process.stdin.write(numbers.astype("=i8").tobytes())
+                process.stdin.flush()
+                process.wait()
+            status = process.wait()
+            future.set_result(failure(status, errors) if status else answer(output, scale))
 
-        The two weights of a variable are made to add up to 1. Extra variables, forced to be true,
-        then bring the weight of all assignments together to 2^RANGE.
-        """
-        job, weights = self.job, problem.literal_weights
-        for literal, weight in weights.items():
-            job["weights"].append([literal, float(weight / (weight + weights[-literal]) or 1)])
-            if weight == 0:
-                job["clauses"].append([-literal])
-        counted = problem.variables if problem.projection is None else len(problem.projection)
-        shift = left = RANGE - (counted - len(weights) // 2)
-        while left:
-            part = max(left, -RANGE)
-            left -= part
-            extra = job["variables"] = job["variables"] + 1
-            job["clauses"].append([extra])
-            job["weights"] += [[extra, 2.0**part], [-extra, 1.0]]
-            if job["shown"] is not None:
-                job["shown"].append(extra)
-        sums = [weight + weights[-literal] for literal, weight in weights.items() if literal > 0]
-        top, bottom = [it.numerator for it in sums], [it.denominator for it in sums]
-        return Fraction(product(top), product(bottom)) / Fraction(2) ** shift
+        thread = threading.Thread(target=attend, daemon=True)
+        thread.start()
+        cleanup.callback(thread.join)
+        cleanup.callback(process.kill)
+        yield future
 
-    def __enter__(self) -> Self:
-        with contextlib.ExitStack() as cleanup:
-            self.output = cleanup.enter_context(tempfile.TemporaryFile())
-            script = Path(__file__).with_name("ganak_child.py")
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", str(script), str(home())],
-                stdin=subprocess.PIPE,
-                stdout=self.output,
-                stderr=subprocess.DEVNULL,
-            )
-            cleanup.callback(self._end)
-            assert self.process.stdin is not None
-            with contextlib.suppress(OSError):  # a child that is dead already has no answer
-                self.process.stdin.write(json.dumps(self.job).encode() + b"\n")
-                self.process.stdin.flush()
-            self._cleanup = cleanup.pop_all()
-        return self
 
-    def __exit__(self, *error: object) -> None:
-        self._cleanup.close()
+def job_for(problem: Problem) -> tuple[ganak_child.Job, Fraction]:
+    """The job, and what to multiply its answer by.
 
-    def _end(self) -> None:
-        self.process.kill()
-        self.process.communicate()
+    A variable's weights are divided by the larger. Where they are equal or one is 0, none is left.
+    """
+    weights, units, scales = [], [], []
+    least = guess = 0.0
+    for variable in (literal for literal in problem.literal_weights if literal > 0):
+        light, heavy = sorted((variable, -variable), key=problem.literal_weights.__getitem__)
+        scales.append(problem.literal_weights[heavy])
+        ratio = problem.literal_weights[light] / scales[-1]
+        if ratio == 0:
+            units.append(heavy)
+        elif ratio < 1:
+            weights += [(light, float(ratio)), (heavy, 1.0)]
+            least += math.log2(ratio)
+        if (
+            abs(scales[-1] * (1 + ratio) - 1) < 1e-3
+        ):  # probabilities add up; others are mostly fixed
+            guess += math.log2(1 + ratio)
+    job = ganak_child.Job(
+        variables=problem.variables,
+        clauses=problem.formula.constraints,
+        literals=len(problem.formula.literals),
+        units=units,
+        shown=None if problem.projection is None else list(problem.projection),
+        weights=weights,
+        magnitudes=(math.floor(least), round(guess), problem.variables),
+    )
+    tops, bottoms = [it.numerator for it in scales], [it.denominator for it in scales]
+    return job, Fraction(product(tops), product(bottoms))
 
-    def has_ended(self, patience: float) -> bool:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(patience)
-        return self.process.returncode is not None
 
-    def answer(self) -> int | Fraction | None:
-        """After it has ended: the count, or None if it failed. A `Fraction` has been rounded."""
-        if self.process.returncode != 0:
-            return None
-        self.output.seek(0)
-        text = self.output.read().decode()
-        if text == "0x0" or not self.job["weights"]:
-            return int(text, 16)
-        count = float.fromhex(text)
-        return Fraction(count) * self.scale if 2.0**-RANGE < count < 2.0 ** (RANGE + 1) else None
+def answer(output: IO[bytes], scale: Fraction) -> CountFindings:
+    output.seek(0)
+    number, shift = output.read().decode().split()
+    found = CountFindings(details={"counter": ENGINE})
+    if "p" not in number:
+        return found.exactly(int(number, 16) * scale, ENGINE, CONFIDENCE, details=found.details)
+    log10 = math.log10(float.fromhex(number)) + int(shift) * math.log10(2) + log10_of(scale)
+    return replace(found, value=Quantity.exactly(log10, ENGINE, CONFIDENCE))
+
+
+def failure(status: int, errors: IO[bytes]) -> CountFindings:
+    errors.seek(0)
+    last_words = errors.read().decode(errors="replace").strip().rpartition("\n")[2][:200]
+    cause = last_words or f"exit status {status}, perhaps for lack of memory"
+    return CountFindings(doubts=(f"Ganak failed: {cause}",))

@@ -1,44 +1,103 @@
 """The process in which Ganak runs. It is started as a script, and imports nothing of ours.
 
-Its argument is the folder that holds pyganak. It reads one line of JSON, and prints the count in
-hexadecimal. The parent keeps its standard input open, so the end of that means the parent is gone.
+Its argument is the folder that holds pyganak. It reads a line of JSON, and then the clauses' starts
+and literals as 64-bit integers. It prints a number in hexadecimal and a power of two, whose product
+is the count. The parent keeps its standard input open, so the end of that means the parent is gone.
 """
 
+import itertools
 import json
 import os
 import sys
 import threading
-from typing import Any
+from array import array
+from collections.abc import Callable
+from typing import Any, TypedDict
+
+RANGE = 1000  # a double holds 2^-RANGE to 2^RANGE with all its digits
+
+
+class Job(TypedDict):
+    variables: int
+    clauses: int  # how many
+    literals: int
+    units: list[int]
+    shown: list[int] | None
+    weights: list[tuple[int, float]]
+    magnitudes: tuple[int, int, int]  # log2 of a weighted count: at least, perhaps, at most
 
 
 def main() -> None:
+    sys.set_int_max_str_digits(0)  # pyganak reads its count from decimal text
     sys.path.append(sys.argv[1])
     import pyganak
 
-    job = json.loads(sys.stdin.buffer.readline())
+    job: Job = json.loads(sys.stdin.buffer.readline())
+    starts = array("q", sys.stdin.buffer.read(8 * (job["clauses"] + 1)))
+    literals = array("q", sys.stdin.buffer.read(8 * job["literals"]))
     threading.Thread(target=follow_parent, daemon=True).start()
+
+    def loaded(counter: Any, shown: list[int] | None) -> Any:
+        counter.new_vars(job["variables"])
+        counter.add_clauses(literals[start:end] for start, end in itertools.pairwise(starts))
+        counter.add_clauses([unit] for unit in job["units"])
+        if shown is not None:
+            counter.set_sampling_set(shown)
+        return counter
+
     answer = os.dup(1)
-    os.dup2(2, 1)  # Ganak prints even when told not to
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Ganak prints even when told not to
     if job["weights"]:
-        weighted = loaded(pyganak.WeightedCounter(), job, job["shown"])
-        for literal, weight in job["weights"]:
-            weighted.set_lit_weight(literal, weight)
-        count = weighted.count()
-        # A zero may be an underflow, unless the formula has no model at all.
-        text = count.hex() if count or loaded(pyganak.Counter(), job, []).count() else "0x0"
+        text = weighted_count(
+            lambda shift: scaled_count(loaded(pyganak.WeightedCounter(), None), job, shift),
+            lambda: bool(loaded(pyganak.Counter(), []).count()),
+            *job["magnitudes"],
+        )
     else:
-        text = hex(loaded(pyganak.Counter(), job, job["shown"]).count())
-    with open(answer, "w") as file:
-        file.write(text)
+        text = f"{loaded(pyganak.Counter(), job['shown']).count():#x} 0"
+    with open(answer, "w") as output:
+        output.write(text)
     os._exit(0)
 
 
-def loaded(counter: Any, job: dict[str, Any], shown: list[int] | None) -> Any:
-    counter.new_vars(job["variables"])
-    counter.add_clauses(job["clauses"])
-    if shown is not None:
-        counter.set_sampling_set(shown)
-    return counter
+def weighted_count(
+    scaled: Callable[[int], float], has_model: Callable[[], bool], least: int, guess: int, most: int
+) -> str:
+    """Ganak computes with exponents of any size, but hands back a double. So a count that is out
+    of range is asked for again, with ever longer strides towards it, and then by bisection.
+    """
+    stride = RANGE
+    while least <= most:
+        shift = min(max(guess, least + RANGE), most - RANGE)
+        count = scaled(shift)
+        if 2.0 ** -(RANGE + 8) < count < 2.0 ** (RANGE + 8):
+            return f"{count.hex()} {shift}"
+        if count == 0 and stride == RANGE and not has_model():
+            return "0x0 0"
+        if count < 1:
+            most = shift - RANGE
+            guess = max(most - stride, (least + most) // 2)
+        else:
+            least = shift + RANGE
+            guess = min(least + stride, (least + most) // 2)
+        stride *= 2
+    raise ArithmeticError("no scale brings the weighted count into range")
+
+
+def scaled_count(counter: Any, job: Job, shift: int) -> float:
+    """The weighted count over 2^shift, by the weights of extra variables that must be true."""
+    for literal, weight in job["weights"]:
+        counter.set_lit_weight(literal, weight)
+    extra = job["variables"]
+    while shift:
+        part = max(-RANGE, min(shift, RANGE))
+        shift, extra = shift - part, extra + 1
+        counter.add_clause([extra])
+        counter.set_lit_weight(extra, 2.0**-part)
+        counter.set_lit_weight(-extra, 1.0)
+    if job["shown"] is not None:
+        counter.set_sampling_set([*job["shown"], *range(job["variables"] + 1, extra + 1)])
+    return float(counter.count())
 
 
 def follow_parent() -> None:
@@ -48,4 +107,8 @@ def follow_parent() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except Exception as error:
+        print(f"{type(error).__name__}: {error}", file=sys.stderr, flush=True)
+        os._exit(1)

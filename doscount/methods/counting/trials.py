@@ -1,4 +1,4 @@
-"""Descents as tasks: on all cores or a cluster, a slice at a time, under a budget.
+"""Trials of SampleCount and ApproxCount as tasks: on all cores, a slice at a time, under a budget.
 
 A trial is plain data between slices, so it can travel and be saved. Slices end between rounds,
 and each round has random numbers of its own, so a trial does not notice how it was sliced.
@@ -6,27 +6,41 @@ and each round has random numbers of its own, so a trial does not notice how it 
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
-import numpy as np
-
+from doscount.errors import check_whole
 from doscount.methods.counting.exact import Attempt
+from doscount.methods.findings import Bound, Quantity
+from doscount.methods.questions.count import CountFindings
 from doscount.model.problem import Problem
-from doscount.refimpl.counting.descent import Descent, Opening, Settings
+from doscount.refimpl.counting.decimation import Decimation, InitialSampling, Settings, Snapshot
 from doscount.refimpl.formula import Formula
 from doscount.runs.backend import twin
 from doscount.runs.run import Run, Stopped
 
+LOG10_2 = math.log10(2)
+MAX_TRIALS = 100_000
 SLICE_SECONDS = 1.0
 CHUNK = 20_000  # steps between looks at the clock
-OPENING, PILOTS, TRIALS = range(3)  # the stages, as they are numbered in the streams' names
+INITIAL, PILOTS, TRIALS = range(3)  # the stages, as they are numbered in the streams' names
 STREAMS = 4001  # sets these streams apart from those of other methods in the same run
+SAVED = "descents"  # the key in a checkpoint
+
+
+def checked_settings(options: Mapping[str, Any], samples: int) -> Settings:
+    """`samples` is the method's default."""
+    given = {name: value for name, value in options.items() if value is not None}
+    return Settings(
+        samples=check_whole("samples", given.get("samples", samples), 2, 10_000),
+        cutoff=check_whole("cutoff", given.get("cutoff", Settings.cutoff), 1, 10**10),
+        residual=check_whole("residual", given["residual"], 0) if "residual" in given else None,
+    )
 
 
 class Trial(TypedDict):
-    """How far a descent has got."""
+    """How far a trial has got."""
 
     done: bool
     count: str | None  # of the residual formula, in hexadecimal
@@ -34,17 +48,34 @@ class Trial(TypedDict):
     restrictions: int
     steps: int
     seconds: float
-    state: dict[str, Any] | None  # None before the start; dropped at the end, except by an opening
+    state: Snapshot | None  # None before the start; dropped at the end, but for the first stage
+
+
+class Plan(TypedDict):
+    """The parameters of SampleCount's theorem: `trials` groups, each of `group` trials."""
+
+    confidence: float
+    slack: float
+    trials: int
+    group: int
+    combined: str  # "least" or "geometric mean"
+
+
+class Record(TypedDict):
+    """What a checkpoint holds."""
+
+    stages: list[list[Trial]]
+    plan: NotRequired[Plan]
 
 
 @dataclass(frozen=True)
 class Job:
     """What the trials of one stage share."""
 
-    kind: type[Descent]
+    kind: type[Decimation]
     settings: Settings
     backend: str
-    start: Formula | dict[str, Any]
+    start: Formula | Snapshot
     allowance: float  # steps for each trial, fixed before any of them starts
 
 
@@ -58,110 +89,109 @@ def work(
     started = time.monotonic()
     if sent is not None and (seconds := seconds - (time.time() - sent)) <= 0:
         return trial
-    descent = revive(job, name, trial["state"] or job.start)
-    descent.steps = trial["steps"]
-    while not descent.done and descent.steps < job.allowance:
-        descent.advance(int(min(CHUNK, job.allowance - descent.steps)))
-        spent = time.monotonic() - started
-        if spent >= seconds or (spent >= SLICE_SECONDS and descent.between_rounds):
-            break
-    residual = job.settings.residual or 0
-    if descent.done and descent.count is None and descent.cnf.variables <= residual:
-        count_residual(descent, job, seconds - (time.monotonic() - started))
-    return {
-        "done": descent.done,
-        "count": None if descent.count is None else hex(descent.count << descent.free),
-        "log2_value": descent.log2_value(),
-        "restrictions": descent.restrictions,
-        "steps": descent.steps,
-        "seconds": trial["seconds"] + time.monotonic() - started,
-        "state": descent.state() if job.kind is Opening or not descent.done else None,
-    }
-
-
-def revive(job: Job, name: tuple[int, ...], start: Formula | dict[str, Any]) -> Descent:
-    kind = twin(job.kind, job.backend)
+    kind, start = twin(job.kind, job.backend), trial["state"] or job.start
     if isinstance(start, Formula):
-        return kind(start, name, job.settings)
-    weights = np.ones(len(start["starts"]) - 1, dtype=np.int64)
-    formula = Formula(start["models"].shape[1], start["starts"], start["literals"], weights)
-    descent = kind(formula, name, job.settings)
-    descent.restore(start)
-    return descent
+        decimation = kind(start, name, job.settings)
+    else:
+        decimation = kind.resumed(start, name, job.settings)
+    decimation.steps = trial["steps"]
+    while not decimation.done and decimation.steps < job.allowance:
+        decimation.advance(int(min(CHUNK, job.allowance - decimation.steps)))
+        spent = time.monotonic() - started
+        if spent >= seconds or (spent >= SLICE_SECONDS and decimation.between_rounds):
+            break
+    is_residual = decimation.cnf.variables <= (job.settings.residual or 0)
+    if decimation.done and decimation.count is None and is_residual:
+        count_residual(decimation, job, seconds - (time.monotonic() - started))
+    goes_on = job.kind is InitialSampling or not decimation.done
+    return Trial(
+        done=decimation.done,
+        count=None if decimation.count is None else hex(decimation.count << decimation.free),
+        log2_value=decimation.log2_value(),
+        restrictions=decimation.restrictions,
+        steps=decimation.steps,
+        seconds=trial["seconds"] + time.monotonic() - started,
+        state=decimation.snapshot() if goes_on else None,
+    )
 
 
-def count_residual(descent: Descent, job: Job, seconds: float) -> None:
+def count_residual(decimation: Decimation, job: Job, seconds: float) -> None:
     """With `--residual`, what is left is counted however long that takes, and so by Ganak."""
-    formula = descent.cnf.formula()
-    tried = Attempt(job.backend, seconds, job.allowance - descent.steps)
-    tried.make(Problem(formula, formula.constraints))
-    descent.steps += tried.steps
-    descent.count = None if tried.count is None else int(tried.count)
-    descent.done = tried.count is not None or tried.out_of_memory
+    formula = decimation.cnf.formula()
+    attempt = Attempt(job.backend, seconds, job.allowance - decimation.steps)
+    count = attempt.make(Problem(formula, formula.constraints)).count
+    decimation.steps += attempt.steps
+    decimation.count = None if count is None else int(count)
+    decimation.done = count is not None or attempt.out_of_memory
 
 
 class Trials:
-    """The descents of one run, stage by stage. `record` is what the checkpoint holds of them."""
+    """The trials of one run, stage by stage."""
 
-    def __init__(self, run: Run, settings: Settings, seconds: float, steps: float) -> None:
-        self.run, self.settings = run, settings
-        self.deadline, self.step_limit = run.elapsed + seconds, steps
-        self.record: dict[str, Any] = run.saved.get("descents") or {"stages": []}
-
-    @property
-    def seconds_left(self) -> float:
-        return self.deadline - self.run.elapsed
+    def __init__(self, run: Run, formula: Formula, settings: Settings) -> None:
+        self.run, self.formula, self.settings = run, formula, settings
+        self.record: Record = run.saved.get(SAVED) or Record(stages=[])
 
     def steps_left(self, stage: int) -> float:
         """What the earlier stages have left for this one."""
         earlier = self.record["stages"][:stage]
-        return self.step_limit - sum(int(trial["steps"]) for trials in earlier for trial in trials)
+        return self.run.step_limit - sum(trial["steps"] for trials in earlier for trial in trials)
 
     @property
-    def opening(self) -> Trial:
-        trial: Trial = self.record["stages"][OPENING][0]
-        return trial
+    def initial(self) -> Trial:
+        return self.record["stages"][INITIAL][0]
 
-    def open(self) -> bool:
-        """Simplify, try to count, and find first models. True if descents can start from there."""
-        self.stage(OPENING, Opening, 1)
-        if not self.opening["done"] or self.opening["count"] is not None:
+    def start(self) -> bool:
+        """Simplify, try to count, and find first models. True if trials can start from there."""
+        initial = self.stage(INITIAL, InitialSampling, 1)[0]
+        if not initial["done"] or initial["count"] is not None:
             return False
-        assert self.opening["state"] is not None
-        return len({model.tobytes() for model in self.opening["state"]["models"]}) > 1
+        assert initial["state"] is not None
+        return len({model.tobytes() for model in initial["state"]["models"]}) > 1
 
-    def stage(self, stage: int, kind: type[Descent], size: int, share: float = 1) -> list[Trial]:
-        """Run `size` descents, in turns, until they end or this share of the budget does."""
+    def in_hand(self, engine: str) -> Quantity:
+        """The models that were found before any restriction: a bound that cannot be wrong."""
+        log10 = LOG10_2 * self.initial["log2_value"]
+        return Quantity(lower=Bound(log10, engine) if log10 > -math.inf else None)
+
+    def without_trials(self, engine: str) -> CountFindings:
+        """No trial could start, or none was needed."""
+        if (count := self.initial["count"]) is not None:
+            if self.run.method == engine:
+                self.run.warn("the formula was counted without sampling; --residual N forces that")
+            return CountFindings.exactly(int(count, 16), "search")
+        value = self.in_hand(engine)
+        remedy = "try a larger --cutoff" if self.initial["done"] else "give it more time or steps"
+        found = "too few models to go on" if value.lower else "no model, though there may be some"
+        return CountFindings(value=value, doubts=(f"local search found {found}; {remedy}",))
+
+    def stage(self, stage: int, kind: type[Decimation], size: int, share: float = 1) -> list[Trial]:
+        """Run `size` trials, in turns, until they end or this share of the budget does."""
         stages = self.record["stages"]
         if stage + 1 < len(stages):  # over before the checkpoint was saved
             return list(stages[stage])
         if stage == len(stages):
             stages.append([self._unstarted(stage)] * size)
-        trials: list[Trial] = stages[stage]
-        start = self.run.problem.formula if stage == OPENING else self.opening["state"]
+        trials = stages[stage]
+        start = self.formula if stage == INITIAL else self.initial["state"]
         assert start is not None
         allowance = share * self.steps_left(stage) / max(size, 1)
         allowance = allowance if allowance == math.inf else math.floor(allowance)
         job = Job(kind, self.settings, self.run.backend, start, allowance)
-        deadline = self.run.elapsed + share * self.seconds_left
+        deadline = self.run.elapsed + share * self.run.seconds_left
         try:
             while self.run.elapsed < deadline and (waiting := self._waiting(trials, job)):
                 self._take_turns(stage, job, waiting, deadline)
         except Stopped:
             pass
-        self.run.save("descents", lambda: self.record, force=True)
+        self.run.save(SAVED, lambda: self.record, force=True)
         return trials
 
     def _unstarted(self, stage: int) -> Trial:
-        return {
-            "done": False,
-            "count": None,
-            "log2_value": -math.inf if stage == OPENING else self.opening["log2_value"],
-            "restrictions": 0,
-            "steps": 0,
-            "seconds": 0.0,
-            "state": None,
-        }
+        worth = -math.inf if stage == INITIAL else self.initial["log2_value"]
+        return Trial(
+            done=False, count=None, log2_value=worth, restrictions=0, steps=0, seconds=0, state=None
+        )
 
     def _waiting(self, trials: list[Trial], job: Job) -> list[int]:
         return [i for i, it in enumerate(trials) if not it["done"] and it["steps"] < job.allowance]
@@ -173,9 +203,11 @@ class Trials:
         def tasks() -> Iterator[tuple[Any, ...]]:
             for number in waiting:
                 if run.elapsed < deadline:
+                    trial, sent = trials[number], time.time() if local else None
+                    if stage == TRIALS and not isinstance(job.start, Formula):
+                        trials[number] = whatever_the_coins(trial, job.start)
                     name = run.seed, STREAMS, stage, number
-                    sent = time.time() if local else None
-                    yield job, name, trials[number], deadline - run.elapsed, sent
+                    yield job, name, trial, deadline - run.elapsed, sent
 
         def here() -> Iterator[tuple[int, Trial]]:
             for task in tasks():
@@ -188,7 +220,17 @@ class Trials:
         for position, trial in results:
             run.steps += trial["steps"] - trials[waiting[position]]["steps"]
             trials[waiting[position]] = trial
-            run.save("descents", lambda: self.record)
+            run.save(SAVED, lambda: self.record)
             ended += trial["done"]
             text = ("looking for models", "pilot trials", f"trial {ended} of {len(trials)}")[stage]
-            run.report(text, ended / len(trials) if stage == TRIALS and run.method != "auto" else 0)
+            run.report(text, ended / len(trials) if stage == TRIALS else 0)
+
+
+def whatever_the_coins(trial: Trial, start: Snapshot) -> Trial:
+    """What stands for a trial while a slice of it runs, and stays if Ctrl-C abandons the slice.
+
+    The trial's earlier worth would not do, since whether a slice ends in time depends on its
+    coins. But no coin lowers the factor, and each leaves a model.
+    """
+    state = trial["state"] or start
+    return {**trial, "log2_value": state["log2_factor"] + state["free"]}

@@ -1,23 +1,30 @@
-"""The loop that ApproxCount and SampleCount share: from a hard formula down to an easy one.
+"""Decimation, the loop that ApproxCount and SampleCount share: fix variables until few are left.
 
     while the formula is too hard to count:
         draw some of its models
         let them suggest a restriction, impose it, and multiply `factor` to make up for it
     return factor * (the exact count of what is left)
 
-The two differ only in `narrow`, which picks the restriction and the factor. Whether a formula is
-too hard is found out by trying, for a number of steps, so that no clock decides anything.
+The two differ only in `decimate`, which picks the restriction and the factor.
+
+Departures from the papers, and what each buys:
+
+- Whether a formula is too hard is found out by trying, for a number of steps, and not from its
+  number of variables: fewer restrictions, so less variance, and no threshold to tune.
+- Samples that obey a restriction are kept, and fill in where fresh starts find too few: the loop
+  goes on where models are hard to find.
+- The loop is a generator that pauses: a caller can stop it, save it, and continue elsewhere.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Self, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formula import Formula
+from ..formula import Formula, IntArray
 from ..stream import Stream
 from .cnf import Remainder, cnf_of, simplify, spare_variables
 from .exact import ExactCounter
@@ -31,7 +38,6 @@ PATIENCE = 10  # how often the effort may double
 SHRINKAGE = 0.85  # after a failure, count again when this share of the variables is left
 COUNTING_EFFORT = 5  # steps of the exact counter for each step of the sampler
 ROAMING = 30  # steps among models for each variable, in one sample
-CARRIED = ("models", "free", "log2_factor", "restrictions", "rounds", "doublings", "countable")
 
 
 @dataclass(frozen=True)
@@ -41,8 +47,22 @@ class Settings:
     residual: int | None = None  # stop at so many variables, and leave the count to the caller
 
 
-class Descent:
-    """One descent, whose random numbers `name` decides. Call `advance` until `done`.
+class Snapshot(TypedDict):
+    """A decimation between two rounds: its attributes of these names, and its residual formula."""
+
+    models: Models
+    free: int
+    log2_factor: float
+    restrictions: int
+    rounds: int
+    doublings: int
+    countable: float
+    starts: IntArray
+    literals: IntArray
+
+
+class Decimation:
+    """One trial, whose random numbers `name` decides. Call `advance` until `done`.
 
     Then `count` holds the models of the residual formula `cnf`; or it is None, because the
     sampler found too few models or `settings.residual` was reached.
@@ -62,7 +82,7 @@ class Descent:
         self._round: Work | None = None
         self._pause = 0
 
-    def narrow(self, stream: Stream) -> None:
+    def decimate(self, stream: Stream) -> None:
         """Look at `models`, which are not all alike; `restrict` the formula; raise the factor."""
         raise NotImplementedError
 
@@ -92,7 +112,7 @@ class Descent:
             return
         yield from self.sample(stream)
         if self.has_variety():
-            self.narrow(stream)
+            self.decimate(stream)
             return
         self.doublings += 1
         yield from self.try_to_count()
@@ -119,7 +139,7 @@ class Descent:
             if walk.done:
                 drawn.append(walk.assignment().astype(np.int8))
                 walk.restart()
-                if len(self.models) == 0:  # a first model is news, even if the round is cut off
+                if len(self.models) == 0:  # a first model counts, even if the round is cut off
                     self.models = np.array(drawn, dtype=np.int8)
         drawn.extend(self.models[: self.settings.samples - len(drawn)])
         for position in range(self.settings.samples - len(drawn) if drawn else 0):
@@ -165,21 +185,31 @@ class Descent:
             count = max(self.different_models(), 1 << spare)
         return self.log2_factor + self.free + math.log2(count) if count else -math.inf
 
-    # A descent can be put aside between rounds, and taken up in another process.
-
-    def state(self) -> dict[str, Any]:
+    def snapshot(self) -> Snapshot:
         formula = self.cnf.formula()
-        state = {name: getattr(self, name) for name in CARRIED}
-        return {**state, "starts": formula.starts, "literals": formula.literals}
+        return Snapshot(
+            models=self.models,
+            free=self.free,
+            log2_factor=self.log2_factor,
+            restrictions=self.restrictions,
+            rounds=self.rounds,
+            doublings=self.doublings,
+            countable=self.countable,
+            starts=formula.starts,
+            literals=formula.literals,
+        )
 
-    def restore(self, state: dict[str, Any]) -> None:
-        """Take up `state`, in a descent that was made from the formula in it."""
-        for name in CARRIED:
-            setattr(self, name, state[name])
+    @classmethod
+    def resumed(cls, saved: Snapshot, name: tuple[int, ...], settings: Settings) -> Self:
+        weights = np.ones(len(saved["starts"]) - 1, dtype=np.int64)
+        formula = Formula(saved["models"].shape[1], saved["starts"], saved["literals"], weights)
+        trial = cls(formula, name, settings)
+        vars(trial).update({key: it for key, it in saved.items() if key in vars(trial)})
+        return trial
 
 
-class Opening(Descent):
-    """Stops short of the first restriction. What it has found out serves every descent."""
+class InitialSampling(Decimation):
+    """Stops short of the first restriction. Every trial starts from the models that it found."""
 
-    def narrow(self, stream: Stream) -> None:
+    def decimate(self, stream: Stream) -> None:
         self.done = True
