@@ -59,3 +59,7 @@ def float_array(values: Floats) -> NDArray[np.float64]:
 
 def truncate(number: float) -> Int:
     return i64(number)
+
+
+def aligned(values: Ints) -> Int:
+    return -int(np.asarray(memoryview(values)).ctypes.data) // 8 % 8

@@ -69,3 +69,8 @@ def float_array(values: Floats) -> NDArray[np.float64]:
 def truncate(number: float) -> Int:
     """The whole part of a number."""
     return int(number)
+
+
+def aligned(values: Ints) -> Int:
+    """The first position, below 8, at which a packed array begins a line of the cache."""
+    return 0
