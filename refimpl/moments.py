@@ -12,21 +12,22 @@ from scipy.sparse import csr_array
 from .formula import Formula
 
 MOST_PAIRS = 5_000_000
+SAMPLE = 100
 
 
 def mean_energy(formula: Formula) -> float:
     """Exact for clauses. For linear constraints, the mean over a fixed sample."""
-    if formula.linear is None:
+    if formula.is_cnf:
         return formula.base + float(np.sum(formula.weights * 0.5**formula.lengths))
     generator = np.random.default_rng(0)
-    samples = (generator.integers(2, size=formula.variables) for _ in range(100))
+    samples = (generator.integers(2, size=formula.variables) for _ in range(SAMPLE))
     return float(np.mean([formula.energy(values) for values in samples]))
 
 
 def energy_variance(formula: Formula) -> float | None:
     """None for linear constraints, and where too many pairs of clauses share a variable."""
     variables = np.abs(formula.literals) - 1
-    if formula.linear is not None or np.sum(np.bincount(variables) ** 2.0) > MOST_PAIRS:
+    if not formula.is_cnf or np.sum(np.bincount(variables) ** 2.0) > MOST_PAIRS:
         return None
     shape = formula.constraints, formula.variables
     signs = csr_array((np.sign(formula.literals), variables, formula.starts), shape=shape)

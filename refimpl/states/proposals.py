@@ -81,9 +81,9 @@ class Focused(Proposal):
 
     def load(self, values: IntArray) -> None:
         self.state.load(values)
-        self.take_stock()
+        self.list_violated()
 
-    def take_stock(self) -> None:
+    def list_violated(self) -> None:
         """List the violated constraints afresh, after flips that this object has not made."""
         self.count = 0
         for constraint in range(len(self.watched)):

@@ -1,4 +1,4 @@
-"""How energies are gathered into the levels that steer a walk, and the cells that it reports.
+"""How energies are gathered into the levels that a walk weighs, and the cells that it reports.
 
 An energy is one integer. Its high bits count the hard constraints that are broken, and the bits
 below `hard_shift` hold the weight of the violated soft ones. For a plain formula each energy is a

@@ -1,4 +1,4 @@
-"""MCMC-FlatSat and FocusedFlatSAT, as published.
+"""MCMC-FlatSat and FocusedFlatSAT: Wang-Landau sampling of a formula, as published.
 
 Ermon, Gomes and Selman (2010); Ermon, Gomes, Sabharwal and Selman (2011), whose Algorithm 1
 gives the line numbers below. Both apply the method of Wang and Landau (2001) to formulas.
@@ -11,12 +11,16 @@ then n up to a constant, with noise of the order of F. So F is reduced, and the 
 FocusedFlatSAT is the same walk with the focused proposal, and with saturation: a `Binning` that
 merges all energies from K upward into one level.
 
-Departures: levels start at 0 and not at 1; flatness is judged over the levels seen, since many
-cannot occur; and it is judged only every `check_every` steps, a detail that the papers leave open.
+What differs from the textbook, and what it buys:
+
+- g is kept as its logarithm, since counts such as 2**2000 do not fit in a float.
+- Levels are numbered as they are met, so energies that never occur take no room.
+- Flatness is judged over the levels met, or an impossible energy would hold up the walk for ever.
+- It is judged only every `check_every` steps, because that takes a pass over all the levels.
 """
 
 import math
-from typing import Any, final
+from typing import Final, final
 
 import numpy as np
 
@@ -24,21 +28,37 @@ from ..native import Floats, Int, Ints, float_array, floats, int_array, int_zero
 from ..states.proposals import Proposal
 from ..stream import Stream
 from .binning import Binning
-from .moves import MOVE_KINDS, accepts, move_slot
+from .moves import Moves, accepts
+from .records import FlatSatReport, FlatSatState
 from .settings import Schedule
 from .tables import Cells, Levels
 
+LEAST_ROOM: Final = 512
 
-def beginning(schedule: Schedule) -> dict[str, Any]:
+
+def beginning(schedule: Schedule) -> FlatSatState:
     """Lines 1 to 3: g = 1 and H = 0 at every level, as yet unseen, and F = F0."""
     nothing = np.zeros(0, dtype=np.int64)
-    tables = {"keys": nothing, "ln_g": nothing, "visits": nothing}
-    return {**tables, "ln_f": math.log(schedule.initial_factor), "rounds": 0, "steps": 0}
+    return FlatSatState(nothing, np.zeros(0), nothing, math.log(schedule.initial_factor))
+
+
+@final
+class Diagnostics:
+    """What is noted for the plots, and of the true energies in a bin. The walk never reads it."""
+
+    def __init__(self, binning: Binning, levels: Int) -> None:
+        self.moves, self.cells = Moves(levels), Cells(binning)
+        self.has_cells: bool = binning.has_cells
+
+    def note(self, level: Int, energy: Int, proposed: Int, accepted: bool) -> None:
+        self.moves.count(level, energy, proposed, accepted)
+        if self.has_cells:
+            self.cells.record(proposed if accepted else energy)
 
 
 @final
 class FlatSat:
-    """One walker. It continues from `saved`, which is `beginning(...)` or a `snapshot()`."""
+    """One walker. It goes on from `saved`, which is `beginning(...)` or a `snapshot()`."""
 
     def __init__(
         self,
@@ -46,23 +66,20 @@ class FlatSat:
         binning: Binning,
         schedule: Schedule,
         stream: Stream,
-        saved: dict[str, Any],
+        saved: FlatSatState,
     ) -> None:
         self.proposal, self.schedule, self.stream = proposal, schedule, stream
-        self.levels = Levels(binning, saved["keys"])
-        self.cells = Cells(binning)
-        self.has_cells: bool = binning.has_cells
-        room = (0, self.levels.capacity - self.levels.count())
-        self.ln_g: Floats = floats(np.pad(saved["ln_g"], room))
-        self.visits: Ints = ints(np.pad(saved["visits"], room))  # H
-        self.moves: Ints = int_zeros(MOVE_KINDS * self.levels.capacity)
-        self.ln_f: float = saved["ln_f"]
-        self.rounds: Int = saved["rounds"]
-        self.steps: Int = saved["steps"]
-        if "values" in saved:
-            proposal.load(saved["values"])
+        self.levels = Levels(binning, saved.keys)
+        self.ln_g: Floats = floats(saved.ln_g)
+        self.visits: Ints = ints(saved.visits)  # H
+        self.ln_f: float = saved.ln_f
+        self.rounds: Int = saved.rounds
+        self.steps: Int = saved.steps
+        self.diagnostics = Diagnostics(binning, len(saved.keys))
+        if saved.values is None:
+            self.restart()
         else:
-            self.scatter()
+            proposal.load(saved.values)
 
     def finished(self) -> bool:
         """Line 16: F is close enough to 1."""
@@ -73,32 +90,28 @@ class FlatSat:
         check_every: Int = self.schedule.check_every
         end = self.steps + steps
         while self.steps < end and not self.finished():
-            self.walk(min(end - self.steps, check_every - self.steps % check_every))
+            until_check = check_every - self.steps % check_every
+            self.walk(min(min(end - self.steps, until_check), self.make_room()))
             if self.steps % check_every == 0 and self.is_flat():
                 self.next_round()
 
     def walk(self, steps: Int) -> None:
-        """Lines 7 to 12. Logarithms keep g within the range of a float."""
-        proposal, state, stream, levels = (
-            self.proposal,
-            self.proposal.state,
-            self.stream,
-            self.levels,
-        )
-        ln_g, visits, moves, ln_f = self.ln_g, self.visits, self.moves, self.ln_f
+        """Lines 7 to 12: propose a flip, accept or reject it, and update g and H."""
+        proposal, levels, stream = self.proposal, self.levels, self.stream
+        state, diagnostics = proposal.state, self.diagnostics
+        ln_g, visits, ln_f = self.ln_g, self.visits, self.ln_f
         here = levels.of(state.energy)
         for _step in range(steps):
             proposal.propose(stream)  # line 7
             there = levels.of(proposal.energy)  # line 8
-            accepted = there >= 0 and accepts(ln_g[here] - ln_g[there] + proposal.ln_odds, stream)
-            moves[move_slot(here, state.energy, proposal.energy, accepted)] += 1
-            if accepted:  # line 9
+            ln_ratio = ln_g[here] - ln_g[there] + proposal.ln_odds
+            accepted = accepts(ln_ratio, stream)  # line 9
+            diagnostics.note(here, state.energy, proposal.energy, accepted)
+            if accepted:
                 proposal.accept()
                 here = there  # line 10
             ln_g[here] += ln_f  # line 11
             visits[here] += 1  # line 12
-            if self.has_cells:
-                self.cells.record(state.energy)
         self.steps += steps
 
     def is_flat(self) -> bool:
@@ -109,26 +122,38 @@ class FlatSat:
     def next_round(self) -> None:
         """Lines 14 and 15: reduce F and reset H."""
         self.ln_f *= self.schedule.reduction
-        self.visits = int_zeros(self.levels.capacity)
+        self.visits = int_zeros(len(self.visits))
         self.rounds += 1
-        if self.levels.count() < self.levels.capacity:
-            self.scatter()
+        self.restart()
 
-    def scatter(self) -> None:
+    def restart(self) -> None:
         """Line 5: start from a random assignment."""
         self.proposal.load(int_array(self.stream.bits(self.proposal.state.variables)))
 
-    def snapshot(self) -> dict[str, Any]:
-        """All that is needed to continue; and the moves and cells since this object was made."""
+    def make_room(self) -> Int:
+        """Enlarge the tables if need be. Returns how many steps may each find a new level."""
         seen = self.levels.count()
-        return {
-            "keys": self.levels.keys(),
-            "ln_g": float_array(self.ln_g)[:seen],
-            "visits": int_array(self.visits)[:seen],
-            "ln_f": self.ln_f,
-            "rounds": self.rounds,
-            "steps": self.steps,
-            "values": int_array(self.proposal.state.values).astype(np.int8),
-            "moves": int_array(self.moves).reshape(-1, MOVE_KINDS)[:seen],
-            "cells": self.cells.tally.arrays(),
-        }
+        if len(self.ln_g) - seen < LEAST_ROOM:
+            size = self.levels.capacity = 2 * seen + 8 * LEAST_ROOM
+            more = (0, size - len(self.ln_g))
+            self.ln_g = floats(np.pad(float_array(self.ln_g), more))
+            self.visits = ints(np.pad(int_array(self.visits), more))
+            self.diagnostics.moves.make_room(size)
+        return len(self.ln_g) - seen - 1
+
+    def snapshot(self) -> FlatSatState:
+        seen = self.levels.count()
+        return FlatSatState(
+            self.levels.keys(),
+            float_array(self.ln_g)[:seen],
+            int_array(self.visits)[:seen],
+            self.ln_f,
+            self.rounds,
+            self.steps,
+            int_array(self.proposal.state.values).astype(np.int8),
+        )
+
+    def report(self) -> FlatSatReport:
+        """With the diagnostics since this object was made."""
+        moves = self.diagnostics.moves.table(self.levels.count())
+        return FlatSatReport(self.snapshot(), moves, self.diagnostics.cells.tally.arrays())

@@ -1,4 +1,4 @@
-"""Tallies kept by key and by walker, and how counts by level become counts by energy."""
+"""Histograms kept by key and by walker, and how counts by level become counts by energy."""
 
 from dataclasses import dataclass, field
 
@@ -7,6 +7,7 @@ import numpy as np
 from ..formula import BoolArray, FloatArray, IntArray
 from ..spectrum import REPLICATES, Spectrum, stacked
 from .binning import Binning
+from .records import Sums
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Histogram:
         places = self.places(keys)
         self.sums[rows, places] += amounts
 
-    def add_cells(self, walker: int, cells: tuple[IntArray, FloatArray]) -> None:
+    def add_cells(self, walker: int, cells: Sums) -> None:
         """In a histogram of cells each walker has a row, and the last two rows are the moments."""
         keys, sums = cells
         self.add(walker, keys, sums[:, 0])
@@ -58,6 +59,13 @@ def jackknife(influences: FloatArray, shares: FloatArray) -> FloatArray:
     """Deviations from influences. Leaving a walker out matters more the larger its share."""
     walkers = len(shares)
     return np.multiply(influences / np.maximum(1 - shares, 0.1), np.sqrt((walkers - 1) / walkers))
+
+
+def never_zero(deviations: FloatArray, sweeps: FloatArray) -> FloatArray:
+    """Walkers that agree to the last digit may all have missed what comes once in their sweeps."""
+    signs = (-1) ** np.arange(len(deviations)) / np.sqrt(max(len(deviations), 1))
+    agreed = np.abs(deviations).max(axis=0, initial=0) < 1e-9
+    return np.where(agreed, np.outer(signs, 1 / (1 + sweeps)), deviations)
 
 
 def enough_walkers(visits: FloatArray, share: float) -> BoolArray:

@@ -1,25 +1,25 @@
-"""All that the walkers of `walk` have measured, walker by walker."""
+"""All that the walkers of transition-matrix Monte Carlo have measured, walker by walker."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..formula import FloatArray, IntArray
 from .histogram import Histogram
 from .moves import MOVE_KINDS, PAIR_SHIFT
+from .records import WalkerReport
 
 
 @dataclass
 class Measurements:
-    """The first five have the levels' keys. A flow's key holds the places of its two levels."""
+    """The sums of the walkers' reports. The first five have the levels' keys."""
 
     visits: Histogram
     scanned: Histogram
     proposed: Histogram
     turns: Histogram
     moves: Histogram
-    flows: Histogram
+    transitions: Histogram  # the matrix of counts; a key holds the places of two levels
     cells: Histogram
 
     @staticmethod
@@ -31,39 +31,42 @@ class Measurements:
     def keys(self) -> IntArray:
         return self.visits.keys
 
-    def fade(self, kept: float) -> None:
+    def discount(self, kept: float) -> None:
+        """Give the counts so far less weight than those to come."""
         for histogram in (
             self.visits,
             self.scanned,
             self.proposed,
             self.turns,
-            self.flows,
+            self.transitions,
             self.cells,
         ):
             histogram.sums *= kept
 
-    def enter(self, reports: list[dict[str, Any]]) -> None:
+    def add(self, reports: list[WalkerReport]) -> None:
         """Add one report from each walker."""
-        old_keys, met = self.keys, np.concatenate([report["keys"] for report in reports])
+        old_keys, met = self.keys, np.concatenate([report.keys for report in reports])
         for histogram in (self.visits, self.scanned, self.proposed, self.turns, self.moves):
             histogram.places(met)
-        self.flows.keys = _renamed(self.flows.keys, np.searchsorted(self.keys, old_keys))
+        self.transitions.keys = _renamed(
+            self.transitions.keys, np.searchsorted(self.keys, old_keys)
+        )
         for walker, report in enumerate(reports):
-            places, (pairs, flips) = np.searchsorted(self.keys, report["keys"]), report["flows"]
-            self.visits.sums[walker, places] += report["moves"].sum(axis=1)
-            self.scanned.sums[walker, places] += report["scanned"]
-            self.proposed.sums[walker, places] += report["proposed"]
-            self.turns.sums[0, places] += report["turns"]
-            self.moves.sums[:, places] += report["moves"].T
-            self.flows.add(walker, _renamed(pairs, places), flips[:, 0])
-            self.cells.add_cells(walker, report["cells"])
+            places, (pairs, flips) = np.searchsorted(self.keys, report.keys), report.transitions
+            self.visits.sums[walker, places] += report.moves.sum(axis=1)
+            self.scanned.sums[walker, places] += report.scanned
+            self.proposed.sums[walker, places] += report.proposed
+            self.turns.sums[0, places] += report.turns
+            self.moves.sums[:, places] += report.moves.T
+            self.transitions.add(walker, _renamed(pairs, places), flips[:, 0])
+            self.cells.add_cells(walker, report.cells)
 
     def pairs(self) -> tuple[IntArray, IntArray]:
-        """The level that each flow leaves, and the one that it enters."""
-        return _split(self.flows.keys)
+        """The level that each transition leaves, and the one that it enters."""
+        return _split(self.transitions.keys)
 
     def trips(self, centre: int) -> FloatArray:
-        """For each level, how many trips from the centre went at least that far."""
+        """For each level, how many round trips from the centre went at least that far."""
         turns = self.turns.sums[0]
         return np.where(self.keys < centre, np.cumsum(turns), np.cumsum(turns[::-1])[::-1])
 

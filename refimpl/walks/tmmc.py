@@ -1,21 +1,25 @@
-"""`walk`: independent walkers that pool what they measure. The default sampler.
+"""Transition-matrix Monte Carlo (Wang and Swendsen 2002): the default sampler, `walk`.
 
-The work goes in rounds, each a little longer than the last:
+Wang-Landau sampling reads the density off the weights that make the visits even. Here the weights
+only take the walkers to the rare levels, and the density comes from counting the flips between
+levels. The work goes in rounds, each a little longer than the last:
 
-1. `orders` turns the present estimate into weights that spread the walkers' time (`target.py`).
-2. Every walker walks under those orders (`walker.py`), wherever there is a core for it.
-3. `absorb` adds their counts of flips to the old ones, and fits a new estimate (`transitions.py`).
+1. `round_settings` gives an assignment of level E the multicanonical weight target(E) / g(E), where
+   g is the present estimate and the target is the wanted share of the visits (`target.py`).
+2. Several walkers walk with those weights, each on its own, and count flips (`walker.py`).
+3. `update` adds their counts to the old ones, and fits a new estimate (`transitions.py`).
 
-Nothing is ever thrown away, so the error keeps falling as 1 / sqrt(steps). But early counts were
-taken in a hurry, far from equilibrium, so they fade: a step at time t has a weight of t ** FADING,
-or of a higher power as long as the walk shows no sign of having mixed.
+No round starts afresh, so the error keeps falling as 1 / sqrt(steps). But early counts were taken
+far from equilibrium, so they are discounted: a step at time t has a weight of t ** FORGETTING, or
+of a higher power as long as the walk shows no sign of having mixed.
 
 An error bar is only as good as the mixing behind it. So a level is vouched for only if most walkers
-have seen it, they have often come to it afresh from the bulk of the assignments (`trips.py`), and
-the levels around it are in the estimate too.
+have seen it, they have often come to it afresh from the bulk of the assignments (`round_trips.py`),
+and the levels around it are in the estimate too. `checks.py` looks for what lies beyond the levels.
 """
 
 from dataclasses import asdict
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -24,24 +28,22 @@ from ..formula import BoolArray, FloatArray, Formula, IntArray
 from ..logs import ln_sum, normalised
 from ..spectrum import Spectrum, stacked
 from ..stream import generator
-from . import round_settings as steering
-from . import target as effort
 from . import transitions
 from .binning import NO_LIMIT, Binning
-from .histogram import Histogram, by_energy, enough_walkers, jackknife
+from .histogram import Histogram, by_energy, enough_walkers, jackknife, never_zero
 from .measurements import Measurements
-from .round_settings import Bursts, RoundSettings
-from .target import Target
+from .records import Bursts, Position, RoundSettings, WalkerReport
+from .target import LEAST, Target, distribution, toward_frontier, toward_noise
 
 FOCUS = 0.5
-FADING = 0.5
-QUICK_FADING = 2.5  # until the walkers have been back and forth
+FORGETTING = 0.5
+QUICK_FORGETTING = 2.5  # until the walkers have been back and forth
 SHORTEST_ROUND = 1 << 11
 GROWTH = 0.25  # a round adds this share to the steps taken so far
 SCAN_RATE = 0.8  # flips scanned for each step taken
 LEAST_SCANS = 128  # in a round, so a short round has small scans
-LATELY = 0.08  # the share of the run so far over which a new level is news
-FEW_NEWS = 3
+LATELY = 0.08  # a level counts as newly discovered for about this share of the run so far
+FEW_DISCOVERIES = 3
 LEAST_TRIPS = 16
 FRONTIER = 20  # the outermost levels, which get no interval until a trip has come back from them
 
@@ -57,142 +59,137 @@ class TransitionMatrixMC:
     ) -> None:
         self.formula, self.binning, self.target = formula, binning, target
         self.bursts = Bursts(0, 0, 0) if target.joint else Bursts.suited_to(formula, binning)
-        # Whether the levels lie on a line, so that neighbouring keys are neighbours for a walker.
-        self.on_a_line = not target.joint and self.bursts.focus_shift == 0
         starts = generator(name).integers(2, size=(walkers, formula.variables), dtype=np.int8)
         energies = [formula.energy(values) for values in starts]
-        self.replicas: list[list[dict[str, Any]]] = [
-            [{"values": values, "energy": energy, "furthest": energy, "phase": 0}]
-            for values, energy in zip(starts, energies, strict=True)
-        ]
-        self.books = Measurements.empty(walkers)
+        self.positions = list(map(Position, starts, energies))
+        self.measurements = Measurements.empty(walkers)
         self.centre = sorted(energies)[walkers // 2]
         self.least, self.witness = min(energies), starts[np.argmin(energies)]
+        self.unseen = _to_be_seen(formula, binning, target)
         self.steps = self.rounds = 0
-        self.news: FloatArray = np.zeros(3)  # levels found lately: below all others, among, above
-        # The estimate: a guess for every level, and a fit for those that are linked.
+        self.discoveries: FloatArray = np.zeros(3)  # recent new levels: lowest, between, highest
+        # The estimate: a guess for every level, and a fit for those that transitions link.
         self.ln_g: FloatArray = np.zeros(0)
         self.linked = np.zeros(0, dtype=bool)
         self.influences: FloatArray = np.zeros((walkers, 0))
-        self.blame: FloatArray = np.zeros((walkers, 0))
+        self.local_errors: FloatArray = np.zeros((walkers, 0))
 
     @property
     def keys(self) -> IntArray:
-        return self.books.keys
+        return self.measurements.keys
+
+    @property
+    def visits(self) -> FloatArray:
+        """To each level, by all walkers together."""
+        return np.asarray(self.measurements.visits.sums.sum(axis=0))
 
     @property
     def moving_ends(self) -> tuple[bool, bool]:
-        return bool(self.news[0] > FEW_NEWS), bool(self.news[2] > FEW_NEWS)
+        lowest, _, highest = self.discoveries > FEW_DISCOVERIES
+        return bool(lowest), bool(highest)
 
     def round_length(self) -> int:
         """Steps for each walker. Rounds grow slowly while they still bring many new levels."""
         if not self.rounds:
             return SHORTEST_ROUND
-        exploring = any(self.moving_ends) or self.news[1] > FEW_NEWS + len(self.keys) / 50
-        growth = GROWTH / 16 if exploring else GROWTH
-        wanted = int(growth * self.steps / len(self.replicas))
+        filling_in = self.discoveries[1] > FEW_DISCOVERIES + len(self.keys) / 50
+        growth = GROWTH / 16 if filling_in or any(self.moving_ends) else GROWTH
+        wanted = int(growth * self.steps / len(self.positions))
         # A round should outweigh the fit that follows it, which works on every pair of levels.
-        return max(
-            SHORTEST_ROUND, 8 * self.formula.variables, 2 * len(self.books.flows.keys), wanted
-        )
+        pairs = len(self.measurements.transitions.keys)
+        return max(SHORTEST_ROUND, 8 * self.formula.variables, 2 * pairs, wanted)
 
-    def orders(self, steps: int) -> RoundSettings:
-        sweep, visits = self.formula.variables, self.books.visits.sums.sum(axis=0)
-        ln_weights, borders = self.weights_and_windows(visits) if self.rounds else (visits, visits)
+    def round_settings(self, steps: int) -> RoundSettings:
+        sweep, target = self.formula.variables, self.target
         wanted, stride = (0, -1), NO_LIMIT
-        if self.target.energy is not None:
-            energy = self.least if self.target.energy == -1 else self.target.energy
-            wanted = energy - self.target.tolerance, energy + self.target.tolerance
-            stride = max(sweep, steps // self.target.looks)
+        if target.energy is not None:
+            energy = self.least if target.energy == LEAST else target.energy
+            wanted = energy - target.tolerance, energy + target.tolerance
+            stride = max(sweep, steps // target.looks)
         block = max(1, min(sweep, steps // LEAST_SCANS))
         return RoundSettings(
             self.keys,
-            ln_weights,
-            visits,
+            self.ln_weights() if self.rounds else np.zeros(0),
+            self.visits,
             self.bursts,
             block,
             period=round(block / SCAN_RATE),
             centre=self.centre,
             least=self.least,
-            borders=borders,
-            stint=max(32 * sweep, 1 << 15),
+            unseen=self.unseen,
             wanted=wanted,
             stride=stride,
         )
 
-    def weights_and_windows(self, visits: FloatArray) -> tuple[FloatArray, FloatArray]:
-        asked = shares = effort.distribution(self.target, self.binning, self.keys, self.ln_g)
-        if any(self.moving_ends) and not self.target.joint:
-            shares = effort.toward_frontier(asked, *self.moving_ends)
-        elif self.on_a_line:
-            shares = effort.toward_noise(asked, self.blame, visits)
-        if self.on_a_line:
-            self.add_window(steering.window_count(effort.busy_levels(asked)))
+    def ln_weights(self) -> FloatArray:
+        """The multicanonical weights: each level's share of the target, over its size."""
+        visits, joint = self.visits, self.target.joint
+        ln_shares = distribution(self.target, self.binning, self.keys, self.ln_g)
+        if any(self.moving_ends) and not joint:
+            ln_shares = toward_frontier(ln_shares, *self.moving_ends)
+        elif self.bursts.focus_shift == 0 and not joint:  # then the levels lie on a line
+            ln_shares = toward_noise(ln_shares, self.local_errors, visits)
         # As under the walker's own rule, a level gains by the square of the visits that it is owed.
-        owed = np.log1p(np.exp(shares) * visits.sum()) - np.log1p(visits)
-        borders = steering.borders(self.keys, asked, len(self.replicas[0]))
-        return shares - self.ln_g + 2 * owed, borders
+        owed = np.log1p(np.exp(ln_shares) * visits.sum()) - np.log1p(visits)
+        return np.asarray(ln_shares - self.ln_g + 2 * owed)
 
-    def add_window(self, wanted: int) -> None:
-        """Give each walker another window if it needs one, by doubling a replica."""
-        for replicas in self.replicas:
-            if len(replicas) < wanted:
-                replicas.insert(len(replicas) // 2, replicas[len(replicas) // 2])
-
-    def absorb(self, reports: list[dict[str, Any]], steps: int) -> None:
+    def update(self, reports: list[WalkerReport], steps: int) -> None:
         old_keys = self.keys
         age = (self.steps + steps / 2) / (self.steps + 3 * steps / 2)
-        self.books.fade(age ** (FADING if self.rounds and self.is_mixed() else QUICK_FADING))
-        self.books.enter(reports)
+        power = FORGETTING if self.rounds and self.is_mixed() else QUICK_FORGETTING
+        self.measurements.discount(age**power)
+        self.measurements.add(reports)
         self.steps, self.rounds = self.steps + steps, self.rounds + 1
-        self.replicas = [report["replicas"] for report in reports]
-        best = min(reports, key=lambda report: report["least"])
-        if best["least"] < self.least:
-            self.least, self.witness = best["least"], best["witness"]
+        self.positions = [report.position for report in reports]
+        self.unseen = reduce(_in_both, (report.unseen for report in reports), self.unseen)
+        best = min(reports, key=lambda report: report.least)
+        if best.least < self.least:
+            self.least, self.witness = best.least, best.witness
         if len(old_keys):
-            self.note_news(old_keys, steps / self.steps)
+            self.count_discoveries(old_keys, steps / self.steps)
             self.refit(np.interp(self.keys, old_keys, self.ln_g))
         else:
             self.refit(np.zeros(len(self.keys)))
 
     def is_mixed(self) -> bool:
         """Whether nearly all the time is spent at levels that several trips have reached."""
-        visits = self.books.visits.sums.sum(axis=0)
+        visits = self.visits
         return bool(visits[self.trips() < LEAST_TRIPS / 2].sum() < 0.1 * visits.sum())
 
-    def note_news(self, old_keys: IntArray, share_of_run: float) -> None:
+    def count_discoveries(self, old_keys: IntArray, share_of_run: float) -> None:
         below, above = np.sum(self.keys < old_keys[0]), np.sum(self.keys > old_keys[-1])
-        among = len(self.keys) - len(old_keys) - below - above
-        self.news = self.news * np.exp(-share_of_run / LATELY) + [below, among, above]
+        between = len(self.keys) - len(old_keys) - below - above
+        recent = self.discoveries * np.exp(-share_of_run / LATELY)
+        self.discoveries = recent + np.array([below, between, above])
 
     def refit(self, guess: FloatArray) -> None:
         """Levels that are not yet linked to the others move along with their neighbours."""
-        books, keys, (sources, targets) = self.books, self.keys, self.books.pairs()
-        # A flow is a share of its level's scanned flips, or of its level's focused proposals.
-        exposures = np.hstack([books.scanned.sums, books.proposed.sums])
+        measured, keys, (sources, targets) = self.measurements, self.keys, self.measurements.pairs()
+        # A count is out of its level's scanned flips, or out of its level's focused proposals.
+        exposures = np.hstack([measured.scanned.sums, measured.proposed.sums])
         forth = sources + len(keys) * self.bursts.measure(keys[sources], keys[targets])
         back = targets + len(keys) * self.bursts.measure(keys[targets], keys[sources])
-        fit = transitions.fit(sources, targets, books.flows.sums, exposures, (forth, back), guess)
+        counts = measured.transitions.sums
+        fit = transitions.fit(sources, targets, counts, exposures, (forth, back), guess)
         self.linked, self.influences, linked_keys = fit.linked, fit.influences, keys[fit.linked]
         ln_g = normalised(fit.ln_g, self.formula.variables)
         self.ln_g = guess + np.interp(keys, linked_keys, ln_g - guess[fit.linked])
         self.ln_g[fit.linked] = ln_g
-        self.blame = np.zeros_like(books.visits.sums)
-        self.blame[:, fit.linked] = fit.blame
+        self.local_errors = np.zeros_like(measured.visits.sums)
+        self.local_errors[:, fit.linked] = fit.local_errors
         self.centre = int(linked_keys[min(max(int(ln_g.argmax()), 1), len(ln_g) - 1)])
 
     def trips(self) -> FloatArray:
-        return self.books.trips(self.centre)
+        return self.measurements.trips(self.centre)
 
     def table(self) -> FloatArray:
         """The estimate for the linked levels, feasible or not, as a `Spectrum` holds it."""
         ln_g, trips = self.ln_g[self.linked], self.trips()[self.linked]
-        visits = self.books.visits.sums[:, self.linked]
-        if len(self.keys) == 1 and self.steps > 1000 * len(visits) * self.formula.variables:
-            trips = trips + LEAST_TRIPS  # there is nowhere to go, as far as a long look can tell
+        visits = self.measurements.visits.sums[:, self.linked]
         # Scaling to 2**n takes from each walker's influence its effect on the total.
         on_total = (self.influences * np.exp(ln_g - ln_sum(ln_g))).sum(axis=1, keepdims=True)
         deviations = jackknife(self.influences - on_total, visits / (visits.sum(axis=0) + 1e-300))
+        deviations = never_zero(deviations, visits.sum(axis=0) / self.formula.variables)
         inland = np.minimum(np.arange(len(ln_g)), np.arange(len(ln_g))[::-1]) >= FRONTIER
         met = enough_walkers(visits, 0.5) & (inland | (trips >= 1))
         mixed = enough_walkers(visits, 0.75) & (trips >= LEAST_TRIPS)
@@ -201,26 +198,43 @@ class TransitionMatrixMC:
     def beside_unlinked(self) -> BoolArray:
         """The levels next to a feasible one that has been seen but is not yet linked.
 
-        A sum over the levels lacks such holes, and no error bar shows it. They matter only where
-        the levels beside them do. Neighbours go by soft energy alone, because the way from one
+        A sum over the levels lacks those, and no error bar shows it. They matter only where the
+        levels beside them do. Neighbours go by soft energy alone, because the way from one
         feasible level to another may break hard constraints.
         """
         soft = self.keys & (self.binning.hard_weight - 1)
-        hole, (sources, targets) = np.isin(soft, self.keys[~self.linked]), self.books.pairs()
-        beside = np.concatenate([sources[hole[targets]], targets[hole[sources]]])
+        sources, targets = self.measurements.pairs()
+        unlinked = np.isin(soft, self.keys[~self.linked])
+        beside = np.concatenate([sources[unlinked[targets]], targets[unlinked[sources]]])
         return np.isin(self.keys, soft[beside])
 
     def spectrum(self) -> Spectrum:
-        return by_energy(self.keys[self.linked], self.table(), self.books.cells, self.binning)
+        cells = self.measurements.cells
+        return by_energy(self.keys[self.linked], self.table(), cells, self.binning)
 
     def snapshot(self) -> dict[str, Any]:
-        """Everything that changes as the team works."""
-        fixed = ("formula", "binning", "target", "bursts", "on_a_line")
+        """All that changes from round to round, as plain data."""
+        fixed = ("formula", "binning", "target", "bursts")
         changing = {name: value for name, value in vars(self).items() if name not in fixed}
-        return {**changing, "books": asdict(self.books)}
+        positions = [asdict(position) for position in self.positions]
+        return {**changing, "positions": positions, "measurements": asdict(self.measurements)}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        books = Measurements(
-            **{name: Histogram(**histogram) for name, histogram in saved["books"].items()}
-        )
-        vars(self).update({name: saved[name] for name in self.snapshot()}, books=books)
+        vars(self).update({name: saved[name] for name in self.snapshot()})
+        self.positions = [Position(**position) for position in saved["positions"]]
+        histograms = {name: Histogram(**each) for name, each in saved["measurements"].items()}
+        self.measurements = Measurements(**histograms)
+
+
+def _to_be_seen(formula: Formula, binning: Binning, target: Target) -> IntArray:
+    """The states of soft constraints that the answer may need, as `coverage.py` writes them."""
+    weights = formula.weights
+    soft = np.flatnonzero((formula.lengths > 0) & (weights != 0) & (weights < binning.hard_weight))
+    cheap = 2 * soft + (weights[soft] < 0)
+    if target.joint:
+        return cheap[:0]
+    return np.concatenate([cheap, cheap ^ 1]) if target.needs_high_energies else cheap
+
+
+def _in_both(first: IntArray, second: IntArray) -> IntArray:
+    return first[np.isin(first, second)]

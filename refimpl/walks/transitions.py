@@ -1,12 +1,13 @@
-"""The density, from counts of flips between levels (the broad histogram method).
+"""The density, from counts of flips between levels (the transition-matrix estimate).
 
 A flip from level i to level j is also a flip from j to i. So if P(i -> j) is the share of the flips
 that lead to j, averaged over the n(i) assignments of level i, then exactly
 
     n(i) P(i -> j)  =  n(j) P(j -> i)
 
-(de Oliveira, Penna and Herrmann 1996; Wang and Swendsen 2002). Say that out of X(i) flips examined
-at level i, C(i -> j) led to j. Of the flips counted between the two levels, the expected share that
+This is the broad histogram identity (de Oliveira, Penna and Herrmann 1996), and P is the transition
+matrix at infinite temperature (Wang and Swendsen 2002). Say that out of X(i) flips examined at
+level i, C(i -> j) led to j. Of the flips counted between the two levels, the expected share that
 go from i to j is then sigmoid(ln X(i) / X(j) + ln n(j) - ln n(i)). That is a logistic regression.
 It reconciles all pairs at once and, unlike a fit to the logarithms of the ratios, is not biased by
 pairs that have few flips or none. Newton's method solves it, by weighted least squares on the graph
@@ -34,10 +35,10 @@ MOST_ITERATIONS = 500
 
 @dataclass(frozen=True)
 class Fit:
-    linked: BoolArray  # the levels that the tallies tie together; the rest is about those alone
+    linked: BoolArray  # the levels that the counts tie together; the rest is about those alone
     ln_g: FloatArray  # up to a constant
-    influences: FloatArray  # the slope of ln g in the weight given to each walker's tallies
-    blame: FloatArray  # each walker's error from end to end, by the level where it was made
+    influences: FloatArray  # the slope of ln g in the weight given to each walker's counts
+    local_errors: FloatArray  # each walker's error from end to end, by the level where it arose
 
 
 @dataclass(frozen=True)
@@ -86,47 +87,50 @@ class Graph:
 def fit(
     sources: IntArray,
     targets: IntArray,
-    flows: FloatArray,
+    counts: FloatArray,
     exposures: FloatArray,
-    gauges: tuple[IntArray, IntArray],
+    trials: tuple[IntArray, IntArray],
     guess: FloatArray,
 ) -> Fit:
-    """Walker w counted flows[w, p] flips from level sources[p] to targets[p].
+    """Walker w counted counts[w, p] flips from level sources[p] to targets[p].
 
-    That was out of exposures[w, gauges[0][p]] flips; the way back is out of those of gauges[1][p].
+    That was out of exposures[w, trials[0][p]] flips; the way back is out of those of trials[1][p].
     """
     totals = exposures.sum(axis=0)
-    usable = (sources != targets) & (totals[gauges[1]] > 0)
+    usable = (sources != targets) & (totals[trials[1]] > 0)
     linked = _linked(sources[usable], targets[usable], totals.reshape(-1, len(guess)).sum(axis=0))
     ln_g = guess[linked]
     if len(ln_g) == 1:
-        return Fit(linked, ln_g, *np.zeros((2, len(flows), 1)))
+        return Fit(linked, ln_g, *np.zeros((2, len(counts), 1)))
     kept = np.flatnonzero(usable & linked[sources] & linked[targets])
     number, rising = np.cumsum(linked) - 1, (sources < targets)[kept]
     graph, homes = Graph.of(number[sources[kept]], number[targets[kept]], len(ln_g))
-    up, down = np.zeros((2, len(flows), len(graph.low)))
-    up[:, homes[rising]], down[:, homes[~rising]] = flows[:, kept[rising]], flows[:, kept[~rising]]
-    gauge_up, gauge_down = np.zeros((2, len(graph.low)), dtype=np.int64)
-    gauge_up[homes] = np.where(rising, gauges[0][kept], gauges[1][kept])
-    gauge_down[homes] = np.where(rising, gauges[1][kept], gauges[0][kept])
+    up, down = np.zeros((2, len(counts), len(graph.low)))
+    up[:, homes[rising]], down[:, homes[~rising]] = (
+        counts[:, kept[rising]],
+        counts[:, kept[~rising]],
+    )
+    trials_up, trials_down = np.zeros((2, len(graph.low)), dtype=np.int64)
+    trials_up[homes] = np.where(rising, trials[0][kept], trials[1][kept])
+    trials_down[homes] = np.where(rising, trials[1][kept], trials[0][kept])
 
-    offset = np.log(totals[gauge_up] / totals[gauge_down])
+    offset = np.log(totals[trials_up] / totals[trials_down])
     ln_g, upward, stiffness = _regress(graph, up.sum(axis=0), down.sum(axis=0), offset, ln_g)
     # How far each walker's counts stand from its share of the totals, and what that does to ln g.
     shares = exposures / np.maximum(totals, 1e-300)
-    from_low = (up - up.sum(axis=0) * shares[:, gauge_up]) * (1 - upward)
-    from_high = (down.sum(axis=0) * shares[:, gauge_down] - down) * upward
+    from_low = (up - up.sum(axis=0) * shares[:, trials_up]) * (1 - upward)
+    from_high = (down.sum(axis=0) * shares[:, trials_down] - down) * upward
     end_to_end = np.zeros(len(ln_g))
     end_to_end[[0, -1]] = 1, -1
     forces = [end_to_end, *(graph.net(pulls) for pulls in from_low + from_high)]
     lever, *shifts = graph.solve(stiffness, np.array(forces))
     gaps = lever[graph.low] - lever[graph.high]
-    blame = [
+    local_errors = [
         np.bincount(graph.low, gaps * low, len(ln_g))
         + np.bincount(graph.high, gaps * high, len(ln_g))
         for low, high in zip(from_low, from_high, strict=True)
     ]
-    return Fit(linked, ln_g, -np.array(shifts), np.array(blame, dtype=float))
+    return Fit(linked, ln_g, -np.array(shifts), np.array(local_errors, dtype=float))
 
 
 def _regress(

@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from doscount.methods.density import tasks
+from doscount.methods.density.migration import walk_of_collector
 from doscount.methods.density.walk import Walk
 from doscount.refimpl.formula import IntArray
+from doscount.refimpl.walks.histogram import enough_walkers
+from doscount.refimpl.walks.records import WalkerReport
+from doscount.refimpl.walks.target import LEAST as LEAST
 from doscount.refimpl.walks.target import Target
 from doscount.refimpl.walks.tmmc import LEAST_TRIPS
 
-LEAST = -1  # as a `Target` spells "the least energy found"
 OVERSAMPLING = 10
 MOST_TRIPS = 300
 
@@ -36,16 +39,13 @@ class Collector(Walk):
         self.kept: dict[str, IntArray] = {}  # by rank
         self.seen = 0
 
-    def absorb(self, results: list[Any], steps: int) -> int:
-        before = self.team.least
-        super().absorb(results, steps)
-        found = [values for report in results for values in report["samples"]]
-        if (
-            self.team.target.energy == LEAST
-            and self.team.least < before - self.team.target.tolerance
-        ):
-            self.kept, self.seen, found = {}, 0, [self.team.witness]
-        if self.team.least >= self.job.binning.hard_weight:
+    def update(self, reports: list[WalkerReport], steps: int) -> int:
+        tmmc, before = self.tmmc, self.tmmc.least
+        super().update(reports, steps)
+        found = [values for report in reports for values in report.samples]
+        if tmmc.target.energy == LEAST and tmmc.least < before - tmmc.target.tolerance:
+            self.kept, self.seen, found = {}, 0, [tmmc.witness]
+        if tmmc.least >= self.job.binning.hard_weight:
             found = []
         for values in found:
             self.seen += 1
@@ -59,17 +59,25 @@ class Collector(Walk):
 
     def satisfied(self) -> bool:
         """Whether the kept ones are a small share of those seen, on many separate visits."""
-        team = self.team
-        energy = team.least if team.target.energy == LEAST else team.target.energy
-        level = max(int(np.searchsorted(team.keys, energy or 0, side="right")) - 1, 0)
+        tmmc = self.tmmc
         if not self.kept or self.seen < OVERSAMPLING * (len(self.kept) + 10):
             return False
+        if self.is_constant():
+            return True
+        # Meeting a constraint that was never seen met may lead to a lower energy, or to this one.
+        if len(tmmc.unseen):
+            return False
+        if len(tmmc.keys) == 1:
+            return True  # no flip was ever held back, so the walkers drew from all assignments
+        energy = tmmc.least if tmmc.target.energy == LEAST else tmmc.target.energy
+        level = max(int(np.searchsorted(tmmc.keys, energy or 0, side="right")) - 1, 0)
         wanted = LEAST_TRIPS + min(2 * len(self.kept), MOST_TRIPS)
-        return len(team.keys) == 1 or bool(team.trips()[level] >= wanted)
+        shared = enough_walkers(tmmc.measurements.visits.sums, 0.75)[level] or self.walkers == 1
+        return bool(shared and tmmc.trips()[level] >= wanted)
 
     def snapshot(self) -> dict[str, Any]:
-        return {"team": super().snapshot(), "kept": self.kept, "seen": self.seen}
+        return {"walk": super().snapshot(), "kept": self.kept, "seen": self.seen}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        super().restore(saved["team"])
+        super().restore(walk_of_collector(saved))
         self.kept, self.seen = saved["kept"], saved["seen"]

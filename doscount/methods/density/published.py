@@ -9,14 +9,18 @@ from typing import Any
 import numpy as np
 
 from doscount.methods.density import tasks
+from doscount.methods.density.doubts import Doubts
 from doscount.methods.density.rounds import FIRST_STEPS, Sampler
 from doscount.methods.density.walk import check_joint_size
+from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logs import ln, normalised
-from doscount.refimpl.spectrum import REPLICATES, Spectrum
+from doscount.refimpl.spectrum import MET, REPLICATES, Spectrum
 from doscount.refimpl.walks.flatsat import beginning
 from doscount.refimpl.walks.histogram import Histogram, averaged, by_energy, cell_moments
 from doscount.refimpl.walks.moves import MOVE_KINDS
+from doscount.refimpl.walks.records import BaselineReport, FlatSatReport, FlatSatState, Sums
 from doscount.refimpl.walks.settings import Schedule
+from doscount.refimpl.walks.target import Target
 
 UNIFORM_SAMPLES = 10**6  # as in the paper's check of the moments
 METROPOLIS_STEPS = 10**7
@@ -28,7 +32,6 @@ class Independent(Sampler):
 
     def __init__(self, job: tasks.Job, walkers: int, name: tasks.Name) -> None:
         super().__init__(job, walkers, name)
-        self.states: list[dict[str, Any]] = [{} for _ in range(walkers)]
         self.cells, self.tallied_moves = Histogram.empty(walkers + 2), Histogram.empty(MOVE_KINDS)
         self.rounds = self.steps = 0
 
@@ -38,35 +41,35 @@ class Independent(Sampler):
     def stream_name(self, walker: int) -> tasks.Name:
         return (*self.name, self.rounds, walker)
 
-    def absorb(self, results: list[Any], steps: int) -> int:
-        for walker, result in enumerate(results):
-            self.cells.add_cells(walker, result.pop("cells"))
-            if "moves" in result:
-                self.tallied_moves.add(slice(None), result["keys"], result.pop("moves").T)
-        self.states, self.rounds, self.steps = results, self.rounds + 1, self.steps + steps
+    def end_round(self, cells: list[Sums], steps: int) -> int:
+        for walker, sums in enumerate(cells):
+            self.cells.add_cells(walker, sums)
+        self.rounds, self.steps = self.rounds + 1, self.steps + steps
         return steps
 
     def snapshot(self) -> dict[str, Any]:
-        ledgers = {"cells": asdict(self.cells), "moves": asdict(self.tallied_moves)}
-        return {"states": self.states, "rounds": self.rounds, "steps": self.steps, **ledgers}
+        histograms = {"cells": asdict(self.cells), "moves": asdict(self.tallied_moves)}
+        return {"rounds": self.rounds, "steps": self.steps, **histograms}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        self.states, self.rounds, self.steps = saved["states"], saved["rounds"], saved["steps"]
+        self.rounds, self.steps = saved["rounds"], saved["steps"]
         self.cells, self.tallied_moves = Histogram(**saved["cells"]), Histogram(**saved["moves"])
 
 
 class FlatHistogram(Independent):
+    """Wang-Landau sampling: MCMC-FlatSat, or FocusedFlatSAT if the job has a focus."""
+
     function = staticmethod(tasks.flatsat)
 
     def __init__(
         self, job: tasks.Job, walkers: int, name: tasks.Name, schedule: Schedule, joint: bool
     ) -> None:
         super().__init__(job, walkers, name)
-        self.schedule, self.joint = schedule, joint
-        self.states = [beginning(schedule) for _ in range(walkers)]
+        self.schedule, self.doubts = schedule, Doubts(job, Target(joint=joint))
+        self.states = [beginning(schedule)] * walkers
 
     def rounds_done(self) -> int:
-        return int(min(state["rounds"] for state in self.states))
+        return min(state.rounds for state in self.states)
 
     def round_length(self) -> int:
         return super().round_length() if self.rounds_done() < self.schedule.rounds else 0
@@ -77,31 +80,44 @@ class FlatHistogram(Independent):
             for walker, share in enumerate(steps)
         ]
 
-    def absorb(self, results: list[Any], steps: int) -> int:
-        taken = super().absorb(results, sum(result["steps"] for result in results) - self.steps)
-        if self.joint:
+    def update(self, reports: list[FlatSatReport], steps: int) -> int:
+        self.states = [report.state for report in reports]
+        for report in reports:
+            self.tallied_moves.add(slice(None), report.state.keys, report.moves.T.astype(float))
+        if self.doubts.target.joint:
             check_joint_size(len(self.tallied_moves.keys))
-        return taken
+        taken = sum(state.steps for state in self.states) - self.steps
+        return self.end_round([report.cells for report in reports], taken)
 
     def moves(self) -> Histogram:
         return self.tallied_moves
 
     def spectrum(self) -> Spectrum:
         """Line 17 of the algorithm: scale g so that it adds up to 2**n."""
-        started = [state for state in self.states if state["steps"]]
+        started = [state for state in self.states if state.steps]
         if not started:
             return NOTHING
-        keys = np.unique(np.concatenate([state["keys"][state["ln_g"] > 0] for state in started]))
+        keys = np.unique(np.concatenate([state.keys[state.ln_g > 0] for state in started]))
         runs = np.full((len(started), len(keys)), -np.inf)
         for run, state in zip(runs, started, strict=True):
-            seen = state["ln_g"] > 0
-            ln_g = normalised(state["ln_g"][seen], self.job.formula.variables)
-            run[np.searchsorted(keys, state["keys"][seen])] = ln_g
-        doubts = []
+            seen = state.ln_g > 0
+            ln_g = normalised(state.ln_g[seen], self.job.formula.variables)
+            run[np.searchsorted(keys, state.keys[seen])] = ln_g
+        table, moves = averaged(runs), self.tallied_moves
+        visits = moves.sums.sum(axis=0)[np.searchsorted(moves.keys, keys)]
+        doubts = self.doubts.about(keys, table, visits)
+        if len(keys) == 1 and doubts:
+            table[MET:REPLICATES] = -np.inf  # the runs agree only because there is nothing to vary
         if (done := self.rounds_done()) < self.schedule.rounds:
-            doubts.append(f"it was stopped after {done} of its {self.schedule.rounds} rounds")
-        spectrum = by_energy(keys, averaged(runs), self.cells, self.job.binning)
-        return replace(spectrum, doubts=tuple(doubts))
+            doubts = [f"it was stopped after {done} of its {self.schedule.rounds} rounds"]
+        return replace(by_energy(keys, table, self.cells, self.job.binning), doubts=tuple(doubts))
+
+    def snapshot(self) -> dict[str, Any]:
+        return {**super().snapshot(), "states": [asdict(state) for state in self.states]}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        super().restore(saved)
+        self.states = [FlatSatState(**state) for state in saved["states"]]
 
 
 class Baseline(Independent):
@@ -119,6 +135,7 @@ class Baseline(Independent):
     ) -> None:
         super().__init__(job, walkers, name)
         self.temperature = temperature
+        self.values: list[IntArray | None] = [None] * walkers
         own_limit = METROPOLIS_STEPS if temperature else UNIFORM_SAMPLES
         self.limit = 2**62 if unlimited else own_limit
         if temperature is None:
@@ -129,9 +146,20 @@ class Baseline(Independent):
 
     def tasks(self, steps: list[int]) -> list[tuple[Any, ...]]:
         return [
-            (self.job, self.temperature, state.get("values"), self.stream_name(walker), share)
-            for walker, (state, share) in enumerate(zip(self.states, steps, strict=True))
+            (self.job, self.temperature, self.values[walker], self.stream_name(walker), share)
+            for walker, share in enumerate(steps)
         ]
+
+    def update(self, reports: list[BaselineReport], steps: int) -> int:
+        self.values = [report.values for report in reports]
+        return self.end_round([report.cells for report in reports], steps)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {**super().snapshot(), "states": [{"values": values} for values in self.values]}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        super().restore(saved)
+        self.values = [state.get("values") for state in saved["states"]]
 
     def spectrum(self) -> Spectrum:
         cells, variables = self.cells, self.job.formula.variables

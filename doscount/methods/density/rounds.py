@@ -18,7 +18,7 @@ FIRST_STEPS = 1 << 11
 
 
 class Sampler:
-    """A method at work on one formula. Its state changes only in `absorb`."""
+    """A method at work on one formula. Its state changes only in `update`."""
 
     function: Callable[..., Any]
 
@@ -34,7 +34,7 @@ class Sampler:
         """The arguments of `function` for each walker."""
         raise NotImplementedError
 
-    def absorb(self, results: list[Any], steps: int) -> int:
+    def update(self, reports: list[Any], steps: int) -> int:
         """Take in a round, and say how many of its steps were taken."""
         raise NotImplementedError
 
@@ -65,9 +65,12 @@ def run_rounds(run: Run, samplers: Sequence[Sampler], judge: Judge) -> list[list
     history: list[list[float]] = []
     passes = 0
     if saved := run.saved.get("rounds"):
-        history, passes = saved["history"], saved["passes"] if saved["goal"] == run.rel_error else 0
+        history = saved["history"]
         for sampler, snapshot in zip(samplers, saved["samplers"], strict=True):
             sampler.restore(snapshot)
+        # A run that had ended goes on if the goal is another, or if it fails today's checks.
+        if saved["passes"] and saved["goal"] == run.rel_error and judge(samplers)[1]:
+            passes = saved["passes"]
 
     def state() -> dict[str, Any]:
         states = [sampler.snapshot() for sampler in samplers]
@@ -100,7 +103,7 @@ def _play(run: Run, samplers: Sequence[Sampler], shares: list[list[int]]) -> Non
     work = [task for sampler, steps in busy for task in sampler.tasks(steps)]
     results = run.map(type(samplers[0]).function, work, brief=True)
     for sampler, steps in busy:
-        run.steps += sampler.absorb(results[: sampler.walkers], sum(steps))
+        run.steps += sampler.update(results[: sampler.walkers], sum(steps))
         results = results[sampler.walkers :]
 
 

@@ -3,7 +3,7 @@
 import secrets
 import threading
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -15,10 +15,16 @@ from doscount.refimpl.walks.baselines import Metropolis, Uniform
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.flatsat import FlatSat
 from doscount.refimpl.walks.gibbs import Gibbs
-from doscount.refimpl.walks.round_settings import RoundSettings
+from doscount.refimpl.walks.records import (
+    BaselineReport,
+    FlatSatReport,
+    FlatSatState,
+    Position,
+    RoundSettings,
+    WalkerReport,
+)
 from doscount.refimpl.walks.settings import Schedule
 from doscount.refimpl.walks.walker import Walker
-from doscount.refimpl.walks.windows import Replicas
 from doscount.runs.backend import twin
 
 Name = tuple[int, ...]
@@ -55,27 +61,26 @@ def forget() -> None:
 
 
 def walk(
-    job: Job, orders: RoundSettings, replicas: list[dict[str, Any]], name: Name, steps: int
-) -> dict[str, Any]:
+    job: Job, settings: RoundSettings, start: Position, name: Name, steps: int
+) -> WalkerReport:
     proposal = cast(Focused, job.proposal())
-    walker = twin(Walker, job.backend)(proposal, job.binning, orders, job.stream(name))
-    together = twin(Replicas, job.backend)(walker, orders, replicas)
-    together.advance(steps)
-    return together.report()
+    walker = twin(Walker, job.backend)(proposal, job.binning, settings, start, job.stream(name))
+    walker.advance(steps)
+    return walker.report()
 
 
 def flatsat(
-    job: Job, schedule: Schedule, saved: dict[str, Any], name: Name, steps: int
-) -> dict[str, Any]:
+    job: Job, schedule: Schedule, saved: FlatSatState, name: Name, steps: int
+) -> FlatSatReport:
     stream = job.stream(name)
     walker = twin(FlatSat, job.backend)(job.proposal(), job.binning, schedule, stream, saved)
     walker.advance(steps)
-    return walker.snapshot()
+    return walker.report()
 
 
 def baseline(
     job: Job, temperature: float | None, values: IntArray | None, name: Name, steps: int
-) -> dict[str, Any]:
+) -> BaselineReport:
     """Metropolis sampling from `values`, or uniform sampling if there is no temperature."""
     proposal, stream = _started(job, values, name)
     sampler: Uniform | Metropolis
@@ -84,7 +89,7 @@ def baseline(
     else:
         sampler = twin(Metropolis, job.backend)(proposal, job.binning, stream, temperature)
     sampler.advance(steps)
-    return {"cells": sampler.histogram.tally.arrays(), "values": _values(proposal)}
+    return BaselineReport(_values(proposal), sampler.histogram.tally.arrays())
 
 
 def gibbs(

@@ -1,6 +1,6 @@
 """How far a walker gets from the bulk of the assignments, and the best that it finds.
 
-In the bulk a walker soon forgets where it has been. A trip leaves the centre of the bulk, turns at
+In the bulk a walker soon forgets where it has been. A round trip leaves the centre, turns at
 the furthest energy that it reaches, and comes back. So the trips that reach a level are roughly its
 independent samples, however many steps are spent there.
 """
@@ -12,7 +12,7 @@ from ..states.state import State
 
 
 @final
-class Trips:
+class RoundTrips:
     def __init__(self, state: State, centre: Int, least: Int) -> None:
         self.state, self.centre = state, centre
         # The present trip has kept to the energies from low to high, on one side of the centre.
