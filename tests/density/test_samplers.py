@@ -3,17 +3,23 @@
 import itertools
 import math
 import random
+import shutil
 
 import numpy as np
 import pytest
 from scipy import stats
-from support import assert_backends_agree, brute_density, random_clauses
+from support import ROOT, assert_backends_agree, brute_density, random_clauses
 
 import doscount
 from doscount import InputError, Problem
+from doscount.methods.density import tasks
+from doscount.model.lowering import lower
 from doscount.refimpl.states import proposals
-from doscount.refimpl.walks import round_settings as steering
+from doscount.refimpl.stream import Stream
 from doscount.refimpl.walks import transitions
+from doscount.refimpl.walks.binning import Binning
+from doscount.refimpl.walks.flatsat import FlatSat, beginning
+from doscount.refimpl.walks.settings import Schedule
 
 CLAUSES = random_clauses(12, 40, seed=5, lengths=(2, 3, 4))
 SMALL = Problem.from_clauses(CLAUSES, 13)
@@ -78,8 +84,7 @@ def test_walk_on_linear_constraints():
     assert p_value(problem, truth, method="walk", steps=100_000) > 1e-3
 
 
-def test_windows_bias_nothing(monkeypatch):
-    monkeypatch.setattr(steering, "LEVELS_PER_WINDOW", 8)
+def test_walk_over_many_levels():
     problem = Problem.from_clauses(
         [[v] for v in range(1, 21)] + [[v, -v - 1] for v in range(1, 40)]
     )
@@ -198,21 +203,70 @@ def test_back_ends_agree(method, kind):
         )
 
 
-def test_back_ends_agree_with_windows(monkeypatch):
-    monkeypatch.setattr(steering, "LEVELS_PER_WINDOW", 4)
-    assert_backends_agree(doscount.estimate, SMALL, method="walk", steps=60_000, seed=0)
-
-
 @pytest.mark.parametrize("method", SETTINGS)
 @pytest.mark.parametrize("clauses", [[], [[]], [[1]], [[1], [-1]], [[1, -1]], [[1, 2], []]])
 def test_degenerate_formulas(method, clauses):
-    result = doscount.estimate(
-        Problem.from_clauses(clauses, 3), method=method, steps=50_000, seed=1
-    )
+    short_rounds = {"check_every": 4000} if method in ("flatsat", "focused") else {}
+    problem = Problem.from_clauses(clauses, 3)
+    result = doscount.estimate(problem, method=method, steps=80_000, seed=1, jobs=1, **short_rounds)
     found = dict(zip(result.energies.tolist(), 10**result.log10_counts, strict=True))
     if result.merged:
         assert sum(found.values()) == pytest.approx(8)
     else:
-        assert found == pytest.approx(
-            brute_density(clauses, 3), rel=0.9 if method == "flatsat" else 0.1
-        )
+        assert found == pytest.approx(brute_density(clauses, 3), rel=0.1)
+
+
+def test_a_checkpoint_with_windows_continues(tmp_path):
+    """It is of format 1, and each of its four walkers has an assignment in four windows."""
+    saved = ROOT / "tests" / "saved"
+    problem = doscount.read(saved / "f.cnf")
+    truth = brute_density(problem.formula.clauses(), 14)
+    options = {"method": "walk", "walkers": 4, "jobs": 1}
+    options["checkpoint"] = shutil.copy(saved / "windows.checkpoint", tmp_path)
+    # With no step left to take, the estimate is the saved one.
+    before = doscount.estimate(problem, steps=40_960, **options)
+    assert np.abs(before.log10_counts - np.log10([truth[e] for e in before.energies])).max() < 0.2
+    doscount.estimate(problem, steps=100_000, **options)
+    result = doscount.estimate(problem, steps=1_500_000, rel_error=0.2, **options)
+    assert (result.seed, result.status) == (7, "converged")
+    found = dict(zip(result.energies.tolist(), 10**result.log10_counts, strict=True))
+    assert found == pytest.approx(truth, rel=0.2)
+
+
+@pytest.mark.parametrize("backend", ["ref", "fast"])
+def test_flatsat_rejects_no_move_for_want_of_room(backend):
+    """Every assignment has an energy of its own, so a walk with a large F keeps finding levels."""
+    problem = Problem.from_clauses([[v] for v in range(1, 31)], 30, [2**v for v in range(30)])
+    job, schedule = tasks.Job(lower(problem)[0], Binning(), 0.0, backend), Schedule(1e9)
+    report = tasks.flatsat(job, schedule, beginning(schedule), (1,), 10_000)
+    assert len(report.state.keys) > 9000
+    assert report.moves[:, :3].sum() < 1000  # rejected: only the way back, once in 30 steps
+    assert report.moves.sum() == report.state.visits.sum() == 10_000
+
+
+def test_flatsat_restarts_at_random_after_each_round():
+    """Otherwise two assignments in a row would differ in at most one variable."""
+    proposal, schedule = proposals.Proposal(SMALL.formula), Schedule(flatness=1e-9, check_every=1)
+    walker = FlatSat(proposal, Binning(), schedule, Stream((1,)), beginning(schedule))
+    before = walker.snapshot().values
+    walker.advance(1)
+    assert walker.rounds == 1
+    assert np.sum(walker.snapshot().values != before) > 1
+
+
+def test_focused_merges_soft_energies_beside_hard_constraints_only_when_given_a_number():
+    problem = Problem.from_clauses(CLAUSES[:24], 12, WEIGHTS)
+    truth = sorted(brute_density(CLAUSES[:24], 12, WEIGHTS))
+    options = {"method": "focused", "steps": 300_000, "seed": 1, "jobs": 1}
+    whole = doscount.estimate(problem, **options)
+    assert (whole.merged, whole.energies.tolist()) == (False, truth)
+    cut = doscount.estimate(problem, saturate=truth[3], **options)
+    assert (cut.merged, cut.energies.tolist()) == (True, truth[:4])
+
+
+def test_gibbs_under_hard_constraints():
+    problem = Problem.from_clauses(CLAUSES[:24], 12, WEIGHTS)
+    truth = brute_density(CLAUSES[:24], 12, WEIGHTS)
+    log10_z = math.log10(sum(count * math.exp(-0.2 * energy) for energy, count in truth.items()))
+    result = doscount.partition(problem, 0.2, method="gibbs", seed=1, jobs=1)
+    assert abs(result.log10_z[0] - log10_z) < 2 * (result.log10_high[0] - result.log10_z[0]) < 0.1

@@ -62,10 +62,10 @@ class FlatHistogram(Independent):
     function = staticmethod(tasks.flatsat)
 
     def __init__(
-        self, job: tasks.Job, walkers: int, name: tasks.Name, schedule: Schedule, joint: bool
+        self, job: tasks.Job, walkers: int, name: tasks.Name, schedule: Schedule, target: Target
     ) -> None:
         super().__init__(job, walkers, name)
-        self.schedule, self.doubts = schedule, Doubts(job, Target(joint=joint))
+        self.schedule, self.doubts = schedule, Doubts(job, target)
         self.states = [beginning(schedule)] * walkers
 
     def rounds_done(self) -> int:

@@ -108,7 +108,7 @@ def _sampler(
                 broken = parameters.saturate
             binning = replace(binning, hard_ceiling=min(max(1, math.ceil(broken)), NO_LIMIT))
         job = Job(formula, binning, parameters.focus, run.backend)
-        return FlatHistogram(job, walkers, name, parameters.schedule, target.joint)
+        return FlatHistogram(job, walkers, name, parameters.schedule, target)
     temperature = parameters.temperature and parameters.temperature / float(scale.unit)
     limited = run.time_limit < math.inf or run.step_limit < math.inf
     return Baseline(Job(formula, binning, 0.0, run.backend), walkers, name, temperature, limited)
