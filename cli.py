@@ -13,6 +13,7 @@ from doscount.commands import (
     ensemble,
     generate,
     learn,
+    marginals,
     methods,
     saved,
     theory,
@@ -27,7 +28,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (density, count, learn, methods, theory, generate, saved, ensemble, assignment):
+for module in (
+    density,
+    count,
+    marginals,
+    learn,
+    methods,
+    theory,
+    generate,
+    saved,
+    ensemble,
+    assignment,
+):
     module.register(app)
 
 

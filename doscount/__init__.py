@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .api.count import count as count
     from .api.estimate import estimate as estimate
     from .api.learn import learn as learn
+    from .api.marginals import marginals as marginals
     from .api.partition import partition as partition
     from .api.sample import sample as sample
     from .api.theory import theory as theory
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from .results.ensemble import Ensemble as Ensemble
     from .results.loading import load as load
     from .results.loading import plot as plot
+    from .results.marginals import Marginals as Marginals
     from .results.partition import Partition as Partition
     from .results.samples import Samples as Samples
     from .results.splitting import SplittingCount as SplittingCount
@@ -44,6 +46,7 @@ _HOMES = {
     "Density": "results.density",
     "Ensemble": "results.ensemble",
     "InputError": "errors",
+    "Marginals": "results.marginals",
     "Partition": "results.partition",
     "Problem": "model.problem",
     "Result": "results.base",
@@ -58,6 +61,7 @@ _HOMES = {
     "generate": "generators",
     "learn": "api.learn",
     "load": "results.loading",
+    "marginals": "api.marginals",
     "partition": "api.partition",
     "plot": "results.loading",
     "read": "formats",

@@ -13,6 +13,11 @@ class RunError(RuntimeError):
     """The input is fine, but the run could not go on: a cluster is unreachable, say."""
 
 
+def printable(text: str) -> str:
+    """The text with its control characters, which could steer a terminal, spelled out."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 

@@ -9,9 +9,9 @@ from typer import Argument, Exit, Option, Typer
 
 from doscount.commands.flags import Json
 from doscount.commands.terminal import say
-from doscount.errors import InputError, check_between
+from doscount.errors import InputError, check_between, printable
 from doscount.files import check_writable, write_whole
-from doscount.results.display import as_text, printable
+from doscount.results.display import as_text
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The student's folder.")]
 

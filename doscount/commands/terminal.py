@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from doscount.results.display import BAR, NOT_WRITTEN, printable
+from doscount.errors import printable
+from doscount.results.display import BAR, NOT_WRITTEN
 
 if TYPE_CHECKING:
     from doscount.results.base import Result

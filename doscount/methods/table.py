@@ -70,6 +70,15 @@ METHODS = (
         open_ended=True,
     ),
     Method(
+        "auto",
+        "auto.marginals",
+        ("marginals",),
+        gives="the best it can",
+        summary="Exact by elimination where that fits; else sampled.",
+        takes=EVERYTHING - {Feature.PROJECTION, Feature.NEGATIVE_WEIGHTS},
+        open_ended=True,
+    ),
+    Method(
         "exact",
         "density.methods",
         ("estimate", "partition"),

@@ -5,9 +5,8 @@ import io
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from doscount.errors import printable
 from doscount.files import PLOT_SUFFIXES, FileName, check_writable, write_whole
-from doscount.results.base import Result
-from doscount.results.display import printable
 
 
 class _NotebookFigure(Figure):
@@ -25,11 +24,6 @@ def canvas(title: str, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Ax
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
-
-
-def title(what: str, result: Result) -> str:
-    how = ", ".join(dict.fromkeys((result.method, result.status)))
-    return f"{what}{' of ' + result.name if result.name else ''} ({how})"
 
 
 def literal(text: str) -> str:

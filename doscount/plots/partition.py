@@ -1,35 +1,39 @@
 """Z and its companions against the inverse temperature."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from doscount.plots.canvas import canvas, title
-
-if TYPE_CHECKING:
-    from doscount.results.partition import Partition
-
-PANELS = {
-    "log10 Z": ("log10_z", "log10_low", "log10_high"),
-    "mean energy": ("mean_energy", "mean_energy_low", "mean_energy_high"),
-    "heat capacity": ("heat_capacity", "heat_capacity_low", "heat_capacity_high"),
-    "entropy (nats)": ("entropy", "entropy_low", "entropy_high"),
-}
+from doscount.plots.canvas import canvas
+from doscount.refimpl.formula import FloatArray
 
 
-def thermodynamics(result: "Partition") -> Figure:
-    figure, panels = canvas(title("Thermodynamics", result), 2, 2)
-    order = np.argsort(result.beta)
-    betas = result.beta[order]
-    for axes, (label, names) in zip(panels, PANELS.items(), strict=True):
-        value, low, high = (np.ma.masked_invalid(getattr(result, name)[order]) for name in names)
+def thermodynamics(
+    title: str,
+    betas: FloatArray,
+    curves: Mapping[str, Sequence[FloatArray]],
+    bounds: Sequence[FloatArray] | None,
+) -> Figure:
+    """Each of the four curves has its values and its interval's two ends. Z is the first.
+
+    `bounds` are the proved ones of Z, from below and above; `None` if all is exact.
+    """
+    figure, panels = canvas(title, 2, 2)
+    order = np.argsort(betas)
+    betas = betas[order]
+    for axes, (label, arrays) in zip(panels, curves.items(), strict=True):
+        value, low, high = (np.ma.masked_invalid(array[order]) for array in arrays)
         axes.plot(betas, value, marker="o" if len(betas) < 25 else "", markersize=4)
-        if result.status != "exact" and len(betas) > 1:
+        if bounds is not None and len(betas) > 1:
             axes.fill_between(betas, low, high, alpha=0.3, label="95% band")
-        elif result.status != "exact":
+        elif bounds is not None:
             axes.vlines(betas, low, high, label="95% interval")
         axes.set(xlabel="inverse temperature B", ylabel=label)
-    if result.status != "exact":
+    if bounds is not None:
+        for bound, side, style in zip(bounds, ("least", "most"), ("^:", "v:"), strict=True):
+            if np.isfinite(bound).any():
+                proved = np.ma.masked_invalid(bound[order])
+                panels[0].plot(betas, proved, style, markersize=4, label=f"proved: at {side}")
         panels[0].legend()
     return figure

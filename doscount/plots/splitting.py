@@ -1,6 +1,6 @@
 """The dynamics of a splitting run, and the replicas behind its interval."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,16 +9,13 @@ from matplotlib.ticker import MaxNLocator
 
 from doscount.plots.canvas import canvas
 
-if TYPE_CHECKING:
-    from doscount.results.splitting import SplittingCount
 
-
-def dynamics(result: "SplittingCount") -> Figure:
-    title = f"{result.name or 'Splitting'}: {result.method}"
+def dynamics(title: str, stages: list[dict[str, Any]], details: dict[str, Any]) -> Figure:
+    """`stages` and `details` are as the JSON of a splitting count has them."""
     figure, (sizes, levels, shares, replicas) = canvas(title, 2, 2)
 
     def column(name: str) -> Any:
-        return np.array([row[name] for row in result.dynamics], dtype=float)
+        return np.array([row[name] for row in stages], dtype=float)
 
     stage = column("stage")
     sizes.plot(stage, column("log10_size"), ".-")
@@ -26,18 +23,18 @@ def dynamics(result: "SplittingCount") -> Figure:
 
     levels.fill_between(stage, column("best"), column("worst"), alpha=0.2, label="all particles")
     levels.plot(stage, column("level"), ".-", label="level")
-    levels.set(xlabel="stage", ylabel="epsilon" if result.method == "ssm" else "score")
+    levels.set(xlabel="stage", ylabel="epsilon" if details["smoothing"] else "score")
     levels.legend()
 
     shares.plot(stage, column("share"), ".-", label="elites")
-    if result.details["splits"]:
-        screened = column("screened") / result.details["particles"]
+    if details["splits"]:
+        screened = column("screened") / details["particles"]
         shares.plot(stage, screened, ".--", label="after screening")
-    shares.axhline(result.details["rho"], color="grey", linestyle=":", label="rho")
+    shares.axhline(details["rho"], color="grey", linestyle=":", label="rho")
     shares.set(xlabel="stage", ylabel="share of the particles", ylim=(0, 1.05))
     shares.legend()
 
-    _replicas(replicas, result.details)
+    _replicas(replicas, details)
     for axes in figure.axes:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

@@ -110,11 +110,16 @@ class Result:
         notes = [("warning", warning) for warning in self.warnings]
         return display.as_html(self._facts() + self._run_facts() + notes, self._table())
 
+    def _title(self, what: str) -> str:
+        """For a plot."""
+        how = ", ".join(dict.fromkeys((self.method, self.status)))
+        return f"{what}{' of ' + self.name if self.name else ''} ({how})"
+
     def _run_facts(self) -> list[tuple[str, str]]:
         size = f"{self.variables:,} variables, {self.constraints:,} constraints"
         effort = f"{self.steps:,} steps in {self.seconds:.3g} s, seed {self.seed}"
-        engines = [engine for engine in self.engines if engine != self.method]
-        method = self.method + (f" ({', '.join(self.engines)})" if engines else "")
+        others = self.engines and self.method not in self.engines
+        method = self.method + (f" ({', '.join(self.engines)})" if others else "")
         return [
             ("status", self.status),
             ("input", f"{self.name}: {size}" if self.name else size),

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, cast
 
+from doscount.errors import printable
 from doscount.numerals import digits, from_digits, log10_of, scientific
 from doscount.results.base import Result
 from doscount.results.bounds import BOUND_FIELDS, Bounds, certainty, percent, proved
-from doscount.results.display import printable
 
 NOUNS = {
     "mc": "models",

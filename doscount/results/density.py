@@ -212,7 +212,14 @@ class Density(Result):
     def _draw(self, kind: str) -> "Figure":
         from doscount.plots import density
 
-        return density.KINDS[kind](self)
+        if kind == "convergence":
+            return density.convergence(self._title("Convergence"), self._history)
+        if kind == "moves":
+            return density.moves(self._title("Moves"), self._moves)
+        banded = np.isfinite(self.log10_high) & (self.status != "exact")
+        margin = np.where(banded, self.log10_high - self.log10_counts, np.nan)
+        levels = self.energies, self.log10_counts, margin, ~self.reliable
+        return density.density(self._title("Density of states"), *levels, self.merged)
 
 
 def energy_array(energies: list[Any]) -> NDArray[Any]:

@@ -6,13 +6,10 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+from doscount.errors import printable as printable
+
 NOT_WRITTEN = "a file was not written: "
 BAR = "█"
-
-
-def printable(text: str) -> str:
-    """The text with its control characters, which could steer a terminal, spelled out."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def chosen_rows(rows: int, most: int = 32) -> list[int]:

@@ -1,11 +1,12 @@
 """The answer of `ensemble`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from doscount.errors import InputError
 from doscount.numerals import scientific
 from doscount.refimpl.formula import FloatArray, IntArray
 from doscount.results.base import Result
@@ -160,9 +161,14 @@ class Ensemble(Result):
         return [(label, size if label == "input" else text) for label, text in super()._run_facts()]
 
     def _draw(self, kind: str) -> "Figure":
-        from doscount.plots.ensemble import ensemble
+        from doscount.plots.ensemble import Sweep, ensemble
 
-        return ensemble(self)
+        if not len(self.ratios):
+            raise InputError("this sweep finished no instance, so there is nothing to plot")
+        size = f"{self.variables} variables, {len(self.formulas):,} formulas"
+        sweep = Sweep(*(getattr(self, field.name) for field in fields(Sweep)))
+        title = f"Random {self.k}-SAT, {size} ({self.status})"
+        return ensemble(title, sweep, LOW_LEVELS, self.transition()[0])
 
 
 def arrays_of(points: list[dict[str, Any]], temperatures: list[float]) -> dict[str, Any]:

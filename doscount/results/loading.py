@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 TYPES = {
     "density": ("density", "Density"),
     "partition": ("partition", "Partition"),
+    "marginals": ("marginals", "Marginals"),
     "samples": ("samples", "Samples"),
     "count": ("count", "Count"),
     "splitting": ("splitting", "SplittingCount"),

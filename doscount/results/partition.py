@@ -121,7 +121,14 @@ class Partition(Result):
     def _draw(self, kind: str) -> "Figure":
         from doscount.plots.partition import thermodynamics
 
-        return thermodynamics(self)
+        labels = ("mean energy", "heat capacity", "entropy (nats)")
+        curves = {"log10 Z": [self.log10_z, self.log10_low, self.log10_high]}
+        for label, name in zip(labels, DERIVED, strict=True):
+            curves[label] = [getattr(self, name + end) for end in ("", "_low", "_high")]
+        bounds = (
+            None if self.status == "exact" else (self.log10_lower_bound, self.log10_upper_bound)
+        )
+        return thermodynamics(self._title("Thermodynamics"), self.beta, curves, bounds)
 
 
 def _missing(name: str, z_is_zero: bool) -> float:

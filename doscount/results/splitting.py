@@ -76,7 +76,7 @@ class SplittingCount(Count):
 
         if not self.dynamics:
             raise InputError("there is nothing to plot: this count went through no stage")
-        return dynamics(self)
+        return dynamics(self._title("Splitting"), self.dynamics, self.details)
 
 
 def _cell(row: dict[str, Any], name: str) -> str:
