@@ -4,8 +4,6 @@ import itertools
 import math
 from collections import Counter
 
-import numpy as np
-
 from doscount.formats import parse
 from doscount.formats.text import clean_text
 
@@ -17,13 +15,11 @@ def problem_of(content, name="input", evidence=None, **options):
 
 def energies(problem):
     """{assignment: energy} over the assignments that satisfy every hard constraint."""
-    weights = problem.weights or [1] * problem.formula.constraints
-    found = {}
-    for values in itertools.product((0, 1), repeat=problem.variables):
-        paid = [weights[c] for c in np.flatnonzero(problem.formula.violated(np.array(values)))]
-        if None not in paid:
-            found[values] = problem.offset + sum(paid)
-    return found
+    found = {
+        values: problem.energy(values)
+        for values in itertools.product(*map(range, problem.domain_sizes))
+    }
+    return {values: energy for values, energy in found.items() if energy < math.inf}
 
 
 def density(problem):

@@ -1,17 +1,23 @@
 """The readers. `text` cleans a file, `detect` names its format, and one module reads each."""
 
 import os
+import re
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from doscount.errors import InputError, check_choice
 from doscount.files import FileName
-from doscount.formats.detect import FORMATS, detect
+from doscount.formats.detect import FORMATS, LOGIC, detect
 from doscount.formats.dimacs import read_dimacs
 from doscount.formats.edges import read_edges
 from doscount.formats.opb import read_opb
 from doscount.formats.text import Text, read_text
-from doscount.formats.uai import read_uai
+from doscount.formats.uai import observed, read_evidence, read_uai
+from doscount.model import assumptions, objects
+from doscount.model.assumptions import Assumptions
 from doscount.model.problem import Problem
+from doscount.model.quadratic import ENERGIES
 
 
 def read(
@@ -20,21 +26,51 @@ def read(
     format: str | None = None,
     ignore_header: bool = False,
     evidence: FileName | None = None,
+    assume: Assumptions | None = None,
+    query: str | Iterable[str] | None = None,
 ) -> Problem:
     """Read a problem from a file, which may be compressed with gzip, bzip2 or xz.
 
     Args:
         path: the file, or `-` for standard input.
-        format: `cnf`, `wcnf`, `opb`, `uai`, `mln`, `ising` or `maxcut`. By default the content
-            tells, and failing that the extension. An edge list always needs it. `alchemy` is
-            `mln` with each formula's weight split among its clauses.
+        format: `cnf`, `wcnf`, `dnf`, `opb`, `uai`, `pgmpy`, `mln` or one of its dialects, `ising`,
+            `maxcut`, `spin` or `qubo`. By default the content tells, and failing that the
+            extension. A plain edge list always needs it.
         ignore_header: read a file that has fewer constraints than its header declares.
         evidence: an evidence file for a UAI model, or a `.db` for a Markov logic network.
+        assume: literals or named atoms that hold, as in `"1 -3"` or `[1, -3]`. Only the
+            assignments that agree with them exist.
+        query: the predicates of a Markov logic network that its evidence leaves open.
 
     Raises:
         InputError: with the file, the line, the cause and the remedy.
     """
-    return parse(read_text(path), format=format, ignore_header=ignore_header, evidence=evidence)
+    text = read_text(path)
+    return parse(
+        text,
+        format=format,
+        ignore_header=ignore_header,
+        evidence=evidence,
+        assume=assume,
+        query=query,
+    )
+
+
+def as_problem(source: Any, **reading: Any) -> Problem:
+    """The problem of a file, a text or an object, given the keyword arguments of `read`."""
+    if isinstance(source, str | os.PathLike | Text):
+        return parse(source if isinstance(source, Text) else read_text(source), **reading)
+    if reading.get("query") is not None:
+        raise InputError("--query acts while a Markov logic file is read: pass it to doscount.read")
+    if objects.is_graph(source):
+        source = Problem.from_graph(source, reading.get("format"))
+    elif not isinstance(source, Problem):
+        source = (
+            Problem.from_bqm(source) if objects.is_bqm(source) else Problem.from_clauses(source)
+        )
+    if reading.get("evidence") is not None:
+        source = _with_evidence(source, read_text(reading["evidence"]))
+    return assumptions.assume(source, reading.get("assume"))
 
 
 def parse(
@@ -43,6 +79,8 @@ def parse(
     format: str | None = None,
     ignore_header: bool = False,
     evidence: FileName | None = None,
+    assume: Assumptions | None = None,
+    query: str | Iterable[str] | None = None,
 ) -> Problem:
     """`read`, for a text that `read_text` has returned."""
     if format is not None:
@@ -50,29 +88,40 @@ def parse(
     if text.is_saved_result:
         remedy = "give it to plot, compare or partition, or open it with doscount.load"
         raise text.refusal(None, "this is a saved result, not a problem", remedy)
-    told, format = format, format or detect(text)
+    told, format = format, detect(text, format)
     if told is None and format == "mln" and text.name.lower().endswith(".db"):
         remedy = "give its .mln file as the input, and this one to learn or as --evidence"
         raise text.refusal(None, "this is a database of facts, not a problem", remedy)
-    if evidence is not None and format not in ("uai", "mln", "alchemy"):
+    if evidence is not None and format not in ("uai", "pgmpy", *LOGIC):
         raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")
+    if query is not None and format not in LOGIC:
+        raise InputError(f"--query is for Markov logic networks, and {text.path} is not one")
     facts = None if evidence is None else read_text(evidence)
-    problem = _read_as(format, text, ignore_header, facts)
+    if format in LOGIC:
+        from doscount.formats.mln import read_mln  # most runs need none of its modules
+
+        problem = read_mln(text, facts, split=format == "alchemy")
+    elif format in ("uai", "pgmpy"):
+        problem = read_uai(text, ignore_header, pgmpy=format == "pgmpy")
+        if facts:
+            problem = observed(problem, read_evidence(facts, problem))
+        elif os.path.isfile(beside := re.sub(r"\.(gz|bz2|xz)$", "", text.path) + ".evid"):
+            text.warn(f"{os.path.basename(beside)} was not used; to use it, pass it as --evidence")
+    elif format in ENERGIES:
+        problem = read_edges(text, ignore_header, format)
+    elif format == "opb":
+        problem = read_opb(text, ignore_header)
+    else:
+        problem = read_dimacs(text, ignore_header, format)
     warnings = (*text.warnings, *(facts.warnings if facts else ()))
-    return replace(problem, name=text.name, warnings=warnings)
+    return assumptions.assume(replace(problem, name=text.name, warnings=warnings), assume)
 
 
-def _read_as(format: str | None, text: Text, ignore_header: bool, evidence: Text | None) -> Problem:
-    if format == "opb":
-        return read_opb(text, ignore_header)
-    if format == "uai":
-        if evidence is None and os.path.isfile(f"{text.path}.evid"):
-            text.warn(f"{text.name}.evid was not used; to use it, pass it as --evidence")
-        return read_uai(text, ignore_header, evidence)
-    if format in ("mln", "alchemy"):
-        from doscount.formats.mln import read_mln  # which needs this package's text layer
-
-        return read_mln(text, evidence, split=format == "alchemy")
-    if format in ("ising", "maxcut"):
-        return read_edges(text, ignore_header, ising=format == "ising")
-    return read_dimacs(text, ignore_header, None if format is None else format == "wcnf")
+def _with_evidence(model: Problem, facts: Text) -> Problem:
+    if not model.tables or len(model.tables) < len(model.others) or model.formula.constraints:
+        raise InputError(
+            "--evidence applies to a problem only if that is a UAI model: for Markov logic, pass "
+            "it to doscount.read, and for other problems use --assume"
+        )
+    model = observed(model, read_evidence(facts, model))
+    return replace(model, warnings=(*model.warnings, *facts.warnings))

@@ -74,7 +74,8 @@ class Text:
         return InputError(f"{self.path}{line}: {cause}; {remedy}")
 
     def warn(self, message: str) -> None:
-        self.warnings.append(f"{self.path}: {message}")
+        if (warning := f"{self.path}: {message}") not in self.warnings[-20:]:
+            self.warnings.append(warning)
 
     def check_words(self, most: int = MAX_WORDS) -> None:
         """Refuse a text with too many words, before a reader makes an object of each."""

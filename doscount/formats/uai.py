@@ -1,164 +1,207 @@
-"""UAI models: a product of tables over binary variables, and evidence on some of them.
+"""UAI models: a product of tables, and evidence on some of their variables.
 
-A row of a table is one assignment of its scope, and so the one way to violate a clause. With
-E = -ln(product), that clause costs ln(best entry / this entry), the best entries go into the
-offset, and a zero entry is a hard clause. So Z(1) is the model's partition function.
+With E = -ln(product), Z(1) is the model's partition function. Variable i of the file is variable
+i + 1, and the value 1 of a binary variable is true.
 """
 
 import itertools
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from doscount.errors import InputError
 from doscount.formats import numbers
-from doscount.formats.text import Text, quoted
-from doscount.model.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
+from doscount.formats.directives import check_comment
+from doscount.formats.text import MAX_WORDS, Text, quoted
+from doscount.model.clauses import listed_formula
+from doscount.model.constraints import Table
+from doscount.model.problem import MAX_VARIABLES, Problem
+from doscount.refimpl.formula import FloatArray
 
-_WORD_OR_COMMENT = re.compile(rb"[cC#].*|(\S+)")
+MAX_VALUES = 1_000_000  # of one variable
+
+_COMMENT = re.compile(rb"(?<!\S)[cC#].*")
 
 
 class _Words:
-    """The words of a text, one after another. `place` is that of the last one taken."""
+    """The words of a text. `taken` of them have been used."""
 
     def __init__(self, text: Text) -> None:
         text.check_words()
-        self.text, self.place = text, 0
-        self.rest = (match for match in _WORD_OR_COMMENT.finditer(text.data) if match[1])
+        self.text, self.data, self.taken = text, text.data, 0
+        if any(mark in text.data for mark in b"cC#"):
+            self.data = _COMMENT.sub(self._blanked, text.data)
+        self.words = self.data.split()
 
-    def take(self, what: str) -> bytes:
-        match = next(self.rest, None)
-        if match is None:
-            cause = f"the file ends where {what} should come"
-            raise self.text.refusal(self.place, cause, "it may be cut off: get it again")
-        self.place = match.start()
-        return match[0]
+    def _blanked(self, comment: re.Match[bytes]) -> bytes:
+        check_comment(self.text, comment.start(), comment[0])
+        return b" " * len(comment[0])
+
+    def place(self, number: int) -> int:
+        """Where a word stands. That takes a search, so it is only for messages."""
+        word = next(itertools.islice(re.finditer(rb"\S+", self.data), max(number, 0), None), None)
+        return word.start() if word else 0
+
+    def refusal(self, cause: str, remedy: str) -> InputError:
+        return self.text.refusal(self.place(self.taken - 1), cause, remedy)
+
+    def skip(self, count: int, what: str) -> None:
+        if self.taken + count > len(self.words):
+            self.taken = len(self.words)
+            raise self.refusal(
+                f"the file ends where {what} should come", "it may be cut off: get it again"
+            )
+        self.taken += count
 
     def whole(self, what: str, most: int = 10**18) -> int:
-        word = self.take(what)
-        return numbers.whole(self.text, self.place, word, what, most)
+        self.skip(1, what)
+        word = self.words[self.taken - 1]
+        if word.isdigit() and len(word) < 19 and (value := int(word)) <= most:
+            return value
+        return numbers.whole(self.text, self.place(self.taken - 1), word, what, most)
 
-    def logarithm(self) -> float:
-        """That of the next entry of a table, even if the entry is beyond the range of a double."""
-        word = self.take("an entry of a table")
-        if numbers.is_decimal(word) and 1e-300 < (rounded := float(word)) < 1e300:
-            return math.log(rounded)
-        value = numbers.exact(self.text, self.place, word, "an entry of a table")
-        if value < 0:
-            cause = f"the entry {quoted(word)} is negative"
-            raise self.text.refusal(self.place, cause, "give plain values, not their logarithms")
-        return math.log(value.numerator) - math.log(value.denominator) if value else -math.inf
+    def energies(self, first: int) -> FloatArray:
+        """-ln of each word from number `first` up to the last one taken."""
+        words = self.words[first : self.taken]
+        known = {word: self._energy(word, first) for word in dict.fromkeys(words)}
+        return np.fromiter(map(known.__getitem__, words), float, len(words))
+
+    def _energy(self, word: bytes, first: int) -> float:
+        """Even if the entry is beyond the range of a double."""
+        if numbers.is_decimal(word):
+            if 1e-300 < (rounded := float(word)) < 1e300:
+                return 0.0 - math.log(rounded)
+            if (value := numbers.exact(self.text, 0, word, "an entry")) >= 0:
+                return (
+                    math.log(value.denominator) - math.log(value.numerator) if value else math.inf
+                )
+        place = self.place(self.words.index(word, first))
+        numbers.exact(self.text, place, word, "an entry of a table")
+        cause = f"the entry {quoted(word)} is negative"
+        raise self.text.refusal(place, cause, "give plain values, not their logarithms")
 
 
-def read_uai(text: Text, ignore_header: bool, evidence: Text | None) -> Problem:
-    """Variable i of the file is variable i + 1, and its value 1 is true."""
+def read_uai(text: Text, ignore_header: bool, pgmpy: bool = False) -> Problem:
+    """A scope's last variable changes fastest, but in a BAYES file from `pgmpy` its first does."""
     words = _Words(text)
-    sizes = _domain_sizes(words)
-    fixed = {variable: 0 for variable, size in enumerate(sizes) if size == 1}
-    fixed |= _evidence(evidence, sizes) if evidence else {}
+    bayes = _is_bayes(words)
+    sizes = [_size(words) for _ in range(words.whole("the number of variables", MAX_VARIABLES))]
     scopes = [_scope(words, len(sizes)) for _ in range(words.whole("the number of factors"))]
-    _check_size(text, sizes, scopes)
-    literals = [(variable + 1) * (1 if value else -1) for variable, value in fixed.items()]
-    starts = list(range(len(fixed) + 1))
-    weights: list[float | None] = [None] * len(fixed)
-    bests = []
-    for scope in scopes:
-        rows = list(_rows(words, scope, sizes, fixed))
-        best = max((value for _, value in rows if value > -math.inf), default=0.0)
-        bests.append(best)
-        for row, value in rows:
-            if value < best:
-                literals += _clause(row, scope, fixed)
-                starts.append(len(literals))
-                weights.append(None if value == -math.inf else best - value)
+    shapes = [[sizes[v - 1] for v in scope] for scope in scopes]
+    entries = _entries(words, shapes)
     _check_end(words, ignore_header)
-    arrays = np.array(starts), np.array(literals, dtype=np.int64)
-    problem = clause_problem(len(sizes), *arrays, weights)
-    return replace(problem, constraints=len(scopes), offset=0.0 - math.fsum(bests))
+    by_rows = [flat.reshape(shape) for flat, shape in zip(entries, shapes, strict=True)]
+    by_columns = (
+        flat.reshape(shape, order="F") for flat, shape in zip(entries, shapes, strict=True)
+    )
+    arrays = list(by_columns) if bayes and pgmpy else by_rows
+    if bayes and not all(map(_is_conditional, arrays)):
+        other = all(map(_is_conditional, by_rows if pgmpy else by_columns))
+        hint = f"; in another order they do: use --format {'uai' if pgmpy else 'pgmpy'} for that"
+        text.warn(
+            f"with a scope's {'first' if pgmpy else 'last'} variable changing fastest, as it was "
+            f"read, some rows of this BAYES model do not sum to 1{hint * other}"
+        )
+    return Problem(
+        listed_formula(len(sizes), []),
+        constraints=len(scopes),
+        weights=[],
+        offset=0.0,
+        sizes=None if set(sizes) <= {2} else np.array(sizes),
+        others=tuple(map(_table, scopes, arrays)),
+    )
 
 
-def _domain_sizes(words: _Words) -> list[int]:
-    text = words.text
-    if re.search(r"\.lg(\.|$)", text.name.lower()):
-        raise text.refusal(None, "an .LG file holds logarithms", "convert it to plain UAI")
-    if (kind := words.take("MARKOV or BAYES")).upper() not in (b"MARKOV", b"BAYES"):
-        cause = f"a UAI model starts with MARKOV or BAYES, not {quoted(kind)}"
-        raise text.refusal(words.place, cause, "check the file and --format")
-    sizes = []
-    for variable in range(words.whole("the number of variables", MAX_VARIABLES)):
-        sizes.append(words.whole("a domain size"))
-        if sizes[-1] not in (1, 2):
-            cause = f"variable {variable} has a domain of {sizes[-1]} values"
-            raise text.refusal(words.place, cause, "only binary variables are supported")
-    return sizes
+def _is_bayes(words: _Words) -> bool:
+    if re.search(r"\.lg(\.|$)", words.text.name.lower()):
+        raise words.text.refusal(None, "an .LG file holds logarithms", "convert it to plain UAI")
+    words.skip(1, "MARKOV or BAYES")
+    if (kind := words.words[0].upper()) not in (b"MARKOV", b"BAYES"):
+        cause = f"a UAI model starts with MARKOV or BAYES, not {quoted(words.words[0])}"
+        raise words.refusal(cause, "check the file and --format")
+    return kind == b"BAYES"
 
 
-def _scope(words: _Words, variables: int) -> list[int]:
+def _size(words: _Words) -> int:
+    if not (size := words.whole("a domain size", MAX_VALUES)):
+        raise words.refusal("a variable has no values", "give it a domain size from 1 up")
+    return size
+
+
+def _scope(words: _Words, variables: int) -> tuple[int, ...]:
     size = words.whole("the size of a scope", 30)
-    return [words.whole("a variable of this model", variables - 1) for _ in range(size)]
+    return tuple(words.whole("a variable of this model", variables - 1) + 1 for _ in range(size))
 
 
-def _check_size(text: Text, sizes: list[int], scopes: list[list[int]]) -> None:
-    literals = sum(len(scope) * math.prod(sizes[v] for v in scope) for scope in scopes)
-    if literals > MAX_LITERALS:
-        cause = f"as clauses, its tables have more than the limit of {MAX_LITERALS:,} literals"
-        raise text.refusal(None, cause, "use smaller tables")
+def _entries(words: _Words, shapes: list[list[int]]) -> list[FloatArray]:
+    """The energies of each table, in the order of the file."""
+    lengths, first = [math.prod(shape) for shape in shapes], words.taken
+    if sum(lengths) > MAX_WORDS:
+        cause = f"its tables have more than the limit of {MAX_WORDS:,} entries"
+        raise words.text.refusal(None, cause, "use smaller tables")
+    spans = []
+    for wanted in lengths:
+        if (found := words.whole("the size of a table")) != wanted:
+            cause = f"this table has {found} entries, but its scope needs {wanted}"
+            raise words.refusal(cause, "check it, and the table before it")
+        words.skip(wanted, "an entry of a table")
+        spans.append(slice(words.taken - first - wanted, words.taken - first))
+    energies = words.energies(first)
+    return [energies[span] for span in spans]
 
 
-def _rows(
-    words: _Words, scope: list[int], sizes: list[int], fixed: dict[int, int]
-) -> Iterator[tuple[int, float]]:
-    """The numbers of the next table's rows that agree with the evidence, and their logarithms.
-
-    The last variable changes fastest, so a row's number, in binary, spells its assignment. It is
-    returned with one bit for each variable that is not fixed.
-    """
-    wanted = math.prod(sizes[variable] for variable in scope)
-    if (entries := words.whole("the size of a table")) != wanted:
-        cause = f"this table has {entries} entries, but its scope needs {wanted}"
-        raise words.text.refusal(words.place, cause, "check it, and the table before it")
-    mask = seen = 0
-    for variable in scope:
-        if sizes[variable] == 2:
-            mask, seen = 2 * mask + (variable in fixed), 2 * seen + fixed.get(variable, 0)
-    kept = itertools.count()
-    for row in range(entries):
-        value = words.logarithm()
-        if row & mask == seen:
-            yield next(kept), value
+def _is_conditional(energies: FloatArray) -> bool:
+    """Whether the entries for the last variable sum to 1, as far as rounding in a file allows."""
+    sums = np.exp(-np.maximum(np.atleast_1d(energies), -1)).sum(axis=-1)
+    return bool(np.abs(sums - 1).max() < 0.0105)
 
 
-def _clause(row: int, scope: list[int], fixed: dict[int, int]) -> list[int]:
-    """The clause that only the assignment `row` violates."""
-    free = [variable + 1 for variable in reversed(scope) if variable not in fixed]
-    return [-variable if row >> bit & 1 else variable for bit, variable in enumerate(free)]
+def _table(scope: tuple[int, ...], energies: FloatArray) -> Table:
+    """If a scope repeats a variable, only the entries in which it agrees with itself matter."""
+    if len(set(scope)) == len(scope):
+        return Table(scope, energies)
+    once = tuple(dict.fromkeys(scope))
+    return Table(once, np.einsum(energies, [once.index(v) for v in scope], range(len(once))))
 
 
 def _check_end(words: _Words, ignore: bool) -> None:
-    if extra := next(words.rest, None):
-        cause = f"{quoted(extra[0])} follows the last table that the header declares"
+    if words.taken < len(words.words):
+        cause = (
+            f"{quoted(words.words[words.taken])} follows the last table that the header declares"
+        )
         if not ignore:
             remedy = "correct the number of factors, or drop the rest with --ignore-header"
-            raise words.text.refusal(extra.start(), cause, remedy)
+            raise words.text.refusal(words.place(words.taken), cause, remedy)
         words.text.warn(f"{cause}; the rest was ignored")
 
 
-def _evidence(text: Text, sizes: list[int]) -> dict[int, int]:
+def read_evidence(text: Text, model: Problem) -> dict[int, int]:
     """`k variable value ...`. An older dialect starts with the number of such sets."""
-    words, length = _Words(text), sum(1 for _ in _Words(text).rest)
-    if length == 0:
+    words, sizes = _Words(text), model.domain_sizes.tolist()
+    if not (length := len(words.words)):
         text.warn("it is empty, so no variable is observed")
         return {}
     sets = 1 if length % 2 else words.whole("the number of evidence sets")
     if sets != 1 or words.whole("the number of observed variables") != (length - 1) // 2:
         cause = "its first number does not match the rest, or it has several sets of evidence"
-        raise text.refusal(words.place, cause, "write one set, as 'COUNT VARIABLE VALUE ...'")
-    fixed: dict[int, int] = {}
+        raise words.refusal(cause, "write one set, as 'COUNT VARIABLE VALUE ...'")
+    values: dict[int, int] = {}
     for _ in range((length - 1) // 2):
         variable = words.whole("a variable of this model", len(sizes) - 1)
         value = words.whole(f"a value of variable {variable}", sizes[variable] - 1)
-        if fixed.setdefault(variable, value) != value:
-            raise text.refusal(words.place, f"variable {variable} has two values", "keep one")
-    return fixed
+        if values.setdefault(variable + 1, value) != value:
+            raise words.refusal(f"variable {variable} has two values", "keep one")
+    return values
+
+
+def observed(model: Problem, values: dict[int, int]) -> Problem:
+    """Each observed variable leaves the tables, and gets one that allows only its value."""
+    allowed = (
+        Table(
+            (variable,), np.where(np.arange(model.domain_sizes[variable - 1]) == value, 0, np.inf)
+        )
+        for variable, value in values.items()
+    )
+    return replace(model, others=(*allowed, *(table.given(values) for table in model.tables)))

@@ -49,7 +49,6 @@ def at_most_one(groups: IntArray) -> IntArray:
 
 def copies_of_file(file: FileName) -> Clauses:
     problem = read(file)
-    marked = problem.literal_weights or problem.projection is not None
-    if problem.weights is not None or problem.formula.linear or marked:
+    if problem.features or problem.weights is not None or problem.multiplier != 1:
         raise InputError(f"{file} is more than plain clauses; only a plain CNF can be copied")
     return Clauses(problem.variables, problem.formula.lengths, problem.formula.literals)

@@ -22,7 +22,8 @@ def assume(problem: Problem, assumptions: Assumptions | None) -> Problem:
     Args:
         problem: any problem. It keeps its variables, and its earlier assumptions.
         assumptions: literals and names, as in `"1 -3"`, `[1, -3]` or `"Smokes(Ada) !Smokes(Bo)"`.
-            `"4=2"` and `{4: 2}` give variable 4 the value 2.
+            `"4=2"` and `{4: 2}` give variable 4 the value 2. Where the variables have labels, as
+            in a graph, the keys of a dictionary are labels.
     """
     if assumptions is None:
         return problem
@@ -48,7 +49,11 @@ def _bare(name: str) -> str:
 def _given(assumptions: Assumptions, names: dict[str, int]) -> Iterator[tuple[str, str, Any]]:
     """(sign, variable, value) for each assumption, where a literal has the value None."""
     if isinstance(assumptions, Mapping):
-        yield from (("", _bare(str(key)), value) for key, value in assumptions.items())
+        for key, value in assumptions.items():  # a key is a label, even one that is a number
+            name = _bare(str(key))
+            if name not in names and any(map(str.isdecimal, names)):
+                raise InputError(f"assume: {key!r} is not a label of this problem")
+            yield "", str(names.get(name, name)), value
         return
     items = [assumptions] if isinstance(assumptions, str) else assumptions
     text = " ".join(map(str, items if isinstance(items, Iterable) else [items]))

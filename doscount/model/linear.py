@@ -32,9 +32,17 @@ Range: TypeAlias = tuple[int, int]  # the least and the greatest value
 class RowError(InputError):
     """One row cannot be used. `row` counts from 0, so that a reader can name the line."""
 
-    def __init__(self, row: int, cause: str) -> None:
-        super().__init__(f"constraint {row + 1} {cause}")
-        self.row = row
+    def __init__(self, row: int, cause: str, remedy: str) -> None:
+        super().__init__(f"constraint {row + 1} {cause}: {remedy}")
+        self.row, self.cause, self.remedy = row, f"this constraint {cause}", remedy
+
+
+def bounds(relation: str, side: int) -> tuple[int | None, int | None]:
+    """The least and the greatest whole number that stand in a relation, such as <=, to `side`."""
+    return (
+        None if "<" in relation else side + (relation == ">"),
+        None if ">" in relation else side - (relation == "<"),
+    )
 
 
 def row_formula(
@@ -113,7 +121,7 @@ def _clean(
     constant = 0
     for variable, coefficient in given:
         if not 0 < abs(variable) <= variables:
-            raise RowError(number, f"has variable {abs(variable)}: use 1 to {variables}")
+            raise RowError(number, f"has variable {abs(variable)}", f"use 1 to {variables}")
         merged[abs(variable)] += coefficient if variable > 0 else -coefficient
         constant += 0 if variable > 0 else coefficient
     terms, floor, ceiling = {}, 0, 0
@@ -135,7 +143,8 @@ def _clean(
         raise RowError(
             number,
             "has coefficients too large for 64-bit arithmetic, even with their common factor "
-            "divided out: round them, so that their sizes add up to less than 2^61",
+            "divided out",
+            "round them, so that their sizes add up to less than 2^61",
         )
     return {variable: value // factor for variable, value in terms.items()}, lower, upper
 

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import math
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -13,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.model.clauses import clause_formula, cleaned, joined
+from doscount.model import objects
+from doscount.model.clauses import clause_formula, cleaned, joined, listed_formula
 from doscount.model.constraints import Constraint, Table, Values
 from doscount.model.constraints import Weight as Weight
 from doscount.model.features import Feature
@@ -21,6 +21,7 @@ from doscount.model.limits import MAX_LITERALS as MAX_LITERALS
 from doscount.model.limits import MAX_VARIABLES as MAX_VARIABLES
 from doscount.model.limits import check_size as check_size
 from doscount.model.linear import Range, Row, matrix_rows, row_formula, sizes_of
+from doscount.model.quadratic import edge_clauses
 from doscount.model.tables import table_clauses
 from doscount.refimpl.formula import Formula, IntArray
 
@@ -136,43 +137,48 @@ class Problem:
         variables: int | None = None,
         weights: Iterable[Weight | None] | None = None,
     ) -> "Problem":
-        """Make a problem from lists of literals, or from a PySAT `CNF` or `WCNF`.
+        """Make a problem from lists of literals, or PySAT's `CNF`, `WCNF`, `CNFPlus`, `WCNFPlus`.
 
         Args:
             clauses: each a list of non-zero integers, in which -3 negates variable 3.
             variables: how many there are, if some occur in no clause.
             weights: the cost of violating each clause; `None` or infinity makes it hard.
         """
-        source: Any = clauses
-        if getattr(source, "atmosts", None) or getattr(source, "atms", None):
-            raise InputError("cardinality constraints are not clauses; use Problem.from_linear")
-        if variables is None:
-            variables = getattr(source, "nv", None)
-        if hasattr(source, "wght"):
-            weights = [*[None] * len(source.hard), *source.wght]
-            source = [*source.hard, *source.soft]
-        try:
-            rows = [list(clause) for clause in getattr(source, "clauses", source)]
-        except TypeError:
-            raise InputError("clauses must be lists of integers, such as [[1, -2], [2]]") from None
-        flat = list(itertools.chain.from_iterable(rows))
-        for literal in flat:
-            whole = isinstance(literal, int | np.integer) and not isinstance(literal, bool)
-            if not whole or not 0 < abs(literal) <= MAX_VARIABLES:
-                raise InputError(
-                    f"{literal!r} is not a literal: use integers from 1 to {MAX_VARIABLES:,} "
-                    "and their negatives, with no closing 0"
-                )
-        largest = int(max(map(abs, flat), default=0))
-        if variables is None:
-            variables = largest
-        if not isinstance(variables, numbers.Integral) or variables < largest:
-            raise InputError(f"variables={variables!r}, but the clauses need at least {largest}")
-        costs = None if weights is None else [_weight(weight) for weight in weights]
-        if costs is not None and len(costs) != len(rows):
-            raise InputError(f"there are {len(rows)} clauses but {len(costs)} weights")
-        starts = np.cumsum([0, *map(len, rows)])
-        return clause_problem(int(variables), starts, np.array(flat, dtype=np.int64), costs)
+        given = objects.clauses_of(clauses, variables, weights)
+        formula = listed_formula(given.variables, given.clauses)
+        problem = clause_problem(given.variables, formula.starts, formula.literals, given.weights)
+        if given.rows:
+            rows, kept = row_formula(given.variables, given.rows)
+            problem = problem.extended(rows, [1 if given.weights is None else None] * len(kept))
+        constraints = problem.constraints + len(given.rows)
+        return replace(problem, constraints=constraints, warnings=given.warnings)
+
+    @staticmethod
+    def from_bqm(model: Any) -> "Problem":
+        """Make a problem with the energies of a dimod `BinaryQuadraticModel`.
+
+        True is 1, or the spin +1. The labels become variables 1, 2, ...: in rising order if they
+        are all whole numbers, and otherwise in the model's order.
+        """
+        return _labelled_problem(objects.edges_of_bqm(model))
+
+    @staticmethod
+    def from_graph(
+        graph: Any,
+        format: str | None,
+        *,
+        weight: str | None = "weight",
+        field: str | None = "field",
+    ) -> "Problem":
+        """Make a problem from a NetworkX graph. Its nodes are numbered as in `from_bqm`.
+
+        Args:
+            graph: any kind of graph. Parallel edges, and opposite arcs, add up.
+            format: the energy, as for an edge list: `ising`, `maxcut`, `spin` or `qubo`.
+            weight: the attribute that holds an edge's weight. An edge without it weighs 1.
+            field: the attribute that holds a node's field.
+        """
+        return _labelled_problem(objects.edges_of_graph(graph, format, weight, field))
 
     @staticmethod
     def from_linear(
@@ -228,19 +234,6 @@ class Problem:
         return digest.hexdigest()
 
 
-def _weight(weight: object) -> Weight | None:
-    if weight is None or weight == math.inf:
-        return None
-    if isinstance(weight, numbers.Integral):
-        return int(weight)
-    if isinstance(weight, float) and math.isfinite(weight) and weight != float(f"{weight:.12g}"):
-        return float(weight)  # the outcome of a calculation, and not a decimal that was typed
-    try:
-        return Fraction(str(weight))  # so that 0.1 means a tenth
-    except ValueError:
-        raise InputError(f"{weight!r} is not a weight: use a finite number, or None") from None
-
-
 def clause_problem(
     variables: int,
     starts: IntArray,
@@ -267,3 +260,16 @@ def linear_problem(
     least = [low for low, _ in ranges or ()]
     lowest = np.array(least) if any(least) else None
     return Problem(formula, len(rows), costs, sizes=sizes, lowest=lowest)
+
+
+def edge_problem(variables: int, ends: IntArray, values: Sequence[Weight], energy: str) -> Problem:
+    """The edges between `ends`, under one of `quadratic.ENERGIES`."""
+    literals, weights, offset = edge_clauses(ends, values, energy)
+    problem = clause_problem(variables, 2 * np.arange(len(weights) + 1), literals, weights)
+    return replace(problem, constraints=len(values), offset=offset)
+
+
+def _labelled_problem(edges: objects.Edges) -> Problem:
+    problem = edge_problem(len(edges.labels), edges.ends, edges.values, edges.energy)
+    names, warnings = list(map(str, edges.labels)), tuple(edges.warnings)
+    return replace(problem, offset=problem.offset + edges.offset, names=names, warnings=warnings)

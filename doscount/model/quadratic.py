@@ -1,0 +1,63 @@
+"""Energies that are sums over the edges of a graph, as weighted clauses.
+
+With s = +1 for a true variable and -1 for a false one, x = 1 and 0, and h on an edge `i i`,
+
+    ising    E = -sum w s_i s_j - sum h s_i
+    spin     E = +sum w s_i s_j + sum h s_i
+    qubo     E = +sum w x_i x_j + sum h x_i
+    maxcut   E = minus the weight of the edges whose ends differ
+
+An edge has a better and a worse state. The energy of the better goes into the offset, and the
+difference is the weight of a clause for each way of being in the worse.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from doscount.model.constraints import Weight
+from doscount.refimpl.formula import IntArray
+
+ENERGIES = ("ising", "spin", "qubo", "maxcut")
+
+
+def edge_clauses(
+    ends: IntArray, values: Sequence[Weight], energy: str
+) -> tuple[IntArray, list[Weight], Weight]:
+    """Two literals for each clause, which are the same if it has one; the weights; the offset."""
+    clauses: list[int] = []
+    weights: list[Weight] = []
+    gains: list[Weight] = []
+    for (i, j), value in zip(ends.tolist(), values, strict=True):
+        if value == 0 or (i == j and energy == "maxcut"):
+            continue
+        size, sign = abs(value), 1 if (value > 0) == (energy == "ising") else -1
+        if energy == "qubo":
+            worse = [-i, -j] if value > 0 else [i, i, -i, j]  # the last always holds if i is j
+        else:
+            worse = [sign * i] * 2 if i == j else [i, -sign * j, -i, sign * j]
+        spins = energy in ("ising", "spin")
+        if spins or (value > 0) == (energy == "maxcut"):
+            gains.append(size)
+        clauses += worse
+        weights += [2 * size if spins else size] * (len(worse) // 2)
+    return np.array(clauses, dtype=np.int64), weights, -_total(gains)
+
+
+def _total(values: Sequence[Weight]) -> Weight:
+    if any(isinstance(value, float) for value in values):
+        return math.fsum(values)
+    tops: Counter[int] = Counter()  # numerators by denominator: adding fractions is slow
+    for value in values:
+        top, bottom = value.as_integer_ratio()
+        tops[bottom] += top
+    return sum(Fraction(top, bottom) if bottom > 1 else top for bottom, top in tops.items())
+
+
+def repeats(ends: IntArray) -> int:
+    """How many edges join two vertices that an earlier one joins."""
+    low, high = np.sort(ends).T
+    return len(ends) - len(np.unique(low * (int(ends.max(initial=0)) + 1) + high))
