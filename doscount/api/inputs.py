@@ -9,7 +9,6 @@ from doscount.files import FileName
 from doscount.formats.text import Text, read_text
 from doscount.methods.options import DensityOptions, MethodOptions
 from doscount.methods.solve import checked_method
-from doscount.model.assumptions import assume
 from doscount.model.problem import Problem
 from doscount.runs.options import READING, Options, check, given
 
@@ -30,12 +29,7 @@ def is_file(source: object) -> TypeGuard[FileName]:
 def problem_from(source: Text | Problem | Any, options: Options) -> Problem:
     """Every option about the input is applied, or refused."""
     reading = {name: value for name, value in given(options).items() if name in READING}
-    assumptions = reading.pop("assume", None)
-    if isinstance(source, Text):
-        return assume(formats.parse(source, **reading), assumptions)
-    refuse_reading(reading, "this problem is read already; give it to doscount.read")
-    problem = source if isinstance(source, Problem) else Problem.from_clauses(source)
-    return assume(problem, assumptions)
+    return formats.as_problem(source, **reading)
 
 
 def refuse_reading(options: Any, cause: str) -> None:

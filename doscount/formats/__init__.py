@@ -63,11 +63,14 @@ def as_problem(source: Any, **reading: Any) -> Problem:
     if reading.get("query") is not None:
         raise InputError("--query acts while a Markov logic file is read: pass it to doscount.read")
     if objects.is_graph(source):
-        source = Problem.from_graph(source, reading.get("format"))
+        source = Problem.from_graph(source, reading.pop("format", None))
+    elif objects.is_bqm(source):
+        source = Problem.from_bqm(source)
     elif not isinstance(source, Problem):
-        source = (
-            Problem.from_bqm(source) if objects.is_bqm(source) else Problem.from_clauses(source)
-        )
+        source = Problem.from_clauses(source)
+    if reading.get("format") or reading.get("ignore_header"):
+        warning = "--format and --ignore-header are for files, and were not used"
+        source = replace(source, warnings=(*source.warnings, warning))
     if reading.get("evidence") is not None:
         source = _with_evidence(source, read_text(reading["evidence"]))
     return assumptions.assume(source, reading.get("assume"))
@@ -100,7 +103,7 @@ def parse(
     if format in LOGIC:
         from doscount.formats.mln import read_mln  # most runs need none of its modules
 
-        problem = read_mln(text, facts, split=format == "alchemy")
+        problem = read_mln(text, facts, format, query)
     elif format in ("uai", "pgmpy"):
         problem = read_uai(text, ignore_header, pgmpy=format == "pgmpy")
         if facts:

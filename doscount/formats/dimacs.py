@@ -124,7 +124,8 @@ class _File:
         if self.header or len(words) < 4 or not kind:
             cause = f"{quoted(line)} is {'a second' if self.header else 'not a valid'} header"
             if not self.ignore_header:
-                remedy = f"keep one line 'p {(self.kind or b'cnf').decode()} VARIABLES CLAUSES', or pass --ignore-header"
+                wanted = f"p {(self.kind or b'cnf').decode()} VARIABLES CLAUSES"
+                remedy = f"keep one line '{wanted}', or pass --ignore-header"
                 raise self.text.refusal(place, cause, remedy)
             return
         variables = numbers.whole(self.text, place, words[2], "a count of variables", MAX_VARIABLES)

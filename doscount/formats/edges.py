@@ -146,7 +146,7 @@ def _without_sizes(text: Text, edges: _List, energy: str) -> _List:
         text.warn(f"the edges have no weights, and line {line} was taken for {taken}")
         return rest if fits else edges
     # No ground energy is above minus the largest weight.
-    if fits and (count > vertices or -edges.values[0] >= max(map(abs, rest.values))):
+    if fits and (count > vertices or edges.values[0] <= min(min(rest.values), -max(rest.values))):
         sign = "; if the energy is plus the sum of w s s, use --format spin" * (energy == "ising")
         text.warn(
             f"line {line} was taken for 'SPINS LINES GROUND-ENERGY'; if it is an edge, put a "

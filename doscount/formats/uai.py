@@ -163,7 +163,8 @@ def _table(scope: tuple[int, ...], energies: FloatArray) -> Table:
     if len(set(scope)) == len(scope):
         return Table(scope, energies)
     once = tuple(dict.fromkeys(scope))
-    return Table(once, np.einsum(energies, [once.index(v) for v in scope], range(len(once))))
+    values = np.indices([energies.shape[scope.index(v)] for v in once])
+    return Table(once, energies[tuple(values[once.index(v)] for v in scope)])
 
 
 def _check_end(words: _Words, ignore: bool) -> None:

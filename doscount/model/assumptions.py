@@ -34,12 +34,12 @@ def assume(problem: Problem, assumptions: Assumptions | None) -> Problem:
             possible &= problem.known[name] == (sign in ("", "+") if value is None else value)
         else:
             pairs.add(_checked(problem, names, sign, name, value))
-    values = dict(sorted(pairs))
-    if len(values) < len(pairs) or not possible:
-        warning = "the assumptions contradict each other or the evidence: no assignment agrees"
+    if not possible:
         problem = problem.extended(listed_formula(problem.variables, [[]]), [None])
+    if len(dict(pairs)) < len(pairs) or not possible:
+        warning = "the assumptions contradict each other or the evidence: no assignment agrees"
         problem = replace(problem, warnings=(*problem.warnings, warning))
-    return replace(problem, assumed=tuple(values.items()))
+    return replace(problem, assumed=tuple(sorted(pairs)))
 
 
 def _bare(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from doscount.model.clauses import clause_formula
+from doscount.model.clauses import clause_formula, listed_formula
 from doscount.model.linear import row_formula, rows_of
 from doscount.model.parts import over
 from doscount.model.problem import Problem
@@ -21,6 +21,8 @@ def condition(problem: Problem) -> Problem:
     if not problem.assumed:
         return problem
     values = dict(problem.assumed)
+    if len(values) < len(problem.assumed):  # some variable was given two values
+        problem = problem.extended(listed_formula(problem.variables, [[]]), [None])
     known = np.full(problem.variables + 1, -1)
     known[list(values)] = list(values.values())
     if problem.formula.is_cnf:

@@ -34,7 +34,8 @@ def edge_clauses(
     for (i, j), value in zip(ends.tolist(), values, strict=True):
         if value == 0 or (i == j and energy == "maxcut"):
             continue
-        size, sign = abs(value), 1 if (value > 0) == (energy == "ising") else -1
+        size = value if value > 0 else -value
+        sign = 1 if (value > 0) == (energy == "ising") else -1
         if energy == "qubo":
             worse = [-i, -j] if value > 0 else [i, i, -i, j]  # the last always holds if i is j
         else:

@@ -30,7 +30,9 @@ class Rewriter:
     def add(self, constraint: Parity | Dnf | Polynomial) -> None:
         circuit, weight = self.circuit, constraint.weight
         if isinstance(constraint, Parity):
-            literals = circuit.shortened(constraint.scope, 4 if constraint.scope[SHORT:] else SHORT)
+            literals = circuit.shortened(
+                constraint.scope, 4 if len(constraint.scope) > SHORT else SHORT
+            )
             self._add_clauses(parity_clauses(literals, constraint.odd), weight)
         elif len(constraint.scope) <= SHORT:
             self._add_clauses(_paths(constraint), weight)

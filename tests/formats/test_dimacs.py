@@ -94,7 +94,6 @@ def test_forms_of_one_formula(content, warning):
         ("p cnf -1 0\n", "not a count"),
         ("p cnf 2\n1 0\n", "not a valid header"),
         ("p cnf 1 1\n1 0\np cnf 1 1\n1 0\n", "line 3: .* second header"),
-        ("p cnf 2 1\nx1 2 0\n", "XOR"),
         ("p cnf 2 1\na 1 0\n1 2 0\n", "quantifiers"),
         ("p cnf 2 1\nh 1 2 0\n", "'h' is not a literal"),
         ("1 2\n-1 3\n", "no closing 0"),

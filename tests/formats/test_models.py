@@ -64,7 +64,7 @@ def test_edge_list_refusals(content, cause):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_uai_model_gives_each_assignment_the_product_of_its_tables(seed, tmp_path):
     rng = random.Random(seed)
-    sizes = [2, 2, 1, 2, 2]
+    sizes = [2, 2 + seed % 4, 1, 2, 2 + seed % 2]
     scopes = [rng.sample(range(5), rng.randint(0, 3)) for _ in range(4)]
     shapes = [[sizes[v] for v in scope] for scope in scopes]
     entries = [0, 0.5, 1, 1, 3, 7.25, 1e-3]
@@ -103,7 +103,7 @@ def test_uai_entries_beyond_a_double():
 @pytest.mark.parametrize(
     ("content", "evidence", "cause"),
     [
-        ("MARKOV\n2\n2 3\n0", "", "line 3: variable 1 has a domain of 3 values"),
+        ("MARKOV\n2\n2 0\n0", "", "line 3: a variable has no values"),
         ("MARKOV 1 2 1 1 0 2 1", "", "cut off"),
         ("MARKOV 1 2 1 1 0 3 1 1 1", "", "3 entries, but its scope needs 2"),
         ("MARKOV 1 2 1 1 1 2 1 1", "", "too large for a variable"),
@@ -111,7 +111,7 @@ def test_uai_entries_beyond_a_double():
         ("MARKOV 1 2 1 1 0 2 1 inf", "", "not an entry"),
         ("MARKOV 1 2 1 1 0 2 1 1 2 1 1", "", "follows the last table"),
         ("MARKOV 1 2 999999999999999", "", "cut off"),
-        ("MARKOV 1 2 1 30" + " 0" * 30, "", "limit of 50,000,000 literals"),
+        ("MARKOV 1 2 1 30" + " 0" * 30, "", "limit of 20,000,000 entries"),
         ("MARKOV 1 2 0", "1 0 2", "a value of variable 0"),
         ("MARKOV 1 2 0", "2 0 0 0 1", "two values"),
         ("MARKOV 1 2 0", "2 0 1", "does not match"),
@@ -164,8 +164,6 @@ def test_opb_soft_constraints_and_variables_of_the_objective():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("+1 x1 >= 1;\n+3 x1 ~x2 >= 1;", "line 2: .*non-linear"),
-        ("+3 x1*x2 >= 1;", "non-linear"),
         ("+1 x1 >= 1\n+1 x2 >= 1;", "line 1: .*closing ';'"),
         ("min: +1 x1\n+1 x2 >= 1;", "runs into a constraint"),
         ("+1 x1;", "no bound"),

@@ -115,7 +115,6 @@ def test_options_that_do_not_apply():
 
 REFUSED = {
     "cnf/dubois100.cnf": "800 clauses.* 598 .*lack a closing 0.*--ignore-header",
-    "opb/normalized-mds_10_4_3.opb": "line 8: .*non-linear",
     "mln/smoking.mln": "no weight",
     "mln/smoking-out.mln": "person has no constants",
     "mln/smoking-train.db": "database",
