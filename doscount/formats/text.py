@@ -20,9 +20,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from doscount.errors import InputError
+from doscount.errors import InputError, printable
 from doscount.files import FileName
-from doscount.results.display import printable
 
 MAX_BYTES = 512 * 2**20  # unpacked
 MAX_WORDS = 20_000_000  # for the formats that are read a word at a time
