@@ -221,6 +221,26 @@ METHODS = (
         takes=INTEGER_PROGRAMS,
         options=(*SPLITTING, "splits"),
     ),
+    *(
+        Method(
+            name,
+            f"learning.{module}",
+            ("learn",),
+            gives=gives,
+            summary=summary,
+            takes=ENERGIES,
+            options=(*WANG_LANDAU[1:], "focus") if name == "focused" else (),
+            refuses=("evidence", "ignore_header", "assume"),
+            open_ended=name in ("auto", "walk"),
+        )
+        for name, module, gives, summary in (
+            ("auto", "auto", "the best it can", "Elimination where that is cheap; else the walk."),
+            ("elimination", "elimination", "exact", "One exact pass for each step of the fit."),
+            ("exact", "joint_density", "exact", "Fits to the enumerated joint density."),
+            ("walk", "joint_density", "estimate", "Fits to the joint density that the walk gets."),
+            ("focused", "joint_density", "estimate", "Fits to FocusedFlatSAT's joint density."),
+        )
+    ),
 )
 
 

@@ -12,9 +12,9 @@ On the hull's edge, the likelihood keeps rising as the weights run off to infini
 Independent parts of a network multiply their Z, so their densities need never be convolved.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import optimize, sparse, special
@@ -25,7 +25,7 @@ TOLERANCE = 1e-6  # of the linear programs, whose data are small whole numbers
 
 
 @dataclass(frozen=True, eq=False)
-class Joint:
+class JointDensity:
     """One part's density. Level k violates levels[k, i] groundings of formula i."""
 
     levels: FloatArray
@@ -35,8 +35,12 @@ class Joint:
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    parts: Sequence[Joint]
+    parts: Sequence[JointDensity]
     data: FloatArray  # the groundings of each formula that the data violates
+
+    @property
+    def rows(self) -> int:
+        return len(self.parts[0].ln_counts)
 
     def ln(self, weights: FloatArray, row: int = 0) -> float:
         ln_z = sum(
@@ -60,36 +64,12 @@ class Likelihood:
         """That of the other weights, when the `fixed` ones keep these values."""
         held = np.where(fixed, weights, 0.0)
         parts = [
-            Joint(part.levels[:, ~fixed], part.ln_counts - part.levels @ held, part.copies)
+            JointDensity(part.levels[:, ~fixed], part.ln_counts - part.levels @ held, part.copies)
             for part in self.parts
         ]
-        paid = np.full((len(parts[0].ln_counts), 1), held @ self.data)  # a constant of ln P(data)
-        return Likelihood(
-            [*parts, Joint(np.zeros((1, int(np.sum(~fixed)))), paid)], self.data[~fixed]
-        )
-
-    def maximised(self, centre: FloatArray, spread: float) -> FloatArray:
-        """The best weights under a Gaussian prior, by Newton's method in a trust region."""
-        precision = np.eye(len(centre)) / spread**2
-
-        def loss(weights: FloatArray) -> float:
-            return float((weights - centre) @ precision @ (weights - centre)) / 2 - self.ln(weights)
-
-        def gradient(weights: FloatArray) -> FloatArray:
-            return self.data - self.moments(weights)[0] + precision @ (weights - centre)
-
-        def hessian(weights: FloatArray) -> FloatArray:
-            return self.moments(weights)[1] + precision
-
-        found = optimize.minimize(
-            loss,
-            min(np.zeros(len(centre)), centre, key=loss),
-            jac=gradient,
-            hess=hessian,
-            method="trust-exact",
-            options={"gtol": 1e-9, "maxiter": 200},
-        )
-        return np.asarray(found.x)
+        constant = np.full((self.rows, 1), held @ self.data)  # what the data pays for them
+        data = self.data[~fixed]
+        return Likelihood([*parts, JointDensity(np.zeros((1, len(data))), constant)], data)
 
     def face(self) -> list[BoolArray] | None:
         """The levels of the smallest face of the hull that has the data; None if it is outside.
@@ -132,10 +112,74 @@ class Likelihood:
 
     def loose(self, kept: list[BoolArray] | None = None) -> BoolArray:
         """The weights that can move, alone or with others, and change no odds between levels."""
-        spread = np.zeros((len(self.data), len(self.data)))
+        scatter = np.zeros((len(self.data), len(self.data)))
         for number, part in enumerate(self.parts):
             levels = part.levels if kept is None else part.levels[kept[number]]
-            spread += (levels - levels[0]).T @ (levels - levels[0])
-        sizes, directions = np.linalg.eigh(spread)
-        flat = directions[:, sizes <= 1e-12 * max(sizes.max(), 1)]
+            scatter += (levels - levels[0]).T @ (levels - levels[0])
+        flat = flat_directions(scatter, 1e-12 * np.linalg.norm(scatter) + 1e-12)
         return np.asarray(np.linalg.norm(flat, axis=1) > TOLERANCE)
+
+
+def flat_directions(curvature: FloatArray, least: float | np.floating[Any]) -> FloatArray:
+    """As columns, the directions of the weights along which the curvature is below `least`."""
+    sizes, directions = np.linalg.eigh(curvature)
+    return np.asarray(directions[:, sizes <= least])
+
+
+class LogLikelihood(Protocol):
+    """What Newton's method needs. Elimination can give it too: see `moments.py`."""
+
+    @property
+    def data(self) -> FloatArray: ...
+
+    def ln(self, weights: FloatArray) -> float: ...
+
+    def moments(self, weights: FloatArray) -> tuple[FloatArray, FloatArray]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The likelihood times a Gaussian prior around `centre`, with standard deviation `spread`."""
+
+    likelihood: LogLikelihood
+    centre: FloatArray
+    spread: float
+
+    def loss(self, weights: FloatArray) -> float:
+        distances = (weights - self.centre) / self.spread
+        return float(distances @ distances) / 2 - self.likelihood.ln(weights)
+
+    def gradient(self, weights: FloatArray) -> FloatArray:
+        mean, _ = self.likelihood.moments(weights)
+        return self.likelihood.data - mean + (weights - self.centre) / self.spread**2
+
+    def hessian(self, weights: FloatArray) -> FloatArray:
+        _, covariance = self.likelihood.moments(weights)
+        return covariance + np.eye(len(weights)) / self.spread**2
+
+    def maximum(
+        self, start: FloatArray | None = None, visit: Callable[..., None] | None = None
+    ) -> FloatArray:
+        """The best weights, by Newton's method in a trust region. `visit` sees each step."""
+        if start is None:
+            start = min(np.zeros(len(self.centre)), self.centre, key=self.loss)
+        if not len(start):
+            return start
+        found = optimize.minimize(
+            self.loss,
+            start,
+            jac=self.gradient,
+            hess=self.hessian,
+            callback=visit,
+            method="trust-exact",
+            options={"gtol": 1e-9, "maxiter": 200},
+        )
+        return np.asarray(found.x)
+
+    def shortfall(self, weights: FloatArray) -> float:
+        """How much one more Newton step would gain: nothing, at the maximum."""
+        gradient = self.gradient(weights)
+        return float(gradient @ np.linalg.solve(self.hessian(weights), gradient)) / 2
+
+    def standard_errors(self, weights: FloatArray) -> FloatArray:
+        return np.asarray(np.sqrt(np.abs(np.diag(np.linalg.inv(self.hessian(weights))))))

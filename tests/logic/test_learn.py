@@ -1,3 +1,4 @@
+import functools
 import itertools
 import math
 
@@ -9,7 +10,7 @@ from support import ROOT, assert_backends_agree, cli_json, essence, shared
 
 import doscount
 from doscount import InputError
-from doscount.refimpl.logic.likelihood import Joint, Likelihood
+from doscount.refimpl.logic.likelihood import JointDensity, Likelihood
 from doscount.refimpl.walks.tmmc import TransitionMatrixMC
 
 CLUB = ROOT / "examples/club.mln", ROOT / "examples/club.db"
@@ -17,14 +18,9 @@ COINS = "t = {1, ..., 10}\nP(t)\n"
 SEVEN = " ".join(f"P({n})" for n in range(1, 8))
 
 
-@pytest.fixture
-def files(tmp_path):
-    def write(model, data):
-        (tmp_path / "m.mln").write_text(model)
-        (tmp_path / "d.db").write_text(data)
-        return tmp_path / "m.mln", tmp_path / "d.db"
-
-    return write
+@pytest.fixture(params=["exact", "elimination"])
+def exactly(request):
+    return functools.partial(learn, method=request.param)
 
 
 def learn(*files, **options):
@@ -44,8 +40,8 @@ def club_ln_likelihood(w):
 CLUB_BEST = optimize.minimize(lambda w: -club_ln_likelihood(w), np.zeros(3), tol=1e-10)
 
 
-def test_a_coin_has_the_textbook_weight_and_error(files):
-    result = learn(*files(COINS + "P(x)", SEVEN))
+def test_a_coin_has_the_textbook_weight_and_error(files, exactly):
+    result = exactly(*files(COINS + "P(x)", SEVEN))
     assert result.status == "exact" and not result.warnings
     assert result.weights == pytest.approx([math.log(7 / 3)], abs=1e-5)
     assert result.standard_errors == pytest.approx([(10 * 0.7 * 0.3) ** -0.5], abs=1e-5)
@@ -53,8 +49,8 @@ def test_a_coin_has_the_textbook_weight_and_error(files):
     assert (result.violated, result.groundings) == ([3], [10])
 
 
-def test_exact_weights_are_those_of_a_closed_form():
-    result = learn(*CLUB)
+def test_exact_weights_are_those_of_a_closed_form(exactly):
+    result = exactly(*CLUB)
     assert result.weights == pytest.approx(CLUB_BEST.x, abs=1e-4)
     assert result.log10_likelihood * math.log(10) == pytest.approx(-CLUB_BEST.fun)
 
@@ -106,8 +102,8 @@ def test_a_walk_that_has_not_reached_the_data_says_so(files):
     assert result.to_dict()["log10_likelihood"] is None and result.weights[0] > 0
 
 
-def test_no_finite_optimum_is_named_and_the_other_weight_is_still_right(files):
-    result = learn(*files(COINS + "R(t)\nP(x)\n!R(x)", SEVEN))
+def test_no_finite_optimum_is_named_and_the_other_weight_is_still_right(files, exactly):
+    result = exactly(*files(COINS + "R(t)\nP(x)\n!R(x)", SEVEN))
     (warning,) = result.warnings
     assert "no finite optimum" in warning and warning.endswith("down: !R(x)")
     assert result.weights[0] == pytest.approx(math.log(7 / 3), abs=1e-5) and result.weights[1] > 10
@@ -115,36 +111,36 @@ def test_no_finite_optimum_is_named_and_the_other_weight_is_still_right(files):
     assert result.log10_likelihood == pytest.approx(math.log10(0.7**7 * 0.3**3), abs=1e-4)
 
 
-def test_no_finite_optimum_though_every_formula_is_sometimes_violated(files):
+def test_no_finite_optimum_though_every_formula_is_sometimes_violated(files, exactly):
     """P and R are never both true, which is as extreme as a world can be."""
-    result = learn(*files("t = {A, B, C}\nP(t)\nR(t)\nP(x)\nR(x)\nP(x) v R(x)", "P(A) R(B)"))
+    result = exactly(*files("t = {A, B, C}\nP(t)\nR(t)\nP(x)\nR(x)\nP(x) v R(x)", "P(A) R(B)"))
     assert "no finite optimum" in result.warnings[0]
     assert 10**result.log10_likelihood == pytest.approx(1 / 27, rel=1e-3)
 
 
-def test_formulas_that_say_the_same_share_a_weight(files):
-    result = learn(*files(COINS + "P(x)\nP(y) ^ P(y)\nP(x) v !P(x)", SEVEN))
+def test_formulas_that_say_the_same_share_a_weight(files, exactly):
+    result = exactly(*files(COINS + "P(x)\nP(y) ^ P(y)\nP(x) v !P(x)", SEVEN))
     assert result.weights == pytest.approx([math.log(7 / 3) / 2] * 2 + [0], abs=1e-4)
     assert len(result.warnings) == 1 and "one choice of many" in result.warnings[0]
 
 
-def test_a_prior_is_centred_on_the_given_weight(files):
-    result = learn(*files(COINS + "2 !P(x)", ""), prior=0.5)
+def test_a_prior_is_centred_on_the_given_weight(files, exactly):
+    result = exactly(*files(COINS + "2 !P(x)", ""), prior=0.5)
     wanted = optimize.brentq(lambda w: 10 * special.expit(-w) - (w - 2) / 0.25, 0, 9)
     assert result.weights == pytest.approx([wanted], abs=1e-6)
     assert not any("finite" in warning for warning in result.warnings)
 
 
-def test_hard_formulas_shape_the_worlds(files):
+def test_hard_formulas_shape_the_worlds(files, exactly):
     model = "t = {A, B, C}\nP(t)\nR(t)\nR(x) => P(x).\nP(x)"
-    assert learn(*files(model, "P(A)")).weights == pytest.approx([math.log(1 / 4)], abs=1e-5)
+    assert exactly(*files(model, "P(A)")).weights == pytest.approx([math.log(1 / 4)], abs=1e-5)
     with pytest.raises(InputError, match=r"line 4: .*violates 1 groundings"):
-        learn(*files(model, "R(A)"))
+        exactly(*files(model, "R(A)"))
 
 
-def test_a_weight_for_each_of_many_constants(files):
+def test_a_weight_for_each_of_many_constants(files, exactly):
     data = " ".join(f"R({n}, {day})" for n in range(1, 41) for day in range(1, 2 + n % 3))
-    result = learn(*files("t = {1, ..., 40}\nd = {1, ..., 4}\nR(t, d)\nR(+x, y)", data))
+    result = exactly(*files("t = {1, ..., 40}\nd = {1, ..., 4}\nR(t, d)\nR(+x, y)", data))
     assert result.formulas[:2] == ["R(1, y)", "R(2, y)"] and result.status == "exact"
     wanted = [special.logit((1 + n % 3) / 4) for n in range(1, 41)]
     assert result.weights == pytest.approx(wanted, abs=1e-4)
@@ -194,7 +190,11 @@ def test_the_command(tmp_path):
         ("P(x)", "?P(1)", {}, "line 1: learning needs complete data"),
         ("P(x) v !P(x).", "", {}, "0 formulas"),
         ("R(t!)\nP(x)", "R(1) R(2)", {}, "cannot hold"),
-        ("R(t, t)\n" + "R(x, y) => P(x) ^ P(y)\n" * 4, "", {"steps": 800}, "too many levels"),
+        ("R(t, t)\n" + "R(x, y) => P(x) ^ P(y)\n" * 4, "", {"method": "walk"}, "too many levels"),
+        ("R(t, t)\nR(x, y) ^ R(y, z) => R(x, z)", "", {"method": "elimination"}, "width"),
+        ("P(x)", "", {"assume": "1"}, "--assume"),
+        ("P(x)", "", {"format": "cnf"}, "--format"),
+        ("P(x)", "", {"query": "P(1)"}, "whole predicates"),
         ("P(x)", "", {"prior": 0}, "--prior"),
         ("P(x)", "", {"method": "gibbs"}, "--method"),
         ("P(x)", "", {"out": "w.txt"}, r"\.mln"),
@@ -225,7 +225,9 @@ def test_the_smokers_of_the_alchemy_tutorial():
 
 
 def test_the_face_of_a_sum_of_parts():
-    square = Joint(np.array(list(itertools.product((0.0, 1.0), repeat=2))), np.zeros((1, 4)), 3)
+    square = JointDensity(
+        np.array(list(itertools.product((0.0, 1.0), repeat=2))), np.zeros((1, 4)), 3
+    )
 
     def face(*data):
         found = Likelihood([square], np.array(data, dtype=float)).face()

@@ -33,6 +33,7 @@ class Training:
     """The lists have an entry for each formula that is not hard."""
 
     problem: Problem
+    owners: IntArray  # for each clause of `problem`, its formula in `rules`, or -1 if it is hard
     rules: list[Rule]
     groundings: list[int]
     violated: list[int]  # by the data
@@ -88,8 +89,10 @@ def read_training(
     problem, owners = grounding.problem()
     clauses = Counter(owners)
     hard = [f"{rule.sentence}." for rule in base.rules if rule.hard]
+    position = {number: k for k, number in enumerate(soft)}
     training = Training(
         problem,
+        np.array([-1 if owner is None else position[owner] for owner in owners], dtype=np.int64),
         rules=[base.rules[number] for number in soft],
         groundings=[sizes[number] for number in soft],
         violated=[violations[number] for number in soft],
