@@ -37,7 +37,9 @@ def test_against_every_world(files, method, seed):
     worlds = [(row[:2], row[2:].reshape(2, 2)) for row in bits if row[0] or not row[2]]
     p, q = rng.choice(worlds)
     worlds = [world for world in worlds if seed % 2 == 0 or (world[1] == q).all()]
-    false = np.array([[np.sum(~np.array(FORMULAS[f](*w))) for f in chosen] for w in [(p, q), *worlds]])
+    false = np.array(
+        [[np.sum(~np.array(FORMULAS[f](*w))) for f in chosen] for w in [(p, q), *worlds]]
+    )
     model = f"t = {{0, 1}}\nP(t)\nQ(t, t)\nQ(0, 0) => P(0).\n{fixed}. " + "\n".join(chosen)
     data = [f"P({x})" for x in np.flatnonzero(p)] + [f"Q({x}, {y})" for x, y in np.argwhere(q)]
     query = "P" if seed % 2 else None
@@ -60,7 +62,9 @@ def chain(files, length):
     model = f"t = {{1, ..., {length}}}\nUp(t)\nNext(t, t)\nNext(x, y) => (Up(x) <=> Up(y))\nUp(x)"
     data = [f"Up({x + 1})" for x in np.flatnonzero(spins)]
     data += [f"Next({x}, {x + 1})" for x in range(1, length)]
-    return files(model, "\n".join(data)), np.array([np.sum(spins[1:] != spins[:-1]), np.sum(~spins)])
+    return files(model, "\n".join(data)), np.array(
+        [np.sum(spins[1:] != spins[:-1]), np.sum(~spins)]
+    )
 
 
 def test_a_chain_too_long_to_enumerate_agrees_with_its_transfer_matrix(files):
@@ -79,7 +83,9 @@ def test_a_chain_too_long_to_enumerate_agrees_with_its_transfer_matrix(files):
 
 def test_long_clauses_of_several_formulas(files):
     model = "t = {1, ..., 12}\nP(t)\nP(x)\n@2 EXIST x P(x)\n@-1 EXIST x !P(x)"
-    by_tables, by_levels = (learn(*files(model, "P(1)"), method=m) for m in ("elimination", "exact"))
+    by_tables, by_levels = (
+        learn(*files(model, "P(1)"), method=m) for m in ("elimination", "exact")
+    )
     assert by_tables.weights == pytest.approx(by_levels.weights, abs=1e-6)
     assert by_tables.log10_likelihood == pytest.approx(by_levels.log10_likelihood)
 
