@@ -1,40 +1,42 @@
-"""Install three folders and cli.py as one package, and hand the staged sources to mypyc."""
+"""Stage the package, and hand the algorithms to mypyc. See docs/installing.md."""
 
-import runpy
+import shutil
 import sys
 from pathlib import Path
 
 from setuptools import find_packages, setup
 from setuptools.command.build_py import build_py
 
-staging = runpy.run_path("fast/staging.py")
-FOLDERS = {"doscount": "doscount", "doscount.refimpl": "refimpl", "doscount.fast": "fast"}
-extensions = []
-describing = {"egg_info", "dist_info", "sdist"} & set(sys.argv)  # these need nothing compiled
-if not describing and staging["has_compiler"]():
-    FOLDERS["doscount.fast"] = str(staging["stage"](Path("build/stage")))
-    extensions = staging["extensions"](Path("build/stage"))
+sys.path.insert(0, str(Path(__file__).parent))
+
+from fast import compiling, staging
+
+del sys.path[0]
 
 
-class BuildWithCli(build_py):
-    """Add the top-level cli.py to the package."""
+class BuildAfresh(build_py):
+    """Keep what an earlier build left, such as a module since deleted, out of the wheel."""
 
-    def find_package_modules(self, package: str, package_dir: str) -> list[tuple[str, str, str]]:
-        modules: list[tuple[str, str, str]]
-        modules = super().find_package_modules(package, package_dir)  # type: ignore[no-untyped-call]
-        return [*modules, (package, "cli", "cli.py")] if package == "doscount" else modules
+    def run(self) -> None:
+        shutil.rmtree(Path(self.build_lib, "doscount"), ignore_errors=True)
+        super().run()
 
 
-setup(
-    packages=[
-        name
-        for package, folder in FOLDERS.items()
-        for name in [package, *(f"{package}.{inner}" for inner in find_packages(folder))]
-    ],
-    package_dir=FOLDERS,
-    package_data={"": ["py.typed", "*.md"]},
-    include_package_data=False,
-    ext_modules=extensions,
-    options={"editable_wheel": {"mode": "strict"}},  # the default mode cannot place cli.py
-    cmdclass={"build_py": BuildWithCli},
-)
+if {"egg_info", "dist_info", "sdist"} & set(sys.argv):  # these only describe the project
+    setup(packages=["doscount"])
+else:
+    editable = "editable_wheel" in sys.argv  # then `root` itself is put on Python's path
+    root = Path("build", "editable" if editable else "stage")
+    staging.stage_package(root, linked=editable)
+    extensions = []
+    if compiling.is_wanted():
+        staging.stage_fast(root / "doscount" / "fast")
+        extensions = compiling.extensions(root / "doscount" / "fast")
+    setup(
+        packages=find_packages(root),
+        package_dir={"": str(root)},
+        package_data={"": ["*"]},
+        include_package_data=False,
+        ext_modules=extensions,
+        cmdclass={"build_py": BuildAfresh, "build_ext": compiling.BuildInParallel},
+    )
