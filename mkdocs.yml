@@ -78,6 +78,7 @@ nav:
       - partition.md
       - learning.md
       - ensemble.md
+      - installing.md
       - running.md
   - Assignments:
       - For teachers: assignments.md
