@@ -45,10 +45,13 @@ for module in (
 
 def _version(asked: bool) -> None:
     if asked:
-        from doscount.runs.backend import is_compiled
+        from doscount.runs.backend import choose
 
-        backend = "fast, compiled" if is_compiled() else "ref, the interpreted reference"
-        print(f"doscount {doscount.__version__} (back end: {backend})")
+        backend, notices = choose(None)
+        kind = "compiled" if backend == "fast" else "the interpreted reference"
+        print(f"doscount {doscount.__version__} (back end: {backend}, {kind})")
+        for notice in notices:
+            complain("warning", notice)
         raise typer.Exit
 
 

@@ -5,11 +5,14 @@ that the command line starts quickly.
 """
 
 import importlib
+import os
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
 # Inside a checkout this folder shadows the installed package, which alone has the back ends.
 __path__ = pkgutil.extend_path(__path__, __name__)
+if os.path.islink(__file__):  # an editable install: find the modules added since
+    __path__.append(os.path.dirname(os.path.realpath(__file__)))
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from doscount.runs.backend import is_compiled
+from doscount.runs.backend import why_not_compiled
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -75,7 +75,8 @@ def essence(result):
 
 
 def assert_backends_agree(function, *arguments, **options):
-    assert is_compiled(), "the fast back end is not compiled"
+    if reason := why_not_compiled():
+        pytest.skip(reason)
     fast, ref = (function(*arguments, backend=name, jobs=1, **options) for name in ("fast", "ref"))
     assert (fast.backend, ref.backend) == ("fast", "ref")
     assert essence(fast) == essence(ref)

@@ -53,7 +53,8 @@ class Options(ReadingOptions, total=False):
     ]
     seed: Annotated[int | None, Flag(int, "N", "Without it, one is drawn and printed.")]
     jobs: Annotated[int | None, Flag(int, "N", "Local processes. Default: the available cores.")]
-    scheduler: Annotated[str | None, Flag(str, "ADDRESS", "Run on this Dask cluster.")]
+    # From Python, also a cluster object of Dask's, such as a `SLURMCluster`.
+    scheduler: Annotated[object, Flag(str, "ADDRESS", "Run on this Dask cluster.")]
     walkers: Annotated[
         int | None,
         Flag(int, "N", "Walkers that share the work. Default: 8; published methods, 1."),

@@ -7,22 +7,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from doscount.errors import InputError, RunError
-from doscount.runs import checkpoint
-from doscount.runs.backend import is_compiled
+from doscount.runs import backend, checkpoint
+from doscount.runs.dispatch import Dispatcher
 from doscount.runs.options import Options
-from doscount.runs.workers import Cluster, Processes, Workers, available_cores
 
 T = TypeVar("T")
 
 DEFAULT_SECONDS = 60.0
 DEFAULT_REL_ERROR = 0.05
-SOLO_SECONDS = 0.1  # a run that is over by then is not worth starting processes for
 SAVE_SECONDS = 1.0
 PATIENCE_SECONDS = 2.0
 
@@ -59,14 +56,7 @@ class Run:
         identity: dict[str, Any],
     ) -> None:
         self.method, self.options = method, options
-        self.warnings: list[str] = []
-        self.backend = options.get("backend") or "fast"
-        if self.backend == "fast" and not is_compiled():
-            self.backend = "ref"
-            self.warn(
-                "the compiled back end is not built, so this run uses the reference, which is "
-                "much slower; install again with a C compiler"
-            )
+        self.backend, self.warnings = backend.choose(options.get("backend"))
         self.time_limit: float = options.get("seconds") or math.inf
         self.step_limit: float = int(options.get("steps") or 0) or math.inf
         self.rel_error = options.get("rel_error")
@@ -79,7 +69,7 @@ class Run:
         self._earlier_seconds = 0.0
         self._started = self._last_save = time.monotonic()
         self._save_every = SAVE_SECONDS
-        self._workers: Workers | None = None
+        self._dispatcher = Dispatcher(options.get("jobs"), self.stoppable, self._await_workers)
         self._stoppable = False
         self._signalled = math.inf
         self._cleanup = contextlib.ExitStack()
@@ -101,9 +91,9 @@ class Run:
         self._earlier_seconds = content["seconds"]
 
     def __enter__(self) -> "Run":
-        if address := self.options.get("scheduler"):
-            self._workers = Cluster(address)
-        self._cleanup.callback(self.dismiss_workers)
+        if scheduler := self.options.get("scheduler"):
+            self._dispatcher.connect(scheduler)
+        self._cleanup.callback(self._dispatcher.close)
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 before = signal.signal(number, self._signal)
@@ -195,9 +185,7 @@ class Run:
     @property
     def jobs(self) -> int:
         """How many tasks can run at once. For sharing out time, never for shaping the work."""
-        if self._workers is not None:
-            return self._workers.size()
-        return int(self.options.get("jobs") or available_cores())
+        return self._dispatcher.size()
 
     def each(
         self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False
@@ -207,21 +195,7 @@ class Run:
         Tasks are drawn from `tasks` only shortly before they start. `brief` says that each takes
         a fraction of a second, so that this process may as well work until others are up.
         """
-        running: dict[Future[T], int] = {}
-        slots = 0
-        for position, arguments in enumerate(tasks):
-            workers = self._workers_for(brief)
-            if workers is None:
-                with self.stoppable():
-                    result = function(*arguments)
-                yield position, result
-                continue
-            slots = slots or workers.size() * (4 if brief else 1)
-            running[workers.submit(function, *arguments)] = position
-            while len(running) >= slots:
-                yield from self._collect(running, workers)
-        while running and self._workers is not None:
-            yield from self._collect(running, self._workers)
+        return self._dispatcher.each(function, tasks, brief)
 
     def map(
         self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False
@@ -242,39 +216,13 @@ class Run:
             self._stoppable = before
 
     def dismiss_workers(self) -> None:
-        if self._workers is not None:
-            self._workers.close()
-            self._workers = None
+        """End the tasks that are still running."""
+        self._dispatcher.close()
 
-    def _workers_for(self, brief: bool) -> Workers | None:
-        if self._workers is None:
-            if (brief and self.elapsed < SOLO_SECONDS) or self.jobs == 1:
-                return None
-            self._workers = Processes(self.jobs)
-        starting = brief and isinstance(self._workers, Processes) and not self._workers.ready()
-        return None if starting else self._workers
-
-    def _collect(self, running: dict[Future[T], int], workers: Workers) -> Iterator[tuple[int, T]]:
-        if self.interrupted:
-            raise Stopped
-        done, _ = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
-        if not done:
-            workers.check()
-            if not workers.ready():
-                self.report("waiting for workers")
-                if self.seconds_left < -5:
-                    raise RunError("no worker came within --seconds; start one with `dask worker`")
-        for future in done:
-            try:
-                result = future.result()
-            except (BrokenExecutor, CancelledError) as error:
-                if self.interrupted:
-                    raise Stopped from None
-                raise RunError(
-                    "the workers were lost, perhaps for lack of memory; --checkpoint lets a run "
-                    "continue"
-                ) from error
-            yield running.pop(future), result
+    def _await_workers(self) -> None:
+        self.report("waiting for workers")
+        if self._whole().time_limit - (self.seconds - self._earlier_seconds) < -5:
+            raise RunError("no worker came within --seconds; start one with `dask worker`")
 
     # What the user sees, and what is kept
 

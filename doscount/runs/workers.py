@@ -1,24 +1,21 @@
-"""Where tasks run: in local processes, or on a Dask cluster.
+"""What runs tasks, and the local processes that do. `cluster.py` has the other kind.
 
 A task is a pure function of its arguments, so it does not matter which worker runs it, nor that
 Dask runs it again when a worker dies.
 """
 
-import logging
 import os
 import signal
 import threading
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from typing import Any, Protocol
 
-import doscount
-from doscount.errors import InputError, RunError
+from doscount.errors import RunError
 
-CONNECT_SECONDS = 4
-WORKER_SECONDS = 600  # how long a cluster may be without workers: a batch queue takes time
+CONTINUE = "--checkpoint lets a run continue"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -27,6 +24,7 @@ class Workers(Protocol):
     def size(self) -> int: ...
     def ready(self) -> bool: ...
     def check(self) -> None: ...
+    def loss(self, error: Exception) -> RunError | None: ...
     def close(self) -> None: ...
 
 
@@ -52,7 +50,7 @@ class Processes:
         mask: Any = getattr(signal, "pthread_sigmask", lambda *_: set())
         before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
         try:
-            self.greeting: Future[Any] = self.pool.submit(_version)
+            self.greeting: Future[Any] = self.pool.submit(_warm_up)
         finally:
             mask(getattr(signal, "SIG_SETMASK", 0), before)
 
@@ -68,6 +66,12 @@ class Processes:
 
     def check(self) -> None:
         """A dead process fails its future, so there is nothing to watch."""
+
+    def loss(self, error: Exception) -> RunError | None:
+        """What to tell the user, if a task failed through its worker and not through itself."""
+        if isinstance(error, BrokenExecutor | CancelledError):
+            return RunError(f"a worker process died, perhaps for lack of memory; {CONTINUE}")
+        return None
 
     def close(self) -> None:
         self.pool.shutdown(wait=True, kill_workers=True)
@@ -86,67 +90,5 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _version() -> str:
+def _warm_up() -> None:
     import numpy.random  # noqa: F401  (the slow part of a worker's start)
-
-    return doscount.__version__
-
-
-class Cluster:
-    """A Dask cluster that someone else has started."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--scheduler needs Dask: install doscount's `cluster` extra") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        connect: Any = Client
-        try:
-            self.client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except ValueError as error:
-            raise InputError(
-                f"--scheduler {address} is not an address ({error}); write it as tcp://HOST:PORT"
-            ) from None
-        except (OSError, RuntimeError):
-            raise RunError(
-                f"no Dask scheduler answers at {address}; start one with `dask scheduler`, "
-                "or check the address"
-            ) from None
-        self.address = address
-        self.executor = self.client.get_executor(pure=False)
-        self.last_staffed = time.monotonic()
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        future: Future[Any] = self.executor.submit(_call, _Sealed(function, arguments))
-        return future
-
-    def size(self) -> int:
-        return max(1, len(self.client.nthreads()))
-
-    def ready(self) -> bool:
-        return bool(self.client.nthreads())
-
-    def check(self) -> None:
-        if self.client.status != "running":
-            raise RunError(f"the Dask scheduler at {self.address} has gone away")
-        if self.ready():
-            self.last_staffed = time.monotonic()
-        elif time.monotonic() - self.last_staffed > WORKER_SECONDS:
-            raise RunError(f"the scheduler has no workers; start `dask worker {self.address}`")
-
-    def close(self) -> None:
-        self.client.close(timeout=1)
-
-
-class _Sealed:
-    """A call that Dask will not search for graph keys, nor take apart."""
-
-    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self.function, self.arguments, self.version = function, arguments, doscount.__version__
-
-
-def _call(call: _Sealed) -> Any:
-    if call.version != doscount.__version__:
-        raise RunError(f"a worker has doscount {doscount.__version__}; install {call.version}")
-    return call.function(*call.arguments)

@@ -1,18 +1,28 @@
-"""A real Dask scheduler with two worker processes, all on 127.0.0.1."""
+"""Real Dask schedulers and workers, all on 127.0.0.1."""
 
+import os
 import socket
 import subprocess
 import sys
+import time
 
 import pytest
-from support import cli, dimacs, essence, random_clauses
+from support import CLI, cli, dimacs, essence, random_clauses
 
 import doscount
-from doscount import Problem
+from doscount import Problem, RunError
+from doscount.runs.run import Run
 
 distributed = pytest.importorskip("distributed")
 PROBLEM = Problem.from_clauses(random_clauses(40, 150, seed=51))
 DASK = [sys.executable, "-P", "-m", "dask"]
+
+LOCAL = {"host": "127.0.0.1", "threads_per_worker": 1}
+LOCAL |= dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+
+
+def run_on(scheduler):
+    return Run("test", {"scheduler": scheduler}, str, {})
 
 
 def free_port():
@@ -74,3 +84,71 @@ def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
     assert done.returncode == 1
     assert done.stderr.startswith(f"error: no Dask scheduler answers at {address}")
     assert "Traceback" not in done.stderr
+
+
+def test_a_lost_scheduler_is_one_line_that_names_it(cluster, tmp_path):
+    address, (scheduler, _, _) = cluster
+    (tmp_path / "f.cnf").write_text(dimacs(random_clauses(40, 150, seed=51), 40))
+    flags = "--method", "walk", "--seconds", "100", "--checkpoint", "c", "--scheduler", address
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": tmp_path, "text": True}
+    with subprocess.Popen([*CLI, "estimate", "f.cnf", *flags], **pipes) as process:
+        while process.poll() is None and not (tmp_path / "c").exists():
+            time.sleep(0.05)
+        scheduler.kill()
+        _, errors = process.communicate()
+    assert process.returncode == 1
+    line, *others = errors.splitlines()
+    assert not others, errors
+    assert line.startswith(f"error: the Dask scheduler at {address} has gone away")
+
+
+def test_a_task_that_kills_every_worker_is_a_clear_error():
+    import dask
+
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, protocol="tcp", **LOCAL) as cluster,
+        run_on(cluster.scheduler_address) as run,
+        pytest.raises(RunError, match="every Dask worker that took up one of the tasks died"),
+    ):
+        run.map(os._exit, [(1,)])
+
+
+def test_a_late_worker_is_given_tasks_at_once(tmp_path):
+    def meet(me, other):
+        """True if the two tasks run at the same time."""
+        me.touch()
+        deadline = time.monotonic() + 30
+        while not other.exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        return other.exists()
+
+    def tasks():
+        run.jobs  # noqa: B018  (the run has counted one worker)
+        cluster.scale(2)
+        yield tmp_path / "a", tmp_path / "b"
+        yield tmp_path / "b", tmp_path / "a"
+
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOCAL) as cluster,
+        run_on(cluster) as run,
+    ):
+        assert run.map(meet, tasks()) == [True, True]
+
+
+def test_a_cluster_object_brings_its_tls_keys():
+    with distributed.LocalCluster(n_workers=1, processes=False, security=True, **LOCAL) as cluster:
+        assert cluster.scheduler_address.startswith("tls://")
+        options = {"method": "walk", "steps": 1e4, "seed": 1}
+        remote = doscount.estimate(PROBLEM, scheduler=cluster, **options)
+        assert essence(remote) == essence(doscount.estimate(PROBLEM, jobs=1, **options))
+        with pytest.raises((doscount.InputError, RunError), match="TLS keys"):
+            doscount.estimate(PROBLEM, scheduler=cluster.scheduler_address, **options)
+
+
+def test_a_worker_with_other_sources_is_refused(cluster, monkeypatch):
+    with run_on(cluster[0]) as run:
+        assert run.map(abs, [(-1,)]) == [1]
+        monkeypatch.setattr("doscount.runs.sources.digest", lambda: "another commit")
+        with pytest.raises(RunError, match="a worker has other sources"):
+            run.map(abs, [(-1,)])

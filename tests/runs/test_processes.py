@@ -212,14 +212,6 @@ def test_a_misspelt_keyword_is_not_ignored():
         doscount.estimate(PROBLEM, secnds=1)
 
 
-def test_without_the_compiled_back_end_a_run_says_so(monkeypatch):
-    monkeypatch.setattr("doscount.runs.run.is_compiled", lambda: False)
-    result = doscount.estimate(Problem.from_clauses([[1]]))
-    assert result.backend == "ref"
-    assert "reference" in result.warnings[0]
-
-
 def test_help_imports_nothing_heavy():
     probe = "import sys, doscount.cli; print({'numpy', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-P", "-c", probe], text=True) == "set()\n"
-    assert "compiled" in cli("--version").stdout

@@ -1,0 +1,92 @@
+"""Hand tasks to this process, to local processes or to a cluster, and gather their results."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar
+
+from doscount.runs.cluster import Cluster
+from doscount.runs.workers import Processes, Workers, available_cores
+
+T = TypeVar("T")
+
+SOLO_SECONDS = 0.1  # a run that is over by then is not worth starting processes for
+POLL_SECONDS = 0.2
+
+
+class Dispatcher:
+    """The workers of one run. Local ones start when they are first needed.
+
+    `stoppable` is entered around work done here, and between polls, and raises to end the work.
+    `unstaffed` is called at each poll while there is no worker.
+    """
+
+    def __init__(
+        self,
+        jobs: int | None,
+        stoppable: Callable[[], AbstractContextManager[None]],
+        unstaffed: Callable[[], None],
+    ) -> None:
+        self._jobs, self._stoppable, self._unstaffed = jobs, stoppable, unstaffed
+        self._workers: Workers | None = None
+        self._started = time.monotonic()
+
+    def connect(self, scheduler: object) -> None:
+        self._workers = Cluster(scheduler)
+
+    def close(self) -> None:
+        if self._workers is not None:
+            self._workers.close()
+            self._workers = None
+
+    def size(self) -> int:
+        if self._workers is not None:
+            return self._workers.size()
+        return int(self._jobs or available_cores())
+
+    def each(
+        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool
+    ) -> Iterator[tuple[int, T]]:
+        running: dict[Future[T], int] = {}
+        for position, arguments in enumerate(tasks):
+            workers = self._workers_for(brief)
+            if workers is None:
+                with self._stoppable():
+                    result = function(*arguments)
+                yield position, result
+                continue
+            running[workers.submit(function, *arguments)] = position
+            while len(running) >= workers.size() * (4 if brief else 1):  # workers come and go
+                yield from self._collect(running, workers)
+        while running and self._workers is not None:
+            yield from self._collect(running, self._workers)
+
+    def _workers_for(self, brief: bool) -> Workers | None:
+        if self._workers is None:
+            if (brief and time.monotonic() - self._started < SOLO_SECONDS) or self.size() == 1:
+                return None
+            self._workers = Processes(self.size())
+        starting = brief and isinstance(self._workers, Processes) and not self._workers.ready()
+        return None if starting else self._workers
+
+    def _collect(self, running: dict[Future[T], int], workers: Workers) -> Iterator[tuple[int, T]]:
+        self._stop_if_asked()
+        done, _ = wait(running, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED)
+        if not done:
+            workers.check()
+            if not workers.ready():
+                self._unstaffed()
+        for future in done:
+            try:
+                result = future.result()
+            except Exception as error:
+                if loss := workers.loss(error):
+                    self._stop_if_asked()  # a signal to the whole job ends the workers too
+                    raise loss from error
+                raise
+            yield running.pop(future), result
+
+    def _stop_if_asked(self) -> None:
+        with self._stoppable():
+            pass
