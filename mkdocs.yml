@@ -51,6 +51,7 @@ hooks:
   - docs/hooks/tutorials.py
   - docs/hooks/listings.py
   - docs/hooks/commands.py
+  - docs/hooks/methods.py
   - docs/hooks/handouts.py
   - docs/hooks/formulas.py
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 __path__ = pkgutil.extend_path(__path__, __name__)
 if os.path.islink(__file__):  # an editable install: find the modules added since
     __path__.append(os.path.dirname(os.path.realpath(__file__)))
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from .api.count import count as count

@@ -104,7 +104,7 @@ def test_competition_lines_name_the_task_that_the_file_states(task, lines, tmp_p
 
 def test_a_refusal_names_the_methods_that_would_do():
     problem = Problem.from_linear([[1, 1]], lower=1)
-    with pytest.raises(InputError, match="--rho is for --method ssm, .*not walk"):
+    with pytest.raises(InputError, match=r"--rho is for --method ssm, .*not walk"):
         doscount.count(problem, method="walk", rho=0.1)
     hard = Problem.from_clauses([[1], [2]], weights=[None, 1])
     with pytest.raises(InputError, match="cannot take hard constraints; use --method auto, exact"):
