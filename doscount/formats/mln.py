@@ -13,15 +13,11 @@ from doscount.model.problem import Problem
 
 
 def read_mln(
-    text: Text,
-    evidence: Text | None,
-    format: str = "mln",
-    query: str | Iterable[str] | None = None,
-    split: bool = False,
+    text: Text, evidence: Text | None, format: str, query: str | Iterable[str] | None
 ) -> Problem:
     """The energy is the summed weight of the groundings that are false."""
-    split = split or format == "alchemy"
-    base = load(text, evidence, "alchemy" if split else format, split)
+    split = format == "alchemy"
+    base = load(text, evidence, format, split)
     for rule in base.rules:
         if rule.weight is None and not rule.hard:
             remedy = "give it a weight or a closing period, or get weights from 'dos-cli learn'"

@@ -1,10 +1,15 @@
+import contextlib
 import itertools
 import math
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from reading import density, energies, problem_of
 
+import doscount
 from doscount import InputError
+from doscount.formats.logic import dialects
 from doscount.formats.mln import read_mln
 from doscount.formats.text import clean_text
 
@@ -153,7 +158,9 @@ def test_worlds_are_independent_and_have_their_own_constants():
 )
 def test_unknown_directives_are_quoted_and_prose_is_silent(line, warns):
     problem, warnings = network(f"t = {{A,\n{line}\nB}}\nP(t)\n1 P(x)")
-    assert [f"line 2: '{line}'" in warning for warning in warnings] == [True] * warns
+    assert ["line 2" in warning and f"'{line}'" in warning for warning in warnings] == [
+        True
+    ] * warns
     assert density(problem) == {0: 1, 1: 2, 2: 1}
 
 
@@ -180,3 +187,51 @@ def test_unknown_directives_are_quoted_and_prose_is_silent(line, warns):
 def test_refusals(line, options, cause):
     with pytest.raises(InputError, match=cause):
         network(HEAD + line, **options)
+
+
+def test_assumptions_name_atoms_whether_or_not_the_evidence_has_fixed_them(files):
+    model, data = files(HEAD + "2 P(x) ^ Q(x, B) => R(x)", "P(A)")
+
+    def levels(assume):
+        found = doscount.estimate(model, evidence=data, assume=assume, jobs=1).to_dict()["levels"]
+        return {level["energy"]: int(level["count"]) for level in found}
+
+    assert levels("Q(A, B) !R(A)") == levels("P(A) !P(B) Q(A,B) !R(A)") == {2: 16}
+    assert levels("P(B)") == {}
+
+
+SAMPLES = (
+    "t = {a, cup.n.01}\nP(t)\nQ(t, t?)\n#fixweight\nlog(4)/2 EXIST ?y (Q(?x, ?y)) => P(?x)\n"
+    "#unique{+?x, +?y}\n-1 *P|P(+?x) ^ P(+?y) v ?x =/= a\n",
+    "*Q(t u, t)\nP(t)\n@1.5 Q(a, b), P(a), [a <> b] => P(b)\n2. [P(x) <=> P(A)]\n",
+)
+PIECES = [
+    *"?@*|[](){},.+-#\n 0v^",
+    "?x",
+    "---",
+    "log(",
+    "EXIST ",
+    "#unique",
+    "#include",
+    "e",
+    "=/=",
+]
+EDITS = st.lists(
+    st.tuples(st.integers(0, 999), st.integers(0, 3), st.sampled_from(PIECES)), max_size=3
+)
+
+
+@given(
+    st.sampled_from(SAMPLES),
+    st.sampled_from(dialects.FORMATS),
+    EDITS,
+    st.sampled_from([0, 1, 2]),
+)
+def test_any_edit_is_read_or_refused(sample, format, edits, where):
+    texts = [sample, "P(A)\n---\nt = {B}\n1.0 Q(B, B)\n", "P, Q(x, B)"]
+    for place, cut, piece in edits:
+        at = place % len(texts[where])
+        texts[where] = texts[where][:at] + piece + texts[where][at + cut :]
+    with contextlib.suppress(InputError):
+        problem, _ = network(texts[0], texts[1], format, texts[2])
+        assert len(set(problem.names)) == problem.variables

@@ -3,12 +3,11 @@
 Whatever only one of them can write is read under every dialect, and is a sign of its own.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from doscount.formats.logic.arithmetic import leading_expression
-from doscount.formats.logic.network import Network
 from doscount.formats.logic.syntax import CONNECTIVES, is_quantifier
 from doscount.formats.logic.tokens import BRACKETS, Statement, Token
 from doscount.formats.text import quoted
@@ -88,21 +87,12 @@ def _lower_case_names(statements: Sequence[Statement]) -> tuple[set[str], set[st
     return arguments, constants
 
 
-def doubts(
-    statement: Statement, dialect: Dialect, network: Network, types: Mapping[str, str]
-) -> Iterator[str]:
-    """How a formula was read, wherever a dialect that it may be in would read it otherwise."""
-    if dialect.certain:
-        return
+def doubts(statement: Statement, dialect: Dialect) -> Iterator[str]:
+    """How a formula was read, wherever another dialect would read it otherwise."""
     if dialect.marked_variables and (names := _lower_case_names([statement])[0]):
         yield (
             f"{quoted(min(names))} is read as a constant, as in {dialect.name}, for a type lists "
             "it; to read it as a variable, rename it or pass --format pracmln-standard"
-        )
-    elif names := {name for name, type in types.items() if name in network.domain(type)}:
-        yield (
-            f"{quoted(min(names))} is read as a variable, as in {dialect.name}, though its type "
-            "has a constant of that name; for the constant, put it in quotes"
         )
     if _mixes_and_with_or(statement.tokens):
         mine, other, format = "(A ^ B) v C", "A ^ (B v C)", "pracmln-standard"

@@ -7,7 +7,7 @@ from doscount.formats.logic.dialects import Dialect
 from doscount.formats.logic.network import Database, Network, Rule
 from doscount.formats.logic.reading import read_network
 from doscount.formats.logic.rewriting import Allowance, rewritten
-from doscount.formats.text import Text
+from doscount.formats.text import Text, quoted
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ def load(
     worlds = [Database(network, {})] if data is None else read_databases(data, network, unknowns)
     network = _merged(network, worlds)
     _check_constants(network)
+    if not dialect.certain:
+        _warn_of_namesakes(network, dialect)
     allowance = Allowance()
     rules = rewritten(network, split, allowance)
     for world in worlds if split and len(worlds) > 1 else ():
@@ -41,6 +43,16 @@ def _check_constants(network: Network) -> None:
             if not network.domain(type):
                 remedy = f"list them, as in '{type} = {{A, B}}', or give a .db that has some"
                 raise predicate.origin.refusal(f"the type {type} has no constants", remedy)
+
+
+def _warn_of_namesakes(network: Network, dialect: Dialect) -> None:
+    """pracmln's constants may be in lower case, like the variables of the others."""
+    for rule in network.rules:
+        if names := [name for name, type in rule.types.items() if name in network.domain(type)]:
+            rule.origin.warn(
+                f"{quoted(names[0])} is read as a variable, as in {dialect.name}, though its type "
+                "has a constant of that name; for the constant, put it in quotes"
+            )
 
 
 def _merged(network: Network, worlds: list[Database]) -> Network:

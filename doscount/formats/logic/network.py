@@ -11,6 +11,7 @@ from doscount.model.problem import Weight
 
 MAX_CONSTANTS = 1_000_000  # of all types together
 MAX_FORMULAS = 10_000  # after `+`, `*` and splitting have multiplied them
+MOST_WARNINGS = 20
 
 T = TypeVar("T")
 Constants: TypeAlias = tuple[str, ...]
@@ -27,7 +28,8 @@ class Origin(NamedTuple):
         return self.text.refusal(self.place, cause, remedy)
 
     def warn(self, message: str) -> None:
-        self.text.warnings.append(f"{self.text.path}, line {self.text.line(self.place)}: {message}")
+        if len(self.text.warnings) < MOST_WARNINGS:
+            self.text.warn(f"line {self.text.line(self.place)}: {message}")
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from doscount.formats.logic.network import (
 )
 from doscount.formats.logic.sentences import SentenceParser, typed, variable_name
 from doscount.formats.logic.syntax import Compound, is_quantifier
-from doscount.formats.logic.tokens import MAX_TOKENS, MOST_WARNINGS, Statement, statements
+from doscount.formats.logic.tokens import MAX_TOKENS, Statement, statements
 from doscount.formats.text import Text, quoted
 from doscount.model.problem import Weight
 
@@ -162,9 +162,8 @@ def _rule(statement: Statement, network: Network, dialect: Dialect, said: Direct
         cause = f"#unique names {quoted(min(stray))}, which has no + in this formula"
         raise origin.refusal(cause, "make them agree")
     types = typed(sentence, network, origin)
-    if len(origin.text.warnings) < MOST_WARNINGS:
-        for doubt in doubts(statement, dialect, network, types):
-            origin.warn(doubt)
+    for doubt in () if dialect.certain else doubts(statement, dialect):
+        origin.warn(doubt)
     while isinstance(sentence, Compound) and sentence.operator == "FORALL":
         sentence = sentence.parts[0]  # free variables mean just that
     separate = tuple(parser.separate)

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from doscount.errors import InputError
+from doscount.formats.directives import check_comment
 from doscount.formats.logic.network import Origin
 from doscount.formats.text import MAX_WORDS, Text, quoted, read_text
 
 MAX_TOKENS = 2_500_000  # of a network, or of one statement in a database
 MAX_INCLUDES = 100
-MOST_WARNINGS = 10
 
 _TOKEN = re.compile(
     rb"""\ *+(?:
@@ -27,8 +27,6 @@ _TOKEN = re.compile(
     | (?P<sign> <=> | => | =/= | != | <> | \.\.\. | ---++ | \#\w++ | /\* | \n | . ) )""",
     re.VERBOSE,
 )
-# `#word` or `# key=value`, unless it is a sentence of four words or more.
-_DIRECTIVE = re.compile(rb"#(?!(?:[-a-z']++[,.:]? ++){3}[a-z])(?:[a-z]| *+\w++=\S)", re.I)
 _INCLUDED = re.compile(rb'#include *+(?:"([^"\n]++)"|<([^>\n]++)>)')
 CONTINUING = ("<=>", "=>", "^", "v", ",")
 BRACKETS = {"(": 1, "{": 1, "[": 1, ")": -1, "}": -1, "]": -1}
@@ -177,6 +175,5 @@ def _tokens(text: Text) -> Iterator[Token]:
         if kind != "comment":
             word = unicodedata.normalize("NFC", match[kind].decode())
             yield Token(kind, word, match.start(kind))
-        elif len(text.warnings) < MOST_WARNINGS and _DIRECTIVE.match(match[kind]):
-            ignored = f"{quoted(match[kind].rstrip())} looks like a directive, but is not known"
-            Origin(text, match.start(kind)).warn(f"{ignored} and was ignored")
+        elif match[kind].startswith(b"#"):
+            check_comment(text, match.start(kind), match[kind])
