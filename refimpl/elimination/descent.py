@@ -33,17 +33,23 @@ def _stretch(tree: Tree) -> float:
     return max(ROOMY, math.sqrt(sum(tree.entries) * tree.cost.largest))
 
 
+def prepare(work: Contraction) -> Array:
+    """The pass up, which keeps what a descent needs. It returns the total."""
+    tree, stretch = work.tree, _stretch(work.tree)
+    if tree.root not in work.tables:
+        kept, below = set[int](), list(tree.entries)
+        for node, children in tree.steps():
+            below[node] += sum(below[child] for child in children if child not in kept)
+            if below[node] > stretch:
+                kept.add(node)
+        work.table(tree.root, kept or range(tree.root))
+    return work.total()
+
+
 def descend(work: Contraction) -> Iterator[tuple[int, list[Table]]]:
     """Each inner node, after its parent, with the tables of its children."""
-    tree, stretch = work.tree, _stretch(work.tree)
-    every = range(tree.root + 1)
-    kept, below = set[int](), list(tree.entries)
-    for node, children in tree.steps():
-        below[node] += sum(below[child] for child in children if child not in kept)
-        if below[node] > stretch:
-            kept.add(node)
-    if tree.root not in work.tables:
-        work.table(tree.root, kept or every)
+    tree, every = work.tree, range(work.tree.root)
+    prepare(work)
     for node, children in reversed(list(tree.steps())):
         yield node, [work.table(child, every) for child in children]
         for child in children:
@@ -68,15 +74,14 @@ def beliefs(work: Contraction) -> list[FloatArray]:
     return found
 
 
-def marginals(tree: Tree, ln_weights: list[FloatArray]) -> list[FloatArray]:
-    """Each variable's distribution, from the `beliefs` of a tree whose total is not zero."""
+def ln_marginals(tree: Tree, ln_weights: list[FloatArray]) -> list[FloatArray]:
+    """For each variable, ln of the total weight of each of its values, from the `beliefs`."""
     found: dict[int, FloatArray] = {}
     for factor, table in zip(tree.factors, ln_weights, strict=True):
         for axis, variable in enumerate(factor.scope):
             if variable not in found:
-                others = tuple(other for other in range(table.ndim) if other != axis)
-                weights = np.exp(table - table.max()).sum(axis=others)
-                found[variable] = weights / weights.sum()
+                rows = table.swapaxes(0, axis).reshape(tree.sizes[variable], -1)
+                found[variable] = np.logaddexp.reduce(rows, axis=1)
     return [found[variable] for variable in range(len(tree.sizes))]
 
 

@@ -7,7 +7,7 @@ falls into components that share no variable, and whose sums multiply.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,8 +37,14 @@ class Reduction:
     components: list[Component]
     free: Array  # the variables that are in no component, fixed ones included
 
+    def summed(self, energies: Sequence[int]) -> int:
+        """The energy of all the components together, from that of one copy of each."""
+        pairs = zip(self.components, energies, strict=True)
+        return sum(len(component.copies) * energy for component, energy in pairs)
 
-def reduce(graph: FactorGraph) -> Reduction:
+
+def reduce(graph: FactorGraph, split: bool = True) -> Reduction:
+    """Without `split`, what is left stays together as if it were one component."""
     sizes = np.array(graph.sizes, dtype=np.int64)
     kept = consistent_values(graph)
     if kept is None:
@@ -56,7 +62,9 @@ def reduce(graph: FactorGraph) -> Reduction:
     )
     free = np.ones(len(sizes), dtype=bool)
     free[[variable for factor in factors for variable in factor.scope]] = False
-    components = distinct_components(sizes.tolist(), factors)
+    factors = [factor for factor in factors if factor.scope]
+    together = [(np.flatnonzero(~free).tolist(), range(len(factors)))] if factors else []
+    components = distinct(sizes.tolist(), factors, connected(factors) if split else together)
     return Reduction(sizes, kept, constant, components, np.flatnonzero(free))
 
 
@@ -109,10 +117,12 @@ def connected(factors: list[Factor]) -> Iterator[tuple[list[int], list[int]]]:
             yield sorted(variables), sorted(numbers)
 
 
-def distinct_components(sizes: list[int], factors: list[Factor]) -> list[Component]:
+def distinct(
+    sizes: list[int], factors: list[Factor], groups: Iterable[tuple[list[int], Sequence[int]]]
+) -> list[Component]:
     """Each component over its own variables, with those that are the same kept once."""
     found: dict[object, Component] = {}
-    for variables, numbers in connected(factors):
+    for variables, numbers in groups:
         names = {variable: name for name, variable in enumerate(variables)}
         own = [
             Factor(tuple(names[v] for v in factor.scope), factor.energies, factor.weights)

@@ -100,6 +100,13 @@ def interpolate(values: IntArray, primes: IntArray) -> IntArray:
     return c
 
 
+def coefficients(values: IntArray, primes: IntArray, least: int = 0) -> list[int]:
+    """From x ** least upward, of a polynomial with no lower term: a row of values for each point."""
+    points = np.arange(1, len(values) + 1)[:, None]
+    inverses = powers(points, (primes - 2) * least % (primes - 1), primes)
+    return chinese_remainders(interpolate(values * inverses, primes), primes.tolist())
+
+
 def chinese_remainders(residues: IntArray, primes: Sequence[int]) -> list[int]:
     """For each row, the number nearest to 0 that has these residues."""
     numbers, modulus = np.zeros(len(residues), dtype=object), 1

@@ -13,19 +13,29 @@ import numpy as np
 from .tree import Tree
 
 
-def cut(tree: Tree, variables: Sequence[int], number: int = 0) -> Tree:
-    """The slice in which the variables spell `number`. Each is left with that one value."""
-    sizes, picks = list(tree.sizes), {}
+def spelled(tree: Tree, variables: Sequence[int], number: int) -> list[int]:
+    """The variables' values in a slice, which are the digits of its number."""
+    values = []
     for variable in variables:
-        number, value = divmod(number, sizes[variable])
-        sizes[variable], picks[variable] = 1, slice(value, value + 1)
+        number, value = divmod(number, tree.sizes[variable])
+        values.append(value)
+    return values
+
+
+def cut(tree: Tree, variables: Sequence[int], number: int = 0) -> Tree:
+    """A slice, in which each of the variables is left with one value."""
+    if not variables:
+        return tree
+    values = zip(variables, spelled(tree, variables, number), strict=True)
+    picks = {variable: slice(value, value + 1) for variable, value in values}
+    sizes = [1 if variable in picks else size for variable, size in enumerate(tree.sizes)]
     factors = [
         factor.at(tuple(picks.get(v, slice(None)) for v in factor.scope), factor.scope)
         if picks.keys() & factor.scope
         else factor
         for factor in tree.factors
     ]
-    return replace(tree, sizes=sizes, factors=factors) if picks else tree
+    return replace(tree, sizes=sizes, factors=factors)
 
 
 def best_to_fix(tree: Tree, power: float = 1) -> int:

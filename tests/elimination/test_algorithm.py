@@ -161,9 +161,10 @@ def test_marginals(seed, roomy, monkeypatch):
     monkeypatch.setattr(descent, "ROOMY", roomy)
     graph, beta = random_graph(seed), [0.5, -400][seed % 2]
     truth, tree = energies_of(graph), tree_of(graph)
-    found = descent.marginals(tree, descent.beliefs(Contraction(tree, Boltzmann(beta))))
+    found = descent.ln_marginals(tree, descent.beliefs(Contraction(tree, Boltzmann(beta))))
     for values, size, marginal in zip(np.array(list(truth)).T, graph.sizes, found, strict=True):
-        assert marginal == pytest.approx(np.bincount(values, chances(truth, beta), size), abs=1e-9)
+        shares = np.exp(marginal - np.logaddexp.reduce(marginal))
+        assert shares == pytest.approx(np.bincount(values, chances(truth, beta), size), abs=1e-9)
 
 
 def fit(drawn, assignments, shares):

@@ -1,0 +1,101 @@
+"""What a contraction will cost, and whether the run can pay for it.
+
+Prices are nominal: they are the same on every machine, and so are the decisions made from them.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from doscount.errors import InputError
+from doscount.refimpl.elimination.descent import entries_held
+from doscount.refimpl.elimination.tree import Tree
+from doscount.runs.memory import available_memory
+from doscount.runs.run import Run
+
+STEP_SECONDS = 5e-8  # so much work on tables counts as one of --steps
+FREE_SECONDS = 0.05  # this much is done under any budget
+LIGHT_SECONDS = 0.02  # a job this short is done on the spot, and never saved
+UNLIMITED_SECONDS = 120.0  # of one core, where no budget is given
+REPEATABLE_BYTES = 2 << 30  # under --steps, more memory than this must not change the slices
+UNITS = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60))
+
+
+class TooCostly(InputError):
+    """Elimination does not fit the budget. `seconds` is its price on one core, if that is known."""
+
+    def __init__(self, message: str, width: float = math.inf, seconds: float = math.inf) -> None:
+        super().__init__(message)
+        self.width, self.seconds = width, seconds
+
+
+@dataclass(frozen=True)
+class Price:
+    """Seconds for a step, for each entry that it reads or writes, and for each product."""
+
+    step: float
+    entry: float
+    product: float
+    size: float = 8  # bytes of an entry
+    descends: bool = False  # whether the tables are needed again
+
+    def times(self, factor: float) -> "Price":
+        """For entries of `factor` times as many numbers."""
+        entry, product, size = (factor * it for it in (self.entry, self.product, self.size))
+        return replace(self, entry=entry, product=product, size=size)
+
+    def descending(self, passes: float) -> "Price":
+        """With a pass down the tree, which makes the work that of so many passes up."""
+        return Price(passes * self.step, passes * self.entry, passes * self.product, self.size, True)
+
+    def work(self, tree: Tree) -> float:
+        """The seconds that depend on the sizes of the tables."""
+        return self.entry * tree.cost.entries + self.product * tree.cost.products
+
+    def seconds(self, tree: Tree) -> float:
+        return self.work(tree) + self.step * (tree.cost.steps + 1)
+
+    def memory(self, tree: Tree) -> float:
+        return self.size * (entries_held(tree) if self.descends else 1.5 * tree.cost.held)
+
+
+# For each kind of entry. Those of residues and levels are for one number or one level.
+REALS = Price(40e-6, 3e-9, 0.05e-9)
+LOGS = Price(100e-6, 12e-9, 0.1e-9, 24)
+INTEGERS = Price(20e-6, 10e-9, 30e-9, 40)
+RESIDUES = Price(60e-6, 3e-9, 0.05e-9, 12)
+LEVELS = Price(80e-6, 5e-9, 4e-9, 16)
+
+
+def allowance(run: Run, cores: float = math.inf, overhead: float = 0.0) -> float:
+    """The seconds of one core that are left to spend, on work that can use so many cores.
+
+    `overhead` is the part that does not depend on the width, and which --steps does not count.
+    """
+    if run.time_limit == run.step_limit == math.inf:
+        return UNLIMITED_SECONDS
+    by_clock = run.seconds_left * min(cores, run.jobs)
+    return max(min(by_clock, run.steps_left * STEP_SECONDS + overhead), 0) + FREE_SECONDS
+
+
+def memory_per_task(run: Run) -> float:
+    at_hand = 0.7 * available_memory() / (1 if run.options.get("scheduler") else run.jobs)
+    return at_hand if run.step_limit == math.inf else min(at_hand, REPEATABLE_BYTES)
+
+
+def refusal(run: Run, width: float, seconds: float, how: str = "about") -> TooCostly:
+    """`how` says how well the width and the seconds are known."""
+    raised = "--seconds"
+    if seconds > run.steps_left * STEP_SECONDS:
+        raised = f"--steps (to {1.2 * seconds / STEP_SECONDS:.1e})"
+    advice = f"raise {raised}, or " * (seconds < 1e7) + "use another --method"
+    return TooCostly(
+        f"elimination does not fit the budget: its width here is {how} {width:.0f}, and it would "
+        f"need {how} {duration(seconds)} on one core; {advice}",
+        width,
+        seconds,
+    )
+
+
+def duration(seconds: float) -> str:
+    name, unit = next(((name, unit) for name, unit in UNITS if seconds >= 2 * unit), ("seconds", 1))
+    return f"{float(f'{seconds / unit:.2g}'):g} {name}"

@@ -1,0 +1,134 @@
+"""`count`: every digit where that is affordable, and else a real number."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from doscount.methods.elimination.budget import FREE_SECONDS, INTEGERS, REALS, RESIDUES, Price
+from doscount.methods.elimination.execution import affordable, execute, price_of
+from doscount.methods.elimination.jobs import Job
+from doscount.methods.elimination.planner import Planner
+from doscount.methods.findings import Quantity
+from doscount.methods.questions.count import CountFindings, CountQuestion
+from doscount.model.factors import factor_graph
+from doscount.model.features import Feature
+from doscount.model.problem import Problem
+from doscount.numerals import LN10
+from doscount.refimpl.counting.exact import product
+from doscount.refimpl.elimination import residues
+from doscount.refimpl.elimination.boltzmann import Boltzmann
+from doscount.refimpl.elimination.factors import Array
+from doscount.refimpl.elimination.propagation import Reduction
+from doscount.refimpl.elimination.semiring import Integers, denominator, whole_weights
+from doscount.refimpl.elimination.tree import Tree
+from doscount.refimpl.formula import IntArray
+from doscount.runs.run import Run, Stopped
+
+LANE_ENTRIES = 1 << 19  # of the largest table, for all the residues that one task works out
+FRACTION_SECONDS = 1.0  # the most that is spent to turn a weighted count into a fraction
+
+
+def residue_jobs(planner: Planner, tree: Tree, primes: IntArray, points: int) -> list[Job]:
+    """Their results, joined, have a row for each of the points 1, 2, ..., and a column a prime."""
+    lanes = len(primes) * points
+    batches = math.ceil(lanes / max(1, LANE_ENTRIES // max(tree.cost.largest, tree.cost.held / 4)))
+    plan = planner.plan(tree, RESIDUES.times(math.ceil(lanes / batches)), batches)
+    return [
+        Job(plan, residues.Residues(primes[own % len(primes)], own // len(primes) + 1))
+        for own in np.array_split(np.arange(lanes), batches)
+    ]
+
+
+def free_count(reduction: Reduction) -> int:
+    sizes, times = np.unique(reduction.sizes[reduction.free], return_counts=True)
+    pairs = zip(sizes.tolist(), times.tolist(), strict=True)
+    return math.prod(1 << n if size == 2 else size**n for size, n in pairs)
+
+
+def assignment_bits(tree: Tree) -> float:
+    return sum(map(math.log2, tree.sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class _Digits:
+    """The jobs that give a tree's count by its whole weights."""
+
+    jobs: list[Job]
+    primes: IntArray | None = None
+
+    @staticmethod
+    def of(planner: Planner, tree: Tree, bits: float) -> "_Digits":
+        longer = 1 + bits / 1000
+        price = Price(INTEGERS.step, INTEGERS.entry, INTEGERS.product * longer, 40 + bits / 8)
+        needed = residues.primes_needed(bits)
+        if price.seconds(tree) < RESIDUES.times(needed).seconds(tree) or bits > residues.MOST_BITS:
+            return _Digits([Job(planner.plan(tree, price), Integers())])
+        primes = residues.largest_primes(needed)
+        return _Digits(residue_jobs(planner, tree, primes, 1), primes)
+
+    def value(self, results: Sequence[Array]) -> int:
+        if self.primes is None:
+            return int(results[0][0])
+        row = np.concatenate(results).astype(np.int64)[None]
+        return residues.chinese_remainders(row, self.primes.tolist())[0]
+
+
+def count(run: Run, problem: Problem, question: CountQuestion, settings: None) -> CountFindings:
+    try:
+        return _counted(run, problem)
+    except Stopped:
+        return CountFindings()
+
+
+def _counted(run: Run, problem: Problem) -> CountFindings:
+    planner = Planner(run, REALS)
+    graph = planner.build(problem, lambda it: factor_graph(it, hard=True), hard=True)
+    planner.price = REALS.times(4)
+    reduction, trees = planner.trees(graph)
+    if not reduction.constant.allowed:
+        return CountFindings.exactly(0, "elimination")
+    commons = [product([denominator(factor) for factor in tree.factors]) for tree in trees]
+    digits = [_Digits.of(planner, tree, _most_bits(tree)) for tree in trees]
+    if price_of(jobs := [job for own in digits for job in own.jobs]) > FREE_SECONDS and (
+        sum(job.plan.price.work(job.plan.tree) for job in jobs) > FREE_SECONDS
+    ):
+        # A real pass over the weights' sizes tells how many digits there really are.
+        sizes = execute(run, [Job(planner.plan(tree, REALS), Boltzmann(0.0)) for tree in trees])
+        ln_sizes = [float(size[0]) for size in sizes]
+        if -math.inf in ln_sizes:
+            return CountFindings.exactly(0, "elimination")
+        digits = [
+            _Digits.of(planner, tree, (ln_size + math.log(common)) / math.log(2) + 0.01)
+            for tree, ln_size, common in zip(trees, ln_sizes, commons, strict=True)
+        ]
+        jobs = [job for own in digits for job in own.jobs]
+        idle = bool(problem.literal_weights) and price_of(jobs) > FRACTION_SECONDS
+        if Feature.NEGATIVE_WEIGHTS not in problem.features and (idle or not affordable(run, jobs)):
+            return _without_digits(run, reduction, ln_sizes, idle)
+    results = iter(execute(run, jobs))
+    copies = [len(component.copies) for component in reduction.components]
+    values = [own.value(list(itertools.islice(results, len(own.jobs)))) for own in digits]
+    top, bottom = (product(list(map(pow, own, copies))) for own in (values, commons))
+    fixed = reduction.constant.weights
+    whole = Fraction(top * free_count(reduction), bottom) * (1 if fixed is None else fixed.item())
+    return CountFindings.exactly(whole, "elimination")
+
+
+def _most_bits(tree: Tree) -> float:
+    heaviest = (np.abs(whole_weights(f)).max() for f in tree.factors if f.weights is not None)
+    return assignment_bits(tree) + sum(int(weight).bit_length() for weight in heaviest)
+
+
+def _without_digits(
+    run: Run, reduction: Reduction, ln_sizes: list[float], idle: bool
+) -> CountFindings:
+    if not idle:
+        run.warn("the count is exact to about ten digits; the rest need a larger budget")
+    ln_count = float(reduction.constant.ln_values(0.0)) + math.log(free_count(reduction))
+    for component, ln_size in zip(reduction.components, ln_sizes, strict=True):
+        ln_count += len(component.copies) * ln_size
+    return CountFindings(value=Quantity.exactly(ln_count / LN10, "elimination"))

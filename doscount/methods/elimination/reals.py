@@ -1,0 +1,196 @@
+"""`partition` and `marginals`, with real entries."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from doscount.errors import InputError
+from doscount.methods.elimination.budget import LOGS, REALS, Price
+from doscount.methods.elimination.execution import affordable, execute
+from doscount.methods.elimination.jobs import Job
+from doscount.methods.elimination.planner import Planner
+from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
+from doscount.methods.questions.partition import (
+    Measured,
+    PartitionFindings,
+    PartitionQuestion,
+    Thermodynamics,
+)
+from doscount.model.factors import factor_graph
+from doscount.model.features import Feature
+from doscount.model.problem import Problem
+from doscount.refimpl.elimination import descent
+from doscount.refimpl.elimination.boltzmann import DEEP, Boltzmann
+from doscount.refimpl.elimination.contraction import Contraction
+from doscount.refimpl.elimination.factors import Array, FactorGraph
+from doscount.refimpl.elimination.propagation import Reduction
+from doscount.refimpl.elimination.tree import Tree
+from doscount.runs.run import Run, Stopped
+
+MOMENTS = 3.5  # the price of an entry with its moments, in plain ones
+SCALED_REACH = 3e4  # beyond this B * energy, a variance from scaled entries is too rough
+PRECISE = 1e9  # beyond this ln Z, doubles no longer hold its units well enough
+FROZEN = 60  # a level whose weight is less than exp(-FROZEN) of the whole changes no digit
+
+
+@dataclass(frozen=True, eq=False)
+class _Energies:
+    """What the tables of a tree show at a glance."""
+
+    tree: Tree
+    reach: float  # the most that the sizes of an assignment's terms can add up to
+    spread: float  # about the widest range of energies within a table of the tree
+
+    @staticmethod
+    def of(tree: Tree) -> "_Energies":
+        if REALS.seconds(tree) < 1e-3:
+            finite = np.concatenate([f.energies.ravel() for f in tree.factors])
+            reach = float(np.abs(finite[finite < math.inf]).sum())
+            return _Energies(tree, reach, 0.0)
+        ranges = [f.energies[f.energies < math.inf].tolist() or [0.0] for f in tree.factors]
+        spread = tree.cost.width * sum(max(own) - min(own) for own in ranges) / len(tree.sizes)
+        return _Energies(tree, sum(max(map(abs, own)) for own in ranges), spread / 2)
+
+    def semiring(self, beta: float, moments: bool) -> Boltzmann:
+        limit = SCALED_REACH * math.sqrt(max(1, len(self.tree.factors) / 1000))
+        return Boltzmann(beta, moments, careful=moments and abs(beta) * self.reach > limit)
+
+    def price(self, semiring: Boltzmann) -> Price:
+        price = LOGS if semiring.careful or abs(semiring.beta) * self.spread > DEEP else REALS
+        if not semiring.moments:
+            return price
+        return replace(price.times(MOMENTS), step=2 * price.step)
+
+
+def effective(problem: Problem, beta: float) -> float:
+    """B itself, or a smaller one at which only the extreme level has any weight either.
+
+    That needs a least gap between the levels, which exact weights have.
+    """
+    if abs(beta) < FROZEN or problem.tables:
+        return beta
+    weights = {Fraction(weight) for weight in problem.costs if weight}
+    common = math.lcm(*(weight.denominator for weight in weights))
+    gap = Fraction(math.gcd(*(int(weight * common) for weight in weights)) or 1, common)
+    enough = Fraction(FROZEN + float(np.log(problem.domain_sizes).sum())) / gap
+    return beta if abs(beta) <= enough else math.copysign(enough, beta)
+
+
+def _ln_free(reduction: Reduction) -> float:
+    return float(np.log(reduction.sizes[reduction.free]).sum())
+
+
+def partition(
+    run: Run, problem: Problem, question: PartitionQuestion, settings: None
+) -> PartitionFindings:
+    betas = [effective(problem, beta) for beta in question.betas]
+    distinct = list(dict.fromkeys(betas))
+    planner = Planner(run, REALS.times(len(distinct)))
+    try:
+        graph = planner.build(problem, factor_graph)
+        planner.price = planner.price.times(MOMENTS)
+        reduction, trees = planner.trees(graph)
+        parts = [_Energies.of(tree) for tree in trees]
+        moments = affordable(run, jobs := _jobs(planner, parts, distinct, True))
+        totals = execute(run, jobs if moments else _jobs(planner, parts, distinct, False))
+    except Stopped:
+        return PartitionFindings(points=[Thermodynamics() for _ in betas])
+    if not moments:
+        run.warn("the budget allows Z alone; its derivatives take about four times as long")
+    copies = np.array([len(part.copies) for part in reduction.components], dtype=float)
+    table = np.reshape(totals, (len(parts), len(distinct), 3 if moments else 1))
+    sums = dict(zip(distinct, (copies[:, None, None] * table).sum(axis=0).tolist(), strict=True))
+    pairs = zip(question.betas, betas, strict=True)
+    points = [_point(run, reduction, beta, used, *sums[used]) for beta, used in pairs]
+    return PartitionFindings(points=points)
+
+
+def _jobs(planner: Planner, parts: list[_Energies], betas: list[float], moments: bool) -> list[Job]:
+    jobs = []
+    for part in parts:
+        prices = {s: part.price(s) for s in (part.semiring(beta, moments) for beta in betas)}
+        plans = {it: planner.plan(part.tree, it, len(betas)) for it in set(prices.values())}
+        jobs += [Job(plans[price], semiring) for semiring, price in prices.items()]
+    return jobs
+
+
+def _point(
+    run: Run,
+    reduction: Reduction,
+    beta: float,
+    used: float,
+    ln_z: float,
+    mean: float = math.nan,
+    variance: float = math.nan,
+) -> Thermodynamics:
+    """From the components' sums at the effective B."""
+    constant = float(reduction.constant.energies)
+    if constant == math.inf or ln_z == -math.inf:
+        return Thermodynamics.exactly(beta, -math.inf, math.nan, math.nan, "elimination")
+    entropy = ln_z + _ln_free(reduction) + used * mean
+    if abs(ln_z) > PRECISE:
+        run.warn("B times the energy is too large for doubles to give its variance and entropy")
+        entropy = variance = math.nan
+    if used != beta:  # only the extreme level is left, and if its mean is unknown, ln Z tells it
+        level = -ln_z / used if math.isnan(mean) else mean
+        ln_z, variance = ln_z - (beta - used) * level, 0.0
+    ln_z += _ln_free(reduction) - beta * constant
+    if not math.isfinite(ln_z):
+        raise InputError(f"at --beta {beta:g} even the logarithm of Z is beyond a double's range")
+    point = Thermodynamics.exactly(beta, ln_z, mean + constant, variance, "elimination")
+    return replace(point, entropy=Measured(entropy, 0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class MarginalsJob(Job):
+    """Finds ln of the weight of each value of each variable, all in one row."""
+
+    def compute(self, work: Contraction, number: int) -> Array:
+        plan, rows = self.plan, descent.ln_marginals(work.tree, descent.beliefs(work))
+        for variable, value in zip(plan.fixed, plan.values(number), strict=True):
+            taken = np.arange(plan.tree.sizes[variable]) == value
+            rows[variable] = np.where(taken, rows[variable], -math.inf)
+        return np.concatenate(rows)
+
+    def merge(self, first: Array, second: Array) -> Array:
+        return np.asarray(np.logaddexp(first, second))
+
+
+def weighed(planner: Planner, problem: Problem, hard: bool) -> FactorGraph:
+    """The graph of a problem that is to be read as a distribution."""
+    if Feature.NEGATIVE_WEIGHTS in problem.features:
+        raise InputError("negative literal weights make no distribution; `count` takes them")
+    return planner.build(problem, lambda it: factor_graph(it, hard), hard)
+
+
+def marginals(
+    run: Run, problem: Problem, question: MarginalsQuestion, settings: None
+) -> MarginalsFindings:
+    beta = 0.0 if question.beta is None else effective(problem, question.beta)
+    planner, semiring = Planner(run, REALS.descending(4)), Boltzmann(beta)
+    try:
+        reduction, trees = planner.trees(weighed(planner, problem, question.counting))
+        prices = [_Energies.of(tree).price(semiring).descending(4) for tree in trees]
+        plans = map(planner.plan, trees, prices)
+        rows = execute(run, [MarginalsJob(plan, semiring) for plan in plans])
+    except Stopped:
+        return MarginalsFindings()
+    if not reduction.constant.allowed or any(row.max() == -math.inf for row in rows):
+        return MarginalsFindings(infeasible=True)
+    sizes = problem.domain_sizes.tolist()
+    even = {size: np.full(size, 1 / size) for size in set(reduction.sizes.tolist())}
+    found = [even[size] for size in reduction.sizes.tolist()]
+    for component, row in zip(reduction.components, rows, strict=True):
+        parts = np.split(np.exp(row - row.max()), np.cumsum(component.graph.sizes)[:-1])
+        for variables in component.copies:
+            for variable, weights in zip(variables, parts, strict=True):
+                found[variable] = weights / weights.sum()
+    for variable, values in reduction.kept.items():
+        if variable < len(sizes):
+            found[variable] = np.bincount(values, found[variable], sizes[variable])
+    findings = MarginalsFindings(probabilities=found[: len(sizes)])
+    if any(abs(row.max()) > PRECISE for row in rows):
+        return findings.doubting("B times the energy is too large for doubles; lower --beta")
+    return findings

@@ -1,0 +1,266 @@
+"""`sample`: independent and exact samples of the models, or of one energy."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from doscount.methods.elimination.budget import LEVELS, REALS, Price, TooCostly
+from doscount.methods.elimination.counts import assignment_bits, free_count
+from doscount.methods.elimination.execution import execute
+from doscount.methods.elimination.jobs import Job, Plan
+from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price
+from doscount.methods.elimination.planner import Planner
+from doscount.methods.elimination.reals import weighed
+from doscount.methods.questions.sample import SampleFindings, SampleQuestion
+from doscount.model.factors import whole_graph
+from doscount.model.lowering import Scale
+from doscount.model.problem import Problem
+from doscount.refimpl.elimination import descent
+from doscount.refimpl.elimination.boltzmann import Boltzmann
+from doscount.refimpl.elimination.contraction import Contraction
+from doscount.refimpl.elimination.factors import Array
+from doscount.refimpl.elimination.levels import HUGE, Levels
+from doscount.refimpl.elimination.propagation import Reduction
+from doscount.refimpl.elimination.semiring import Semiring
+from doscount.refimpl.elimination.tree import Tree
+from doscount.refimpl.formula import IntArray
+from doscount.refimpl.stream import generator
+from doscount.runs.run import Run, Stopped
+
+Name = tuple[int, ...]  # of a random stream
+Window = tuple[int, int]  # the least and the greatest energy that will do
+
+DRAW_SECONDS = 6e-8  # for one sample at one step
+MOST_ROUNDS = 30
+
+
+def _ln_weights(total: Array, window: Window | None) -> Array:
+    """Of each level of a total, with none outside the window; or of the total itself."""
+    if window is None:
+        return total
+    levels = zip(*total.reshape(2, -1).tolist(), strict=True)
+    return np.array([math.log(n) if window[0] <= e <= window[1] else -math.inf for e, n in levels])
+
+
+@dataclass(frozen=True, eq=False)
+class SliceWeights(Job):
+    """Finds ln of the weight of each slice."""
+
+    window: Window | None
+
+    def compute(self, work: Contraction, number: int) -> Array:
+        return np.logaddexp.reduce(_ln_weights(work.total(), self.window), keepdims=True)
+
+    def merge(self, first: Array, second: Array) -> Array:
+        return np.concatenate([first, second])
+
+
+@dataclass(frozen=True, eq=False)
+class Draws(SliceWeights):
+    """Finds numbers[s] samples in slice s, or none if it has no weight."""
+
+    numbers: IntArray
+    stream: Name
+
+    def compute(self, work: Contraction, number: int) -> Array:
+        wanted, random = int(self.numbers[number]), generator((*self.stream, number))
+        none = np.zeros((0, len(work.tree.sizes)), dtype=np.int64)
+        if wanted == 0:
+            return none
+        total = descent.prepare(work)
+        if (weights := _ln_weights(total, self.window)).max() == -math.inf:
+            return none
+        energies = None
+        if self.window is not None:
+            energies = total[descent.draw(weights[None], np.zeros(wanted, dtype=np.int64), random)]
+        values = descent.samples(work, wanted, random, energies)
+        values[:, list(self.plan.fixed)] = self.plan.values(number)
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """A component's samples: those in the window, or with none, by their weights."""
+
+    tree: Tree
+    semiring: Semiring
+    price: Price
+    window: Window | None = None
+
+    def job(self, planner: Planner, number: int, stream: Name) -> Job:
+        price = self.price.descending(2)
+        price = replace(price, step=1.5 * price.step + number * DRAW_SECONDS)
+        plan, numbers = planner.plan(self.tree, price), np.array([number])
+        if plan.slices > 1:
+            up = Plan(plan.tree, plan.fixed, self.price)
+            (weights,) = execute(planner.run, [SliceWeights(up, self.semiring, self.window)])
+            numbers = np.zeros(plan.slices, dtype=np.int64)
+            if weights.max() > -math.inf:
+                cases = np.zeros(number, dtype=np.int64)
+                chosen = descent.draw(weights[None], cases, generator(stream))
+                numbers = np.bincount(chosen, minlength=plan.slices)
+        return Draws(plan, self.semiring, self.window, numbers, (*stream, 1))
+
+
+def _drawn(
+    planner: Planner, reduction: Reduction, sources: Sequence[_Source], number: int, stream: Name
+) -> IntArray:
+    """A row for each sample; or no row, if some component has none."""
+    run, random, components = planner.run, generator(stream), reduction.components
+    jobs = [
+        source.job(planner, number * len(component.copies), (*stream, 1 + position))
+        for position, (source, component) in enumerate(zip(sources, components, strict=True))
+    ]
+    values = np.zeros((number, len(reduction.sizes)), dtype=np.int64)
+    free = reduction.free
+    values[:, free] = random.integers(reduction.sizes[free], size=(number, len(free)))
+    for component, rows in zip(components, execute(run, jobs), strict=True):
+        if not len(rows):
+            return values[:0]
+        values[:, np.ravel(component.copies)] = random.permutation(rows).reshape(number, -1)
+    for variable, kept in reduction.kept.items():
+        values[:, variable] = kept[values[:, variable]]
+    return values
+
+
+def _of_levels(tree: Tree, semiring: Levels, window: Window) -> _Source:
+    return _Source(tree, semiring, levels_price(tree, semiring)[0], window)
+
+
+def _lowest(tree: Tree) -> Levels:
+    return Levels(1, whole=any(factor.energies.dtype == object for factor in tree.factors))
+
+
+def witness_of(
+    planner: Planner, reduction: Reduction, trees: list[Tree], least: list[int]
+) -> IntArray:
+    """An assignment in which each component has its least energy. It needs no seed."""
+    sources = [_of_levels(t, _lowest(t), (e, e)) for t, e in zip(trees, least, strict=True)]
+    return np.asarray(_drawn(planner, reduction, sources, 1, (0,))[0])
+
+
+def sample(run: Run, problem: Problem, question: SampleQuestion, settings: None) -> SampleFindings:
+    none = SampleFindings(
+        assignments=np.zeros((0, problem.variables), dtype=np.int64), energy=question.energy
+    )
+    try:
+        found = (_models if question.counting else _of_energy)(run, problem, question, none)
+    except Stopped:
+        return none
+    if not len(found.assignments):
+        run.warn("there is no model" if question.counting else "no feasible assignment has this energy")
+    return replace(found, uniform=True)
+
+
+def _collected(
+    run: Run,
+    problem: Problem,
+    question: SampleQuestion,
+    draw: Callable[[int, Name], IntArray],
+    exist: Callable[[], int],
+) -> IntArray:
+    """Distinct samples are the first to turn up among independent ones."""
+    number = question.number
+    rows = draw(number, (run.seed, 0))[:, : problem.variables]
+    if not question.distinct or not len(rows):
+        return rows
+    for turn in range(1, MOST_ROUNDS):
+        rows = rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])][:number]
+        if len(rows) < number and turn == 1 and (total := exist()) < number:
+            run.warn(f"there are only {total}")
+            number = total
+        if len(rows) == number:
+            return rows
+        more = min(number << turn, max(1 << 20, 4 * number))
+        rows = np.concatenate([rows, draw(more, (run.seed, turn))[:, : problem.variables]])
+    raise TooCostly("some models weigh too little to turn up; leave out --distinct")
+
+
+def _models(
+    run: Run, problem: Problem, question: SampleQuestion, none: SampleFindings
+) -> SampleFindings:
+    planner = Planner(run, REALS.descending(2))
+    reduction, trees = planner.trees(weighed(planner, problem, hard=True))
+    if not reduction.constant.allowed:
+        return none
+    sources = [_Source(tree, Boltzmann(0.0), REALS) for tree in trees]
+
+    def draw(number: int, stream: Name) -> IntArray:
+        return _drawn(planner, reduction, sources, number, stream)
+
+    def exist() -> int:
+        totals = execute(run, [level_job(planner, tree, Levels(1)) for tree in trees])
+        return _together(reduction, [int(total[1]) for total in totals])
+
+    rows = _collected(run, problem, question, draw, exist)
+    if not len(rows):
+        return none
+    return replace(none, assignments=rows, energy=0, least_energy=0, witness=rows[0])
+
+
+def _together(reduction: Reduction, counts: list[int]) -> int:
+    pairs = zip(reduction.components, counts, strict=True)
+    return free_count(reduction) * math.prod(n ** min(len(it.copies), 64) for it, n in pairs)
+
+
+def _of_energy(
+    run: Run, problem: Problem, question: SampleQuestion, none: SampleFindings
+) -> SampleFindings:
+    planner = Planner(run, REALS)
+    graph, scale = planner.build(problem, whole_graph)
+    planner.price = LEVELS.times(4)
+    reduction, trees = planner.trees(graph)
+    totals = execute(run, [level_job(planner, tree, _lowest(tree)) for tree in trees])
+    if not reduction.constant.allowed or any(total[0] == math.inf for total in totals):
+        return none
+    minima, constant = [int(total[0]) for total in totals], int(reduction.constant.energies)
+    least = constant + reduction.summed(minima)
+    witness = witness_of(planner, reduction, trees, minima)[: problem.variables]
+    none = replace(none, least_energy=scale.exactly(least), witness=witness, doubts=scale.doubts)
+    low, high = _window(scale, least, question.energy)
+    if high < max(low, least):
+        return none
+    if high == least or not trees:
+        if low > least:
+            return none
+        semirings = [
+            replace(_lowest(tree), whole=True) if total[1] >= HUGE else _lowest(tree)
+            for tree, total in zip(trees, totals, strict=True)
+        ]
+        windows = [(energy, energy) for energy in minima]
+    else:  # the components' energies are no longer independent
+        reduction, trees = planner.trees(graph, split=False)
+        if low > constant + sum(highest(trees[0])):
+            return none
+        whole = _lowest(trees[0]).whole or assignment_bits(trees[0]) > math.log2(HUGE)
+        semirings = [Levels(ceiling=high - constant, whole=whole)]
+        windows = [(low - constant, high - constant)]
+    sources = list(map(_of_levels, trees, semirings, windows))
+
+    def draw(number: int, stream: Name) -> IntArray:
+        return _drawn(planner, reduction, sources, number, stream)
+
+    def exist() -> int:
+        jobs = [level_job(planner, *pair) for pair in zip(trees, semirings, strict=True)]
+        levels = zip(map(levels_of, execute(run, jobs)), windows, strict=True)
+        counts = [sum(n for e, n in zip(*it, strict=True) if e >= w[0]) for it, w in levels]
+        return _together(reduction, counts)
+
+    energy = none.least_energy if question.energy is None else question.energy
+    return replace(none, assignments=_collected(run, problem, question, draw, exist), energy=energy)
+
+
+def _window(scale: Scale, least: int, energy: float | None) -> Window:
+    """The whole energies that stand for the user's, which may itself be a rounded printout."""
+    slack = Fraction(0)
+    if scale.rounding or (energy is not None and scale.unit < 1e-9 * abs(energy)):
+        slack = Fraction(2 * scale.rounding + 1e-12 * abs(energy or 0)) / scale.unit
+    if energy is None:
+        return least, least + math.floor(slack)
+    if isinstance(energy, int) and not scale.rounding:
+        slack = Fraction(0)
+    wanted, slack = scale.lowered(energy), slack + Fraction(1, 10**6)
+    return math.ceil(wanted - slack), math.floor(wanted + slack)
