@@ -96,6 +96,14 @@ METHODS = (
         takes=EVERYTHING,
     ),
     Method(
+        "elimination",
+        "elimination",
+        ("estimate", "count", "partition"),
+        gives="exact",
+        summary="Sums out one variable at a time, or refuses at once if the problem is too wide.",
+        takes=EVERYTHING - {Feature.PROJECTION},
+    ),
+    Method(
         "walk",
         "density.methods",
         ("estimate", "count", "partition"),
@@ -113,6 +121,14 @@ METHODS = (
         summary="Keeps assignments that the walk passes.",
         takes=ENERGIES,
         open_ended=True,
+    ),
+    Method(
+        "elimination",
+        "elimination",
+        ("marginals", "sample"),
+        gives="exact",
+        summary="Sums out the variables, and then goes back through them; or refuses at once.",
+        takes=EVERYTHING - {Feature.PROJECTION, Feature.NEGATIVE_WEIGHTS},
     ),
     Method(
         "flatsat",

@@ -20,6 +20,7 @@ from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import Array, Factor, FactorGraph, Scope
+from doscount.refimpl.thermodynamics import NEGLIGIBLE
 
 SHORT = 8  # a constraint with the assignments of at most this many bits is one table
 MOST_MOVES = 1_000_000  # of all the machines of long constraints
@@ -55,6 +56,8 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
     if spare < 0 and any(type(weight) is float and not weight.is_integer() for weight in given):
         unit, spare = unit * 2**-spare, 0
         rounding = float(unit) * len(reaches) / 2
+    lightest = min((abs(weight) for weight in soft if weight), default=1)
+    coarse = rounding > min(NEGLIGIBLE, lightest / 1000)
     whole: dict[Weight, Any] = {weight: round(value / unit) for weight, value in given.items()}
     builder = _Builder(problem, whole.__getitem__, float if spare >= 0 else object)
     for table in problem.tables:
@@ -68,7 +71,7 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
             base += int(least)
             factor = replace(factor, energies=np.asarray(factor.energies - least, builder.kind))
         factors.append(factor)
-    scale = Scale(unit, Fraction(problem.offset) + unit * base, rounding=rounding)
+    scale = Scale(unit, Fraction(problem.offset) + unit * base, rounding=rounding, coarse=coarse)
     return FactorGraph(graph.sizes, factors), scale
 
 

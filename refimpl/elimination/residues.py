@@ -101,7 +101,7 @@ def interpolate(values: IntArray, primes: IntArray) -> IntArray:
 
 
 def coefficients(values: IntArray, primes: IntArray, least: int = 0) -> list[int]:
-    """From x ** least upward, of a polynomial with no lower term: a row of values for each point."""
+    """Of a polynomial whose terms begin at x ** least, from a row of values for each point."""
     points = np.arange(1, len(values) + 1)[:, None]
     inverses = powers(points, (primes - 2) * least % (primes - 1), primes)
     return chinese_remainders(interpolate(values * inverses, primes), primes.tolist())

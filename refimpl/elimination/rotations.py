@@ -29,7 +29,9 @@ def rotated(tree: Tree, product_price: float, tries: int) -> Tree:
     starts = itertools.accumulate((widths[variable] for variable in variables), initial=0)
     bits = {v: ((1 << widths[v]) - 1) << start for v, start in zip(variables, starts, strict=False)}
     scopes = {node: sum(bits[v] for v in tree.scopes[node]) for node in [*nodes, tree.root]}
-    sizes: list[float] = [2 ** min(width / 2, 900) for width in range(sum(widths[v] for v in variables) + 1)]
+    sizes: list[float] = [
+        2 ** min(width / 2, 900) for width in range(sum(widths[v] for v in variables) + 1)
+    ]
 
     def cost(first: int, second: int, product: int, third: int) -> float:
         products = sizes[(first | second).bit_count()] + sizes[(product | third).bit_count()]

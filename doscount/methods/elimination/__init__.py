@@ -1,11 +1,11 @@
 """`--method elimination`: an exact answer, or a quick refusal that gives the width and the cost.
 
-    budget      prices, and what the run can pay     reals      `partition` and `marginals`
-    screening   refusing the hopeless at once        counts     `count`
-    search      orders and trees                     densities  `estimate`
-    jobs        slices, and the work of a task       sampling   `sample`
-    planner     from a problem to plans
-    execution   from jobs to their results
+budget      prices, and what the run can pay     reals      `partition` and `marginals`
+screening   refusing the hopeless at once        counts     `count`
+search      orders and trees                     densities  `estimate`
+jobs        slices, and the work of a task       sampling   `sample`
+planner     from a problem to plans
+execution   from jobs to their results
 """
 
 from doscount.methods.elimination.counts import count

@@ -45,7 +45,9 @@ class Price:
 
     def descending(self, passes: float) -> "Price":
         """With a pass down the tree, which makes the work that of so many passes up."""
-        return Price(passes * self.step, passes * self.entry, passes * self.product, self.size, True)
+        return Price(
+            passes * self.step, passes * self.entry, passes * self.product, self.size, True
+        )
 
     def work(self, tree: Tree) -> float:
         """The seconds that depend on the sizes of the tables."""

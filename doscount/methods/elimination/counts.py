@@ -14,7 +14,6 @@ from doscount.methods.elimination.jobs import Job
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.findings import Quantity
 from doscount.methods.questions.count import CountFindings, CountQuestion
-from doscount.model.factors import factor_graph
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
@@ -86,7 +85,7 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: None) -
 
 def _counted(run: Run, problem: Problem) -> CountFindings:
     planner = Planner(run, REALS)
-    graph = planner.build(problem, lambda it: factor_graph(it, hard=True), hard=True)
+    graph = planner.graph(problem, hard=True)
     planner.price = REALS.times(4)
     reduction, trees = planner.trees(graph)
     if not reduction.constant.allowed:

@@ -13,11 +13,10 @@ from doscount.methods.elimination.budget import FREE_SECONDS, LEVELS, REALS, RES
 from doscount.methods.elimination.counts import assignment_bits, free_count, residue_jobs
 from doscount.methods.elimination.execution import affordable, check, execute
 from doscount.methods.elimination.jobs import Job
-from doscount.methods.elimination.levels import highest, level_job, levels_price, levels_of
+from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.elimination.sampling import witness_of
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion, lowest_levels
-from doscount.model.factors import whole_graph
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.convolution import MOST_LEVELS, combine, convolve
@@ -46,7 +45,7 @@ def estimate(
 
 def _density(run: Run, problem: Problem, most: float) -> DensityFindings:
     planner = Planner(run, REALS)
-    graph, scale = planner.build(problem, whole_graph)
+    graph, scale = planner.whole_graph(problem)
     distinct = _distinct_energies(problem)
     lanes = min(distinct, problem.constraints + 1, 500) * min(1 + problem.variables / 30, 10)
     planner.price = RESIDUES.times(lanes) if most > 8 else LEVELS.times(most**2 + 3)
@@ -120,7 +119,9 @@ class _Way:
         run, tree = planner.run, self.tree
         if self._polynomial_seconds(bits, top) > 6 * budget.allowance(run):
             return bits, 0, top
-        mirror = [replace(f, energies=np.where(f.allowed, -f.energies, math.inf)) for f in tree.factors]
+        mirror = [
+            replace(f, energies=np.where(f.allowed, -f.energies, math.inf)) for f in tree.factors
+        ]
         jobs = [level_job(planner, it, Levels(1)) for it in (tree, replace(tree, factors=mirror))]
         jobs.append(Job(planner.plan(tree, REALS), Boltzmann(0.0)))
         (least, _), (negated, _), (ln_count,) = execute(run, jobs)
@@ -146,7 +147,9 @@ def _spectra(planner: Planner, ways: list[_Way]) -> list[Spectrum]:
         for way, (_, counts) in found.items()
         if not len(way.primes) and not way.semiring.whole and max(counts, default=0) >= 2**53
     ]
-    again = [level_job(planner, w.tree, replace(w.semiring, whole=True), w.distinct) for w in rounded]
+    again = [
+        level_job(planner, w.tree, replace(w.semiring, whole=True), w.distinct) for w in rounded
+    ]
     if affordable(run, again) or any(max(found[way][1]) >= HUGE for way in rounded):
         found |= zip(rounded, map(levels_of, execute(run, again)), strict=True)
         rounded = []
@@ -157,7 +160,9 @@ def _spectra(planner: Planner, ways: list[_Way]) -> list[Spectrum]:
 def _joined(reduction: Reduction, spectra: list[Spectrum], most: float) -> Spectrum:
     constant = int_array([int(reduction.constant.energies)])
     parts = [(Spectrum.of_counts(constant, [1]), 1)]
-    parts += zip(spectra, (len(component.copies) for component in reduction.components), strict=True)
+    parts += zip(
+        spectra, (len(component.copies) for component in reduction.components), strict=True
+    )
     if sum(copies * int(part.energies[-1]) for part, copies in parts) >> 62:
         parts = [(replace(it, energies=it.energies.astype(object)), n) for it, n in parts]
     whole = combine(parts) if most == math.inf else _lowest_of(parts, int(most))

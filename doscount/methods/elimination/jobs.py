@@ -74,8 +74,10 @@ def divided(tree: Tree, price: Price, memory: float, repeats: int) -> Plan:
     `repeats` is how many jobs will use the plan, and so make tasks enough by themselves.
     """
     plan = Plan(tree, (), price)
-    while price.memory(plan.one) > memory and 1 < plan.one.cost.largest and (
-        plan.slices < MOST_SLICES
+    while (
+        price.memory(plan.one) > memory
+        and plan.one.cost.largest > 1
+        and (plan.slices < MOST_SLICES)
     ):
         plan = plan.sliced_further(2)
     most = WASTE * plan.seconds
@@ -167,5 +169,3 @@ def _thread_pools() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
-
-

@@ -8,8 +8,10 @@ import numpy as np
 from doscount.methods.elimination import budget
 from doscount.methods.elimination.budget import FREE_SECONDS, LIGHT_SECONDS, Price, TooCostly
 from doscount.methods.elimination.jobs import Plan, digest, divided
-from doscount.methods.elimination.search import best_tree
 from doscount.methods.elimination.screening import screen
+from doscount.methods.elimination.search import best_tree
+from doscount.model.factors import factor_graph, whole_graph
+from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination.chains import TooLarge
 from doscount.refimpl.elimination.factors import FactorGraph
@@ -32,7 +34,13 @@ class Planner:
         self.run, self.price = run, price
         self.saved: dict[str, Any] = run.saved.setdefault("plans", {})
 
-    def build(self, problem: Problem, builder: Callable[[Problem], T], hard: bool = False) -> T:
+    def graph(self, problem: Problem, hard: bool = False) -> FactorGraph:
+        return self._built(problem, lambda: factor_graph(problem, hard), hard)
+
+    def whole_graph(self, problem: Problem) -> tuple[FactorGraph, Scale]:
+        return self._built(problem, lambda: whole_graph(problem), hard=False)
+
+    def _built(self, problem: Problem, build: Callable[[], T], hard: bool) -> T:
         """The problem's factors, unless a glance shows that they would be of no use."""
         constraints = problem.formula.constraints + len(problem.others)
         seconds = constraints * CONSTRAINT_SECONDS
@@ -42,7 +50,7 @@ class Planner:
             with self.run.stoppable():
                 screen(self.run, problem, hard, self.price, thorough=not slow)
                 if not slow:
-                    return builder(problem)
+                    return build()
         except TooLarge:
             cause = "the linear constraints have too many partial sums to tabulate"
         except OverflowError:

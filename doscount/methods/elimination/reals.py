@@ -18,13 +18,11 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
-from doscount.model.factors import factor_graph
-from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination import descent
 from doscount.refimpl.elimination.boltzmann import DEEP, Boltzmann
 from doscount.refimpl.elimination.contraction import Contraction
-from doscount.refimpl.elimination.factors import Array, FactorGraph
+from doscount.refimpl.elimination.factors import Array
 from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.elimination.tree import Tree
 from doscount.runs.run import Run, Stopped
@@ -89,7 +87,7 @@ def partition(
     distinct = list(dict.fromkeys(betas))
     planner = Planner(run, REALS.times(len(distinct)))
     try:
-        graph = planner.build(problem, factor_graph)
+        graph = planner.graph(problem)
         planner.price = planner.price.times(MOMENTS)
         reduction, trees = planner.trees(graph)
         parts = [_Energies.of(tree) for tree in trees]
@@ -158,20 +156,13 @@ class MarginalsJob(Job):
         return np.asarray(np.logaddexp(first, second))
 
 
-def weighed(planner: Planner, problem: Problem, hard: bool) -> FactorGraph:
-    """The graph of a problem that is to be read as a distribution."""
-    if Feature.NEGATIVE_WEIGHTS in problem.features:
-        raise InputError("negative literal weights make no distribution; `count` takes them")
-    return planner.build(problem, lambda it: factor_graph(it, hard), hard)
-
-
 def marginals(
     run: Run, problem: Problem, question: MarginalsQuestion, settings: None
 ) -> MarginalsFindings:
     beta = 0.0 if question.beta is None else effective(problem, question.beta)
     planner, semiring = Planner(run, REALS.descending(4)), Boltzmann(beta)
     try:
-        reduction, trees = planner.trees(weighed(planner, problem, question.counting))
+        reduction, trees = planner.trees(planner.graph(problem, question.counting))
         prices = [_Energies.of(tree).price(semiring).descending(4) for tree in trees]
         plans = map(planner.plan, trees, prices)
         rows = execute(run, [MarginalsJob(plan, semiring) for plan in plans])

@@ -13,9 +13,7 @@ from doscount.methods.elimination.execution import execute
 from doscount.methods.elimination.jobs import Job, Plan
 from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price
 from doscount.methods.elimination.planner import Planner
-from doscount.methods.elimination.reals import weighed
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
-from doscount.model.factors import whole_graph
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination import descent
@@ -151,7 +149,9 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, settings: None)
     except Stopped:
         return none
     if not len(found.assignments):
-        run.warn("there is no model" if question.counting else "no feasible assignment has this energy")
+        run.warn(
+            "there is no model" if question.counting else "no feasible assignment has this energy"
+        )
     return replace(found, uniform=True)
 
 
@@ -183,7 +183,7 @@ def _models(
     run: Run, problem: Problem, question: SampleQuestion, none: SampleFindings
 ) -> SampleFindings:
     planner = Planner(run, REALS.descending(2))
-    reduction, trees = planner.trees(weighed(planner, problem, hard=True))
+    reduction, trees = planner.trees(planner.graph(problem, hard=True))
     if not reduction.constant.allowed:
         return none
     sources = [_Source(tree, Boltzmann(0.0), REALS) for tree in trees]
@@ -210,7 +210,7 @@ def _of_energy(
     run: Run, problem: Problem, question: SampleQuestion, none: SampleFindings
 ) -> SampleFindings:
     planner = Planner(run, REALS)
-    graph, scale = planner.build(problem, whole_graph)
+    graph, scale = planner.whole_graph(problem)
     planner.price = LEVELS.times(4)
     reduction, trees = planner.trees(graph)
     totals = execute(run, [level_job(planner, tree, _lowest(tree)) for tree in trees])

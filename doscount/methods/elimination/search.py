@@ -91,7 +91,9 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
         tree, seconds = bucket_tree(graph, order), mass * price.entry / BAGS_PER_ENTRY
         if seconds > 1e4 * allowance(run):
             return tree
-        return rotated(tree, price.product / price.entry, int(min(seconds / 20, 0.03) / TRY_SECONDS))
+        return rotated(
+            tree, price.product / price.entry, int(min(seconds / 20, 0.03) / TRY_SECONDS)
+        )
 
     def better(tree: Tree, order: list[int]) -> Tree:
         nonlocal mass
@@ -133,4 +135,6 @@ def _searched(run: Run, neighbours: Neighbours, attempt: int, seconds: float) ->
     seeds = range(2 * attempt, 2 * attempt + min(run.jobs, 2))
     milliseconds = round(1000 * seconds)
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda s: _decomposed(neighbours, seed=s, budget_ms=milliseconds), seeds))
+        return list(
+            pool.map(lambda s: _decomposed(neighbours, seed=s, budget_ms=milliseconds), seeds)
+        )
