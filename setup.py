@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import tomllib
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -23,7 +24,8 @@ class BuildAfresh(build_py):
 
 
 if {"egg_info", "dist_info", "sdist"} & set(sys.argv):  # these only describe the project
-    setup(packages=["doscount"])
+    groups = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["dependency-groups"]
+    setup(packages=["doscount"], setup_requires=groups["compile"] if compiling.is_wanted() else [])
 else:
     editable = "editable_wheel" in sys.argv  # then `root` itself is put on Python's path
     root = Path("build", "editable" if editable else "stage")

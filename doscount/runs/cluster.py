@@ -27,7 +27,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError("--scheduler needs Dask: install doscount's `cluster` extra") from None
-        for name in ("distributed", "tornado.application"):  # they log the errors that we report
+        for name in ("distributed", "distributed.client"):  # they log the errors that we report
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self.address = address = getattr(scheduler, "scheduler_address", scheduler)
         connect: Any = Client
