@@ -1,6 +1,8 @@
 """`sample`: assignments of a chosen energy."""
 
+import contextlib
 import math
+from pathlib import Path
 from typing import Unpack
 
 from doscount.api.inputs import Source, problem_for
@@ -8,6 +10,10 @@ from doscount.errors import InputError, check_between, check_whole
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.sample import SampleQuestion
 from doscount.methods.solve import solve
+from doscount.methods.table import method_named
+from doscount.model.features import Feature
+from doscount.files import FileName
+from doscount.runs import checkpoint
 from doscount.results.samples import Samples
 
 MOST_VALUES = 50_000_000  # samples times variables
@@ -19,16 +25,20 @@ def sample(
     number: int = 1,
     *,
     distinct: bool = False,
-    method: str = "walk",
+    projected: bool = False,
+    weighted: bool = False,
+    method: str = "auto",
     **options: Unpack[MethodOptions],
 ) -> Samples:
-    """Draw assignments of one energy, close to uniformly, and verify each.
+    """Draw assignments of one energy, as uniformly as can be done, and verify each.
 
     Args:
         source: a `Problem`, or the name of a file.
         energy: by default, the least that is found.
         number: how many to draw.
         distinct: draw without replacement; there may then be fewer than `number`.
+        projected: draw from the models' values on the input's projection, and give only those.
+        weighted: draw models by the input's literal weights.
         method: one of those that `dos-cli methods` lists for `sample`.
         **options: the flags of the command.
     """
@@ -38,4 +48,20 @@ def sample(
         check_between("energy", energy, -math.inf)
     problem = problem_for("sample", method, source, options)
     number = check_whole("number", number, 1, max(1, MOST_VALUES // max(problem.variables, 50)))
-    return solve(problem, SampleQuestion(energy, number, distinct), method, options)
+    models = Feature.SOFT_WEIGHTS not in method_named(method, "sample").takes
+    if models or projected or weighted:
+        if energy:
+            asked = f"--method {method}" if models else "--projected" if projected else "--weighted"
+            raise InputError(f"{asked} draws models, whose energy is 0; leave out --energy")
+        energy = 0
+    if method == "auto" and _holds_a_walk(options.get("checkpoint")):
+        method = "walk"
+    question = SampleQuestion(energy, number, distinct, projected, weighted, models)
+    return solve(problem, question, method, options)
+
+
+def _holds_a_walk(name: FileName | None) -> bool:
+    """As every checkpoint of format 1 does, whose runs named no method."""
+    with contextlib.suppress(InputError):
+        return name is not None and bool(checkpoint.read(Path(name), {"method": "walk"}))
+    return False

@@ -56,14 +56,17 @@ def sample(
     energy: Annotated[float | None, Option(metavar="E", help="Default: the least found.")] = None,
     number: Annotated[int, Option(metavar="K", help="How many to draw.")] = 1,
     distinct: Annotated[bool, Option("--distinct", help="Draw without replacement.")] = False,
+    projected: Annotated[
+        bool, Option("--projected", help="Uniform over the file's projection, not whole models.")
+    ] = False,
+    weighted: Annotated[bool, Option("--weighted", help="By the file's literal weights.")] = False,
     as_json: Json = False,
     **options: Any,
 ) -> None:
     """Draw verified assignments of one energy."""
     with progress_bar() as progress:
-        result = doscount.sample(
-            file, energy, number, distinct=distinct, progress=progress, **options
-        )
+        options |= {"distinct": distinct, "projected": projected, "weighted": weighted}
+        result = doscount.sample(file, energy, number, progress=progress, **options)
     show(result, as_json)
 
 

@@ -35,7 +35,8 @@ class MethodOptions(Options, total=False):
 
     # SampleCount and ApproxCount
     confidence: Annotated[
-        float | None, Flag(float, "C", "The chance that what is proved holds. Default: 0.99.")
+        float | None,
+        Flag(float, "C", "The chance that what is proved holds. Default: 0.99; approxmc, 0.95."),
     ]
     slack: Annotated[float | None, Flag(float, "A", "SampleCount divides by 2^A.")]
     trials: Annotated[
@@ -50,6 +51,14 @@ class MethodOptions(Options, total=False):
     ]
     residual: Annotated[
         int | None, Flag(int, "N", "Count exactly at N variables. Default: as soon as it is easy.")
+    ]
+
+    # ApproxMC and SampleMiniSAT
+    epsilon: Annotated[
+        float | None, Flag(float, "E", "Hashing is right within 1 + E times. Default: 0.8.")
+    ]
+    proposal: Annotated[
+        str | None, Flag(str, "NAME", "uniform (the default), or learned from the draws.")
     ]
 
     # Splitting

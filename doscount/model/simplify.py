@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.model.parts import split, unused_factor
+from doscount.model.parts import component, groups, unused_factor
 from doscount.model.problem import Problem, clause_problem
 from doscount.model.solver import Budget, CaDiCaL, MiniSat
 from doscount.refimpl.counting.exact import product
@@ -36,17 +36,20 @@ class Core:
     support: tuple[int, ...]
     model: BoolArray | None
 
-    def parts(self) -> list["Core"]:
+    def parts(self) -> list["Part"]:
         """The components, whose counts multiply to that of `problem`."""
-        supporting = np.isin(np.arange(self.problem.variables) + 1, self.support)
-        return [
-            Core(
-                part.problem,
-                tuple((np.flatnonzero(supporting[part.variables]) + 1).tolist()),
-                None if self.model is None else self.model[part.variables],
-            )
-            for part in split(self.problem)
-        ]
+        return [self.part(constraints) for constraints in groups(self.problem)]
+
+    def part(self, constraints: IntArray) -> "Part":
+        """One component, or several together."""
+        piece = component(self.problem, constraints)
+        support = tuple((np.flatnonzero(self._supporting[piece.variables]) + 1).tolist())
+        model = None if self.model is None else self.model[piece.variables]
+        return Part(piece.problem, support, model, piece.variables)
+
+    @functools.cached_property
+    def _supporting(self) -> BoolArray:
+        return np.isin(np.arange(self.problem.variables) + 1, self.support)
 
     def ln_weights(self) -> FloatArray:
         """For each variable, ln of the sizes of the weights of false and of true."""
@@ -70,6 +73,11 @@ class Core:
 
 
 @dataclass(frozen=True, eq=False)
+class Part(Core):
+    variables: IntArray  # which (from 0) its variables are in the whole
+
+
+@dataclass(frozen=True, eq=False)
 class Simplified(Core):
     """The count of `original` is `factor` times that of `problem`.
 
@@ -85,6 +93,13 @@ class Simplified(Core):
     kept: IntArray
     removals: list[Removal]
     free: Problem  # no clauses, and the weights of the variables that were left in none
+
+    @staticmethod
+    def of(core: Core) -> "Simplified":
+        """A problem that is simple already."""
+        problem, known = core.problem, None if core.model is None else True
+        free, kept = Problem.from_clauses([]), np.arange(problem.variables)
+        return Simplified(problem, core.support, core.model, problem, 1, known, kept, [], free)
 
     def extend(self, models: BoolArray, coins: np.random.Generator) -> BoolArray:
         """Models of `original` from those of `problem`, a row for each.

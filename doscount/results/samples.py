@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from doscount.refimpl.formula import BoolArray, IntArray
 from doscount.results.base import Result
+
+PLAIN = ("energy", "least_energy", "witness")
+LATER = ("uniformity", "tolerance", "weighted", "shown", "names", "notation")  # not in format 1
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -15,50 +19,77 @@ class Samples(Result):
 
     Attributes:
         energy: the energy of them all.
-        assignments: a row for each, with a column for each variable.
-        least_energy: the least that the walk met on its way.
-        witness: an assignment of that energy, as DIMACS literals.
+        assignments: a row for each, with a column for each variable that is shown.
+        least_energy: the least that was met on the way.
+        witness: an assignment of that energy, with all the variables.
+        uniformity: `exact`, `near` (proved to within `tolerance`) or `heuristic` (not proved).
+        tolerance: each assignment's chance is within a factor of 1 + this of what it should be.
+        weighted: whether they are drawn by their literal weights, and not all alike.
+        shown: the variables (from 1) of the columns. `None` means all.
+        names: those of the columns, if the variables have any.
+        notation: `literals` as in DIMACS, or `values` if a variable is not just 0 or 1.
     """
 
     _TYPE = "samples"
 
     energy: float | None
-    assignments: BoolArray
+    assignments: NDArray[Any]
     least_energy: float | None
     witness: list[int] | None
+    uniformity: str = "heuristic"
+    tolerance: float | None = None
+    weighted: bool = False
+    shown: list[int] | None = None
+    names: list[str] | None = None
+    notation: str = "literals"
+
+    def _columns(self) -> IntArray:
+        every = np.arange(1, self.variables + 1)
+        return every if self.shown is None else np.array(self.shown, dtype=np.int64)
+
+    def _spelled(self) -> list[list[int]]:
+        signed = self.notation == "literals"
+        columns = self._columns()
+        table = np.where(self.assignments, columns, -columns) if signed else self.assignments
+        rows: list[list[int]] = table.tolist()
+        return rows
 
     def _records(self) -> list[dict[str, Any]]:
-        names = [f"x{variable + 1}" for variable in range(self.variables)]
+        names = self.names or [f"x{variable}" for variable in self._columns().tolist()]
         rows = self.assignments.astype(int).tolist()
         return [{"energy": self.energy, **dict(zip(names, row, strict=True))} for row in rows]
 
     def _own_fields(self) -> dict[str, Any]:
-        return {
-            "energy": self.energy,
-            "samples": [as_literals(values) for values in self.assignments],
-            "least_energy": self.least_energy,
-            "witness": self.witness,
-        }
+        return {"samples": self._spelled(), **{name: getattr(self, name) for name in PLAIN + LATER}}
 
     @classmethod
     def _parse(cls, data: dict[str, Any]) -> dict[str, Any]:
-        literals = np.array(data["samples"], dtype=np.int64)
-        assignments = literals.reshape(len(literals), data["variables"]) > 0
-        plain = {name: data[name] for name in ("energy", "least_energy", "witness")}
-        return {"assignments": assignments, **plain}
+        own = {name: data[name] for name in PLAIN} | {it: data[it] for it in LATER if it in data}
+        if data["status"] == "exact":
+            own.setdefault("uniformity", "exact")
+        width = data["variables"] if own.get("shown") is None else len(own["shown"])
+        table = np.array(data["samples"], dtype=np.int64).reshape(len(data["samples"]), width)
+        return {"assignments": table if own.get("notation") == "values" else table > 0, **own}
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [("samples", f"{len(self.assignments)} of energy {self.energy}, each verified")]
+        if len(self.assignments):
+            facts += [("uniformity", self._uniformity_in_words())]
         if self.witness is not None:
             facts += [("least energy", f"{self.least_energy} (the least found)")]
-            facts += [("witness", _line(self.witness))]
-        return facts + [("sample", _line(as_literals(values))) for values in self.assignments]
+            facts += [("witness", self._line(self.witness))]
+        return facts + [("sample", self._line(row)) for row in self._spelled()]
+
+    def _uniformity_in_words(self) -> str:
+        law = "by the literal weights" if self.weighted else "uniform"
+        if self.uniformity == "near":
+            return f"provably nearly {law}: each chance is right to within {self.tolerance:.1%}"
+        return f"exactly {law}" if self.uniformity == "exact" else f"only heuristically {law}"
+
+    def _line(self, row: list[int]) -> str:
+        return " ".join(map(str, [*row, 0] if self.notation == "literals" else row))
 
 
 def as_literals(values: IntArray | BoolArray) -> list[int]:
     literals: list[int] = (np.arange(1, len(values) + 1) * np.where(values, 1, -1)).tolist()
     return literals
-
-
-def _line(literals: list[int]) -> str:
-    return " ".join(map(str, [*literals, 0]))

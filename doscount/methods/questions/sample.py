@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
+from doscount.errors import InputError
 from doscount.methods.findings import Findings
-from doscount.methods.questions.base import Question, by_energy, spelled
+from doscount.methods.questions.base import Question, spelled, warned
+from doscount.methods.questions.count import to_count
 from doscount.model.encoding import Encoding
 from doscount.model.problem import Problem
 from doscount.refimpl.formula import IntArray
@@ -22,6 +25,7 @@ class SampleFindings(Findings):
     Attributes:
         assignments: a row for each sample.
         uniform: whether they are exactly uniform, or it is proved that there are none.
+        tolerance: else, if it is proved, each chance is right to within 1 + this times.
     """
 
     subject = "the samples"
@@ -29,6 +33,7 @@ class SampleFindings(Findings):
     assignments: NDArray[Any]
     energy: float | None
     uniform: bool = False
+    tolerance: float | None = None
     least_energy: float | None = None
     witness: IntArray | None = None
 
@@ -38,7 +43,7 @@ class SampleFindings(Findings):
 
     @property
     def error(self) -> float:
-        return 0.0 if self.uniform or len(self.assignments) else math.inf
+        return math.log1p(self.tolerance or 0) if self.uniform or len(self.assignments) else math.inf
 
     def decoded(self, encoding: Encoding) -> Self:
         witness = None if self.witness is None else encoding.decode(self.witness)
@@ -47,26 +52,73 @@ class SampleFindings(Findings):
 
 @dataclass(frozen=True)
 class SampleQuestion(Question[SampleFindings, Samples]):
-    """With no `energy`, it is the least that can be found."""
+    """With no `energy`, it is the least that can be found.
+
+    Attributes:
+        projected: assignments that agree on the problem's projection count as one.
+        weighted: draw by the literal weights.
+        models: only solutions are wanted, as with either of those two. Their energy is 0.
+    """
 
     name = "sample"
 
     energy: float | None = None
     number: int = 1
     distinct: bool = False
+    projected: bool = False
+    weighted: bool = False
+    models: bool = False
+
+    @property
+    def counting(self) -> bool:
+        return self.models or self.projected or self.weighted
 
     def pose(self, problem: Problem) -> Problem:
-        return by_energy(problem)
+        for flag, what, wanted, present in (
+            ("--projected", "projection", self.projected, problem.projection is not None),
+            ("--weighted", "literal weights", self.weighted, bool(problem.literal_weights)),
+        ):
+            if wanted and not present:
+                problem = warned(problem, f"{flag} changes nothing: the input has no {what}")
+            if present and not wanted:
+                problem = warned(problem, f"these samples ignore the input's {what}: see {flag}")
+        if self.weighted and any(weight < 0 for weight in problem.literal_weights.values()):
+            raise InputError("negative literal weights are no chances; leave out --weighted")
+        problem = replace(
+            problem,
+            projection=problem.projection if self.projected else None,
+            literal_weights=problem.literal_weights if self.weighted else {},
+            multiplier=1,
+        )
+        weights, assumed = problem.literal_weights, problem.assumed
+        if any(weights.get(v if value else -v) == 0 for v, value in assumed):
+            raise InputError("an assumed literal has weight 0, so no model can be drawn by weight")
+        return to_count(problem) if self.counting else problem
 
     def identity(self) -> dict[str, Any]:
         own = {"energy": str(self.energy), "number": self.number, "distinct": self.distinct}
-        return {**super().identity(), **own}
+        later = {"projected": self.projected or None, "weighted": self.weighted or None}
+        return {**super().identity(), **own, **later}
 
     def result(self, problem: Problem, findings: SampleFindings, header: Header) -> Samples:
+        shown = list(range(1, problem.variables - problem.auxiliary + 1))
+        if self.projected and problem.projection is not None:
+            shown = sorted(problem.projection)
+        columns = np.array(shown, dtype=np.int64) - 1
+        values = findings.assignments
+        values = values if problem.lowest is None else values + problem.lowest
+        boolean = problem.sizes is None and problem.lowest is None
+        exact = findings.uniform and not findings.doubts
         return Samples(
             **header,
             energy=findings.energy,
-            assignments=findings.assignments.astype(bool),
+            assignments=values[:, columns].astype(bool if boolean else np.int64),
             least_energy=findings.least_energy,
             witness=None if findings.witness is None else spelled(problem, findings.witness),
+            uniformity="exact" if exact else "near" if findings.tolerance else "heuristic",
+            tolerance=0.0 if exact else findings.tolerance,
+            weighted=self.weighted and bool(problem.literal_weights),
+            shown=None if len(shown) == problem.variables else shown,
+            names=None if problem.names is None else [problem.names[v - 1] for v in shown],
+            notation="literals" if boolean else "values",
         )

@@ -1,0 +1,1 @@
+"""The methods that rest on a SAT solver: hashing and SampleSearch."""

@@ -1,0 +1,54 @@
+"""What importance weights say about their mean. They are given as logarithms.
+
+The mean of the weights is unbiased, but it may rest on rare large ones, and is then usually too
+low. The *effective sample size* says how many equal weights would be as informative.
+
+A lower bound needs no such trust. If the true mean is z, then w/z has mean 1, and so has the
+product of (1 - s + s w/z) over the weights, for any stake s from 0 to 1. By Markov's inequality it
+reaches 100 with a chance of at most 1/100, and Ville's inequality says so for all numbers of weights
+at once. So every z for which it is that large can be ruled out. With s = 1 this is a scheme of
+Gogate, Bidyuk and Dechter (2007); the mean over several s is Waudby-Smith and Ramdas's (2024).
+"""
+
+import math
+
+import numpy as np
+
+from ..formula import FloatArray
+from ..logs import ln, ln_sum
+
+STAKES = 0.5 ** np.arange(0, 12, 1.5)[:, None]
+
+
+def ln_mean(ln_weights: FloatArray) -> float:
+    return float(ln_sum(ln_weights)) - math.log(len(ln_weights))
+
+
+def effective_size(ln_weights: FloatArray) -> float:
+    """The lesser of Kish's size, and what a log-normal law through the upper half would have.
+
+    The second foresees large weights that have not come yet.
+    """
+    kish = math.exp(2 * ln_sum(ln_weights) - ln_sum(2 * ln_weights))
+    middle, upper = np.quantile(ln_weights, [0.5, 0.975])
+    return min(kish, len(ln_weights) * math.exp(-(((upper - middle) / 1.96) ** 2)))
+
+
+def error(ln_weights: FloatArray) -> float:
+    """Half the width of a 95% interval for ln of the mean. The last term allows for skew."""
+    size = max(effective_size(ln_weights), 1e-9)
+    return 1.96 * math.sqrt(max(1 / size - 1 / len(ln_weights), 0)) + 3 / size
+
+
+def ln_lower_bound(ln_weights: FloatArray, risk: float) -> float:
+    """True except with chance `risk`, whenever the sampling stops and however it adapts."""
+
+    def ruled_out(ln_z: float) -> bool:
+        gains = np.logaddexp(ln(1 - STAKES), np.log(STAKES) + ln_weights - ln_z).sum(axis=1)
+        return ln_mean(gains) > -math.log(risk)
+
+    low, high = ln_weights.min() + math.log(risk / len(STAKES)) - 1, ln_weights.max()
+    while high - low > 1e-3 + 1e-12 * abs(high):
+        middle = (low + high) / 2
+        low, high = (middle, high) if ruled_out(middle) else (low, middle)
+    return float(low)
