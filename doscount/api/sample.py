@@ -7,14 +7,14 @@ from typing import Unpack
 
 from doscount.api.inputs import Source, problem_for
 from doscount.errors import InputError, check_between, check_whole
+from doscount.files import FileName
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.sample import SampleQuestion
 from doscount.methods.solve import solve
 from doscount.methods.table import method_named
 from doscount.model.features import Feature
-from doscount.files import FileName
-from doscount.runs import checkpoint
 from doscount.results.samples import Samples
+from doscount.runs import checkpoint
 
 MOST_VALUES = 50_000_000  # samples times variables
 

@@ -41,6 +41,7 @@ class Method:
 EVERYTHING = frozenset(Feature)
 ENERGIES = frozenset({Feature.SOFT_WEIGHTS, Feature.HARD_CONSTRAINTS, Feature.LINEAR})
 FLIPS = ENERGIES | {Feature.LITERAL_WEIGHTS}
+MODELS = frozenset({Feature.LITERAL_WEIGHTS, Feature.PROJECTION})
 INTEGER_PROGRAMS = frozenset({Feature.LINEAR, Feature.MANY_VALUES})
 
 WANG_LANDAU = ("saturate", "initial_factor", "reduction", "flatness", "rounds", "check_every")
@@ -76,6 +77,15 @@ METHODS = (
         gives="the best it can",
         summary="Exact by elimination where that fits; else sampled.",
         takes=EVERYTHING - {Feature.PROJECTION, Feature.NEGATIVE_WEIGHTS},
+        open_ended=True,
+    ),
+    Method(
+        "auto",
+        "auto.sample",
+        ("sample",),
+        gives="the best it can",
+        summary="Exactly uniform if it can, else provably nearly, else heuristically.",
+        takes=EVERYTHING,
         open_ended=True,
     ),
     Method(
@@ -183,6 +193,43 @@ METHODS = (
         summary="Only for an open Ising grid with no field.",
         takes=ENERGIES,
         options=("saturate",),
+    ),
+    Method(
+        "approxmc",
+        "sat.approxmc",
+        ("count",),
+        gives="guaranteed estimate",
+        summary="Hashing with random parities (Chakraborty, Meel and Vardi 2016).",
+        takes=MODELS,
+        options=("epsilon", "confidence"),
+    ),
+    Method(
+        "approxmc",
+        "sat.sampling",
+        ("sample",),
+        gives="nearly uniform samples",
+        summary="Models from random cells, as in UniGen; exactly uniform if they are few.",
+        takes=MODELS,
+        options=("confidence",),
+    ),
+    Method(
+        "sampleminisat",
+        "sat.sampleminisat",
+        ("count",),
+        gives="estimate",
+        summary="Importance sampling with a SAT solver (Gogate and Dechter 2007).",
+        takes=MODELS,
+        options=("proposal", "confidence"),
+        open_ended=True,
+    ),
+    Method(
+        "sampleminisat",
+        "sat.sampling",
+        ("sample",),
+        gives="heuristic samples",
+        summary="Models that a SAT solver completes, resampled by their importance weights.",
+        takes=MODELS,
+        open_ended=True,
     ),
     Method(
         "samplecount",

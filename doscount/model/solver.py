@@ -136,10 +136,9 @@ class CryptoMiniSat(MiniSat):
         """It takes no hints."""
 
     def _search(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
-        answer: bool | None
         answer, self.values = self.native.solve(assumptions, confl_limit=conflicts)
         self.conflicts += conflicts if answer is None else 0
-        return answer
+        return None if answer is None else bool(answer)
 
     def model(self) -> Model:
         return [v if value else -v for v, value in enumerate(self.values[1:], 1)]

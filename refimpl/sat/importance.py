@@ -5,8 +5,8 @@ low. The *effective sample size* says how many equal weights would be as informa
 
 A lower bound needs no such trust. If the true mean is z, then w/z has mean 1, and so has the
 product of (1 - s + s w/z) over the weights, for any stake s from 0 to 1. By Markov's inequality it
-reaches 100 with a chance of at most 1/100, and Ville's inequality says so for all numbers of weights
-at once. So every z for which it is that large can be ruled out. With s = 1 this is a scheme of
+reaches 100 with a chance of at most 1/100, and Ville's inequality says so for all numbers of
+weights at once. So every z for which it is that large is ruled out. With s = 1 this is a scheme of
 Gogate, Bidyuk and Dechter (2007); the mean over several s is Waudby-Smith and Ramdas's (2024).
 """
 

@@ -22,8 +22,10 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) ->
         seconds, steps = share * run.seconds_left, share * run.step_limit
         return consult(run, method, problem, question, seconds=seconds, steps=steps)
 
+    budgeted = run.options.get("seconds") or run.options.get("steps")
     with contextlib.suppress(InputError):
-        if (exact := ask("elimination", question, 0.5)).uniform or run.interrupted:
+        exact = ask("elimination", question, 0.5 if budgeted else 0.05)
+        if exact.uniform or run.interrupted:
             return exact
     trial = CountFindings() if question.energy else _trial(run, problem)
     has_model = trial.count != 0 and trial.value.lower is not None

@@ -43,7 +43,9 @@ class SampleFindings(Findings):
 
     @property
     def error(self) -> float:
-        return math.log1p(self.tolerance or 0) if self.uniform or len(self.assignments) else math.inf
+        return (
+            math.log1p(self.tolerance or 0) if self.uniform or len(self.assignments) else math.inf
+        )
 
     def decoded(self, encoding: Encoding) -> Self:
         witness = None if self.witness is None else encoding.decode(self.witness)

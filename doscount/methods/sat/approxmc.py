@@ -41,8 +41,9 @@ class Settings:
 
 def configure(method: str, options: MethodOptions) -> Settings:
     epsilon, confidence = options.get("epsilon"), options.get("confidence")
-    if epsilon is None:
-        epsilon = options.get("rel_error") or Settings.epsilon
+    if epsilon is None:  # a hair less, so that no rounding puts it past --rel-error
+        wanted = options.get("rel_error")
+        epsilon = min(wanted * (1 - 1e-6), 8) if wanted else Settings.epsilon
     check_between("epsilon", epsilon, 1e-4, 9)
     if confidence is not None:
         check_between("confidence", confidence, 0, 1)
@@ -86,6 +87,8 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
     hashed = Hashed.of(found.rest)
     findings = estimate(run, hashed, settings)
     whole = found.findings(findings.value.times(hashed.log10_unit), *findings.doubts)
+    if settings.confidence < Settings.confidence:
+        whole = whole.doubting("the interval's confidence is below 95%; raise --confidence")
     return replace(whole, details=findings.details)
 
 

@@ -81,11 +81,8 @@ def draw_until(
             if any(batch.is_check for batch in past) and enough(past):
                 break
             proposal = proposal_from([it for it in past[:LEARNING_TASKS] if not it.is_check])
-            tasks = (
-                (search, None if task % 8 == 3 else proposal, _number(task, past), run.backend)
-                + ((run.seed, STREAM, task),)
-                for task in range(len(batches), end)
-            )
+            names = ((run.seed, STREAM, task) for task in range(len(batches), end))
+            tasks = ((search, proposal, _number(it[-1], past), run.backend, it) for it in names)
             for batch, whole in in_order(run, _draw, tasks):
                 if len(batches) >= LEARNING_TASKS:
                     batch = replace(batch, values=batch.values[:0], was_open=batch.was_open[:0])
@@ -97,9 +94,13 @@ def draw_until(
     return [batch for batch in batches + unfinished if len(batch.scores)]
 
 
+def _is_check(task: int) -> bool:
+    return task % 8 == 3
+
+
 def _number(task: int, past: list[Batch]) -> int:
     """Fixed before the task starts: to stop by its own steps would favour the cheap draws."""
-    alike = [batch for batch in past if batch.is_check == (task % 8 == 3)][-4:]
+    alike = [batch for batch in past if batch.is_check == _is_check(task)][-4:]
     if not alike:
         return 2 if not past else max(2, len(past[-1].scores) // 2)
     pace = sum(len(it.scores) for it in alike) / (1 + sum(it.steps for it in alike))
@@ -110,7 +111,7 @@ def _number(task: int, past: list[Batch]) -> int:
 def _draw(
     budget: Budget,
     search: Search,
-    proposal: Proposal | None,
+    proposal: Proposal,
     number: int,
     backend: str,
     name: tuple[int, ...],
@@ -120,6 +121,7 @@ def _draw(
     was_open = np.zeros(values.shape, dtype=bool)
     models = np.zeros((number, formula.variables), dtype=bool)
     ln_chances: list[float] = []
+    check = _is_check(name[-1])
     with contextlib.suppress(OutOfBudget):
         solver = MiniSat(formula.variables, formula.clauses(), budget)
         witness = (np.arange(1, formula.variables + 1) * np.where(search.witness, 1, -1)).tolist()
@@ -128,19 +130,21 @@ def _draw(
         sampler = SampleSearch(solver, assignment, witness)
         fair = [1.0] * max(map(len, choices))
         for row in range(number):
-            order = np.arange(len(choices)) if proposal else coins.permutation(len(choices))
-            draw = sampler.draw([choices[i] for i in order], proposal or (lambda _: fair), coins)
+            order = coins.permutation(len(choices)) if check else np.arange(len(choices))
+            draw = sampler.draw(
+                [choices[i] for i in order], (lambda _: fair) if check else proposal, coins
+            )
             values[row, order], was_open[row, order] = draw.values, draw.was_open
             models[row] = np.array(draw.model) > 0
             ln_chances.append(draw.ln_chance)
             budget.spend(1)
     values, was_open, models = (it[: len(ln_chances)] for it in (values, was_open, models))
     scores = search.score(values, models)
-    return Batch(proposal is None, budget.used, scores, np.array(ln_chances), values, was_open)
+    return Batch(check, budget.used, scores, np.array(ln_chances), values, was_open)
 
 
 def counted(batches: list[Batch], learning: bool) -> list[Batch]:
-    """Those that enter the estimate: no checks, and not the first quarter if the proposal learns."""
+    """Those that enter the estimate: no checks, nor the first quarter if the proposal learns."""
     kept = [batch for batch in batches if not batch.is_check]
     ends = np.cumsum([len(batch.scores) for batch in kept])
     return kept[np.searchsorted(ends, ends[-1] / 4) :] if kept and learning else kept

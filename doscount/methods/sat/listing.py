@@ -86,8 +86,12 @@ class Listing:
 def listing(run: Run, problem: Problem, limit: int) -> Listing:
     """A component is listed if it has fewer than `limit` models, and the budget allows."""
     simple, paid = simplified(run, problem), run.saved.get("listed", False)
-    budget = Budget(stop=lambda: run.spent and (run.steps_left > 0 or run.interrupted)) if paid else budget_of(run)
-    whole, long, left = [], [], []
+    budget = budget_of(run)
+    if paid:  # a run that continues lists again, but those steps count once
+        budget = Budget(stop=lambda: run.spent and (run.steps_left > 0 or run.interrupted))
+    whole: list[Listed] = []
+    long: list[Listed] = []
+    left = []
     for constraints in sorted(groups(simple.problem), key=len):
         found, complete = list_models(run, simple.part(constraints), limit, budget)
         if complete and len(found.models) == 0:
@@ -98,7 +102,7 @@ def listing(run: Run, problem: Problem, limit: int) -> Listing:
         else:
             long.append(found)
             left.append(constraints)
-    if not paid:  # a run that continues lists again, but its steps count once
+    if not paid:
         run.steps += int(min(budget.used, run.steps_left))
         run.saved["listed"] = not budget.spent
     if not long:
@@ -108,7 +112,8 @@ def listing(run: Run, problem: Problem, limit: int) -> Listing:
     for each in long if least else []:
         model[each.part.variables] = each.models[0]
     rest = simple.part(np.concatenate(left))
-    return Listing(simple, whole, replace(rest, model=model[rest.variables] if least else None), least)
+    rest = replace(rest, model=model[rest.variables] if least else None)
+    return Listing(simple, whole, rest, least)
 
 
 def list_models(run: Run, part: Part, limit: int, budget: Budget) -> tuple[Listed, bool]:
