@@ -23,6 +23,7 @@ VARTYPE = re.compile(rb"^ *+#.{0,200}?vartype *[:=] *(?:\w+\.)*(\w*)", re.MULTIL
 MATRIX_MARKET = re.compile(rb"\s*+%%? *MatrixMarket(.*)", re.IGNORECASE)
 GRAPH_KINDS = (b"edge", b"edges", b"col", b"graph", b"tw", b"mc", b"maxcut", b"ising")
 
+_GRAPH_MATRIX = re.compile(rb"matrix coordinate (real|double|integer|pattern) (symmetric|general)")
 _LINE = re.compile(rb"^ *+(?:((?:[cC%#]|//).*)|([^#\n]++))", re.MULTILINE)
 _TITLES = re.compile(rb"(?:[A-Za-z]\w*+[ ,;]*+){2,3}")  # of the columns
 _SEPARATED = re.compile(rb"\d++ *+([,;])")
@@ -48,10 +49,13 @@ class _List:
 
 def read_edges(text: Text, ignore_header: bool, energy: str) -> Problem:
     text.check_words()
-    edges = _edge_list(text)
     if banner := MATRIX_MARKET.match(text.data):
-        edges = _matrix(text, edges, banner[1].lower().split(), ignore_header, energy)
+        if not _GRAPH_MATRIX.fullmatch(kind := b" ".join(banner[1].lower().split())):
+            remedy = "save it as a real, symmetric matrix in coordinate form"
+            raise text.refusal(0, f"{quoted(kind)} is not a graph", remedy)
+        edges = _matrix(text, _edge_list(text), kind, ignore_header, energy)
     else:
+        edges = _edge_list(text)
         if edges.header is None and not VARTYPE.search(text.data):
             edges = _without_sizes(text, edges, energy)
         check_constraints(text, edges.header, len(edges.values), "edges", ignore_header)
@@ -158,22 +162,9 @@ def _without_sizes(text: Text, edges: _List, energy: str) -> _List:
     return edges
 
 
-def _matrix(text: Text, edges: _List, kind: list[bytes], ignore_header: bool, energy: str) -> _List:
+def _matrix(text: Text, edges: _List, kind: bytes, ignore_header: bool, energy: str) -> _List:
     """Matrix Market: `ROWS COLUMNS ENTRIES`, and then one entry for each edge."""
-    wanted = (
-        [b"matrix"],
-        [b"coordinate"],
-        [b"real", b"double", b"integer", b"pattern"],
-        [b"symmetric", b"general"],
-    )
-    if len(kind) != 4 or any(word not in known for word, known in zip(kind, wanted, strict=True)):
-        remedy = "save it as a real, symmetric matrix in coordinate form"
-        raise text.refusal(0, f"{quoted(b' '.join(kind))} is not a graph", remedy)
-    if (
-        edges.header
-        or edges.places[0] in edges.short
-        or edges.values[0] != abs(int(edges.values[0]))
-    ):
+    if edges.header or edges.places[0] in edges.short or edges.values[0].denominator > 1:
         raise text.refusal(None, "its line of sizes is missing", "add 'ROWS COLUMNS ENTRIES'")
     rows, columns = edges.ends[0].tolist()
     if rows != columns:
@@ -182,7 +173,7 @@ def _matrix(text: Text, edges: _List, kind: list[bytes], ignore_header: bool, en
     check_constraints(text, edges.header, len(edges.values), "entries", ignore_header)
     entries = {(i, j, w) for (i, j), w in zip(edges.ends.tolist(), edges.values, strict=True)}
     upper = edges.ends[:, 0] < edges.ends[:, 1]
-    if energy == "qubo" and kind[3] == b"symmetric":
+    if energy == "qubo" and kind.endswith(b"symmetric"):
         text.warn("each entry counts once; for x'Qx over both triangles, save it as 'general'")
     if energy == "qubo" or not upper.any() or any((j, i, w) not in entries for i, j, w in entries):
         return edges

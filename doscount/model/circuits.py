@@ -118,19 +118,29 @@ class Circuit:
         return gate
 
     def _digits(self, terms: Sum) -> list[int]:
-        """The sum in binary, lowest digit first, by full and half adders (Warners 1998)."""
-        digits: list[int] = []
-        column: deque[int] = deque()
-        while column or terms[0][1] >> len(digits):
-            column.extend(literal for literal, size in terms if size >> len(digits) & 1)
-            carries: deque[int] = deque()
-            while len(column) > 1:
-                inputs = [column.popleft() for _ in range(min(3, len(column)))]
-                column.append(self.xor(inputs))
-                carries.append(self.majority(*inputs) if len(inputs) == 3 else self.all_of(inputs))
-            digits.append(column[0] if column else FALSE)
-            column = carries
-        return digits
+        """The sum in binary, lowest digit first, by full and half adders (Warners 1998).
+
+        The terms join one by one, and a column never keeps more than two bits waiting. So few
+        variables separate the early terms from the late ones, as exact methods need.
+        """
+        columns: list[list[int]] = [[] for _ in range(sum(it for _, it in terms).bit_length())]
+
+        def add(place: int, bit: int) -> None:
+            if place < len(columns):  # a carry beyond the largest sum is never true
+                columns[place].append(bit)
+                if len(inputs := columns[place]) == 3:
+                    columns[place] = [self.xor(inputs)]
+                    add(place + 1, self.majority(*inputs))
+
+        for literal, size in terms:
+            for place in range(size.bit_length()):
+                if size >> place & 1:
+                    add(place, literal)
+        for place in range(len(columns)):
+            if len(inputs := columns[place]) == 2:
+                columns[place] = [self.xor(inputs)]
+                add(place + 1, self.all_of(inputs))
+        return [column[0] if column else FALSE for column in columns]
 
     def _compared(self, digits: list[int], bound: int) -> int:
         fits = TRUE
