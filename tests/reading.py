@@ -48,3 +48,20 @@ SAMPLES = {
     ),
 }
 SAMPLES["alchemy"] = SAMPLES["mln"]
+# Each is (--format, text), and None leaves the format to the content.
+DIALECTS = {
+    "xor": (None, "c weights 1 2 .5 3 1 1\np cnf 3 2\nx1 -2 3 0\n1 2 0\nc MUST MULTIPLY BY 2**3\n"),
+    "cnf+": (None, "p cnf+ 4 4\n1 -2 3 <= 2\nw 2*1 3*-4 >= 3\nk 2 1 2 4 0\n-1 3 0\n"),
+    "wcnf+": (None, "p wcnf+ 3 3 9\n2.5 1 0\n9 1 2 3 <= 1\n3 x 2 3 0\n"),
+    "dnf": (None, "p dnf 3 2\nw 1 2/3\n1 -2 0\n2 3 0\n"),
+    "products": (
+        None,
+        "* #variable= 3 #constraint= 1\n* xor x1 x3 1\n* ind 1 2 0\n* w -1 0.3\n"
+        "+2 x1 ~x2 +1 x3 >= 1 ;\n",
+    ),
+    "bayes": (None, "BAYES\n2\n3 2\n2\n1 0\n2 0 1\n3\n0.5 0.25 0.25\n6\n0 1 0.1 0.9 0.5 0.5\n"),
+    "qbsolv": (None, "c a comment\np qubo 0 4 2 1\n0 0 -1.5\n3 3 2\n0 3 -2\n"),
+    "dimod": (None, "# vartype=SPIN\n0 0 1.5\n0 2 -1\n"),
+    "matrix": ("ising", "%%MatrixMarket matrix coordinate real general\n3 3 2\n2 1 1.5\n1 2 1.5\n"),
+    "ground energy": ("spin", "3 2 -3.5\n1 2 1.5\n2 3 -2\n"),
+}

@@ -14,7 +14,7 @@ from doscount.model.limits import check_size
 
 TRUE = 2**40  # a literal that is always true, and that no finished clause holds
 FALSE = -TRUE
-NODES_PER_TERM = 32  # a sum whose decision diagram would be larger gets adders
+NODES_PER_TERM = 6  # a wider decision diagram is far harder for exact counters than adders are
 
 Sum: TypeAlias = list[tuple[int, int]]  # (literal, positive coefficient)
 
@@ -27,6 +27,7 @@ class Circuit:
         self.clauses: list[list[int]] = []
         self._literals = 0
         self._known: dict[tuple[int, ...], int] = {}  # so that no conjunction is made twice
+        self._sums: dict[tuple[tuple[int, int], ...], list[int]] = {}  # and no sum
 
     def require(self, *literals: int) -> None:
         if TRUE not in literals:
@@ -78,7 +79,14 @@ class Circuit:
     def at_most(self, terms: Sum, bound: int) -> int:
         """True if the coefficients of the true literals add up to no more than `bound`."""
         terms = sorted(terms, key=lambda term: -term[1])
-        return self._diagram(terms, bound) or self._compared(self._digits(terms), bound)
+        if literal := self._diagram(terms, bound):
+            return literal
+        if terms[0][0] < 0:  # so that a sum's lower and upper bound share their adders
+            rest = sum(size for _, size in terms) - bound - 1
+            return -self.at_most([(-literal, size) for literal, size in terms], rest)
+        if (key := tuple(terms)) not in self._sums:
+            self._sums[key] = self._digits(terms)
+        return self._compared(self._sums[key], bound)
 
     def _diagram(self, terms: Sum, bound: int) -> int | None:
         """A decision diagram (Eén and Sörensson 2006), on which unit propagation misses nothing.

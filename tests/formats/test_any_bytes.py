@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reading import SAMPLES, problem_of
+from reading import DIALECTS, SAMPLES, problem_of
 
 from doscount import InputError
+from doscount.model.encoding import ENCODABLE, encode
+from doscount.model.features import Feature
 
-SIGNS = '0 1 -1 -0 00 2 h c p w % - + . * ~ ; = >= ( ) { } , ! ? ^ v => " ... /* // # [ ]'
+SIGNS = '0 1 -1 -0 00 2 h c p w % - + . * ~ ; = >= ( ) { } , ! ? ^ v => " ... /* // # [ ] k <= ** qubo dnf'
 WORDS = "x1 x0 A x P Q t EXIST FORALL #include 1e999999999 1e-999 nan 1/0 9999999999"
 PIECES = [*SIGNS.split(), *WORDS.split(), "9" * 5000, "\n", " ", "", *"\0\xe9\u0663\xb2"]
 
@@ -23,6 +25,10 @@ def check(content, format, evidence=None):
         assert formula.starts[-1] == len(formula.literals)
         assert np.all((formula.literals != 0) & (np.abs(formula.literals) <= problem.variables))
         assert problem.weights is None or len(problem.weights) == formula.constraints
+        assert all(0 < v <= problem.variables for it in problem.others for v in it.scope)
+        assert all(0 < abs(v) <= problem.variables for v in problem.literal_weights)
+        if problem.variables < 1000:
+            assert not encode(problem, frozenset(Feature) - ENCODABLE).problem.others
 
 
 def edited(sample, edits):
@@ -46,6 +52,13 @@ def test_edited_samples_and_arbitrary_bytes(format, edits, data):
         check(data, told)
 
 
+@pytest.mark.parametrize("name", DIALECTS)
+@given(edits=EDITS)
+def test_edited_dialects(name, edits):
+    format, sample = DIALECTS[name]
+    check(edited(sample, edits), format)
+
+
 @pytest.mark.parametrize(("format", "sample"), [("uai", "2 0 1 2 0"), ("mln", "P(A) ?Q(B, 1)\n")])
 @given(edits=EDITS)
 def test_edited_evidence(tmp_path_factory, format, sample, edits):
@@ -54,9 +67,12 @@ def test_edited_evidence(tmp_path_factory, format, sample, edits):
     check(SAMPLES[format], format, path)
 
 
-@pytest.mark.parametrize("run", [" ", "\n", "1", "c", "(", "!", "* ", "/*", '"', "x", "[", "- "])
+@pytest.mark.parametrize(
+    "run", [" ", "\n", "1", "c", "(", "!", "* ", "/*", '"', "x", "[", "1 ", "- "]
+)
 def test_long_runs_of_one_character(run):
     for format, sample in SAMPLES.items():
         if format not in ("maxcut", "alchemy"):
             check(sample + "1 " + run * 30_000 + " 1", format)
-    check(run * 30_000, None)
+    for start in ("", "p cnf 1 1\nx", "p cnf 1 1\nc weights ", "* xor ", "* w ", "# a=", "#"):
+        check(start + run * 30_000, None)

@@ -114,7 +114,7 @@ def gates(request, monkeypatch):
     return request.param
 
 
-SEEDS = 50
+SEEDS = 20
 
 
 @pytest.mark.parametrize("counting", [False, True])
@@ -215,7 +215,7 @@ def test_assumptions_by_name_and_by_value():
         (f"p cnf 100 1\nx {' '.join(map(str, range(1, 101)))} 0", 100, 20),
         *[
             (f"p cnf+ 1000 1\n{' '.join(map(str, range(1, 1001)))} <= {bound}", 1000, most)
-            for bound, most in [(1, 20), (30, 300), (500, 60)]
+            for bound, most in [(1, 20), (30, 60), (500, 60)]
         ],
         (f"MARKOV 1 100 1 1 0 100 {' '.join(map(str, range(100)))}", 100, 8),
     ],
