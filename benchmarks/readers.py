@@ -43,6 +43,13 @@ def uai(size: int) -> Iterator[str]:
         yield "4 " + " ".join(f"{random.random():.6f}" for _ in range(4))
 
 
+def extended(size: int) -> Iterator[str]:
+    yield f"p cnf+ {size} {size}"
+    for line in range(size):
+        literals = " ".join(map(str, random.sample(range(1, size + 1), 5)))
+        yield f"x{literals} 0" if line % 2 else f"{literals} <= 2"
+
+
 def mln(size: int) -> Iterator[str]:
     yield f"t = {{1, ..., {round(size**0.5)}}}\nF(t, t)\nS(t)\n1 F(x, y) => (S(x) <=> S(y))"
 
@@ -55,6 +62,7 @@ def db(size: int) -> Iterator[str]:
 SIZES: list[tuple[str, str, int, Callable[[int], Iterator[str]]]] = [
     ("cnf", "clauses", 100_000, cnf),
     ("wcnf", "clauses", 100_000, lambda size: cnf(size, True)),
+    ("cnf", "XOR, bounds", 10_000, extended),
     ("ising", "edges", 10_000, edges),
     ("opb", "constraints", 10_000, opb),
     ("uai", "tables", 10_000, uai),

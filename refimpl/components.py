@@ -41,7 +41,7 @@ def distinct_parts(formula: Formula, groups: list[IntArray]) -> list[Part]:
         part = piece(formula, constraints)
         small = part.formula
         arrays = [small.starts, small.literals, small.weights]
-        if small.linear is not None:
+        if small.linear:
             arrays += [small.linear.coefficients, small.linear.lower, small.linear.upper]
         signature = repr([array.tolist() for array in arrays]).encode()
         if signature in parts:

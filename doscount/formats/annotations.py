@@ -25,7 +25,7 @@ _LINE = re.compile(
     | (?P<show> c \ +p \ +show\b | vp\ | c \ +ind (?= \ [-\d\ ]*+$ ) )
     | (?P<weight> c \ +p \ +weight\b | w\ )
     | (?P<weights> c \ +weights (?= (?: \ + [-+]?\.?\d\S*+ )++ \ *$ ) )
-    | c \ +must \ + (?P<factor> multiply | shift ) \ +by (?= \ *+[-+.\d] )
+    | c \ +must \ + (?P<factor> multiply | shift ) \ +by (?= \ *+[-+.\d] (?! .* \ [a-z]{2} ) )
     | (?P<hint> c \ +p \ + (?: optshow | exist ) \b )
     """
 )

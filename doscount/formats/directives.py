@@ -11,9 +11,10 @@ _NUMBER = rb"[-+~]?x?[\d.][-+\d./e]*+"
 _DIRECTIVE = re.compile(
     rb"""(?ix)
       [c*] \ +[pt] \ + (?! w?cnf\b | %(prose)s ) [a-z]          # c p WORD, c t WORD
-    | c \ + (?-i: MUST \ + [A-Z]+ \ + BY\b )
+    | c \ + (?: (?-i: MUST \ + [A-Z]+ \ + BY\b ) | must \ + multiply \ + by \ + \d )
     | c \ + (?: w | x | xor | show | weight | max ) (?: \ + %(number)s ){2,}+ \ *$
     | \* \ * [a-z][-\w]*+ (?: \ + %(number)s )++ [\ ;]*+$        # * WORD 1 2
+    | \* \ * (?: ind | xor | w ) \ .* \ [\d.]++ [\ ;]*+$           # known, but with strange names
     | \# [a-z][-\w]*+ (?! (?: [,:]? \ + [a-z][\w']*+ ){2} )     # #WORD, but no sentence
     | \# (?: [\ ,]*+ [a-z][-\w]*+ \ *= \ *[^\s,]++ )++ \ *$     # # KEY=VALUE
     """

@@ -35,12 +35,10 @@ _TERM = re.compile(rb"\s*+([-+]?)\s*+([\d.]++(?:[eE][-+]?\d++)?+)?+\s*+\*?\s*+(~
 _BOUND = re.compile(rb"\s*+(>=|<=|==?|>|<)\s*+([-+]?)\s*+(\S++)\s*+")
 _NUMBERED = re.compile(rb"x(?:0|[1-9]\d*)")
 _WORDS = re.compile(rb"(?<![\d.])" + _NAME)
-_XOR = re.compile(
-    rb"\* *xor +(?=[~-]?x?\d|[01] *;? *$|(?:\S+ +){1,99}[01] *;? *$)([^;]*)", re.IGNORECASE
-)
+_XOR = re.compile(rb"\* *xor ++(?=[^; ])", re.IGNORECASE)
 _AS_DIMACS = {
-    re.compile(rb"\* *(?:ind|p +show)(?=[-x\d ;]*+$)", re.IGNORECASE): b"c p show ",
-    re.compile(rb"\* *(?:w|p +weight)(?= +[-~]?x?\d)", re.IGNORECASE): b"c p weight ",
+    re.compile(rb"\* *(?:ind|p +show)(?= ++-?x?\d[-x\d ;]*+$)", re.IGNORECASE): b"c p show ",
+    re.compile(rb"\* *(?:w|p +weight)(?= ++[-~]?x?\d++ ++[-+.\d])", re.IGNORECASE): b"c p weight ",
     re.compile(rb"\* *(?=t +[pw]*mc *$|must +multiply)", re.IGNORECASE): b"c ",
 }
 
@@ -68,13 +66,11 @@ class _Comments(Annotations):
         for start, dimacs in _AS_DIMACS.items():
             if match := start.match(line):
                 rest = re.sub(rb"(?<![a-z])x(?=\d)|;", b"", line[match.end() :]).replace(b"~", b"-")
-                self.take(place, dimacs + rest)
-                break
-        else:
-            if _XOR.match(line):
-                self.xors.append((place, line))
-            else:
-                check_comment(self.text, place, line)
+                line = dimacs + rest
+        if _XOR.match(line):
+            self.xors.append((place, line))
+        elif not self.take(place, line):
+            check_comment(self.text, place, line)
         return comment[1].ljust(len(comment[0]))
 
     def other_sign(self, literal: int) -> Fraction:
@@ -89,9 +85,11 @@ class _Comments(Annotations):
                 variables = [names.setdefault(name, len(names) + 1) for name in bare]
                 flips = sum(word != name for word, name in zip(words, bare, strict=True))
                 yield variables, (int(last) + flips) % 2 == 1
-            elif re.match(rb"x?\d", [*bare, last][0]):
+            elif all(re.fullmatch(rb"[~-]?x?\d+|=", word) for word in (*words, last)):
                 remedy = "list variables and then their parity, as in '* xor x1 x2 1'"
                 raise self.text.refusal(place, f"{quoted(line)} cannot be read", remedy)
+            else:
+                check_comment(self.text, place, line)
 
 
 def read_opb(text: Text, ignore_header: bool) -> Problem:

@@ -34,6 +34,11 @@ def assume(problem: Problem, assumptions: Assumptions | None) -> Problem:
             possible &= problem.known[name] == (sign in ("", "+") if value is None else value)
         else:
             pairs.add(_checked(problem, names, sign, name, value))
+    if not isinstance(assumptions, Mapping) and any(
+        name.isdecimal() and name != str(v) for name, v in names.items()
+    ):
+        warning = f"--assume counts variables from 1, not by label: 1 is {next(iter(names))!r}"
+        problem = replace(problem, warnings=(*problem.warnings, warning))
     if not possible:
         problem = problem.extended(listed_formula(problem.variables, [[]]), [None])
     if len(dict(pairs)) < len(pairs) or not possible:
@@ -70,8 +75,9 @@ def _checked(
 ) -> tuple[int, int]:
     """The variable from 1, and its value from 0."""
     variable = int(name) if name.isdecimal() and len(name) < 20 else names.get(name, 0)
-    if not 1 <= variable <= problem.variables:
-        remedy = f"use numbers from 1 to {problem.variables}, with a minus sign for false"
+    own = problem.variables - problem.auxiliary
+    if not 1 <= variable <= own:
+        remedy = f"use numbers from 1 to {own}, with a minus sign for false"
         if problem.names:
             remedy += f", or names such as {problem.names[0]!r}"
         raise InputError(f"--assume: {name[:40]!r} is not a variable of this problem; {remedy}")

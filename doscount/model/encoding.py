@@ -132,7 +132,7 @@ def _in_binary(problem: Problem) -> Problem:
         offset=problem.offset + constant if problem.tables else problem.offset,
         sizes=None,
         lowest=None,
-        names=problem.names if first[-1] == problem.variables else None,
+        names=None,
         projection=None if shown is None else tuple(d for v in shown for d in digits[v]),
         literal_weights={
             number[it] if it > 0 else -number[-it]: weight
@@ -167,7 +167,7 @@ def _rewritten(problem: Problem, takes: frozenset[Feature]) -> Problem:
         formula=formula,
         weights=weights,
         others=tuple(others),
-        names=problem.names if variables == problem.variables else None,
+        names=None,
         lowest=None,
         auxiliary=problem.auxiliary + variables - problem.variables,
     ).extended(clauses, [costs[c] for c in np.flatnonzero(stay).tolist()])

@@ -63,7 +63,8 @@ def part_of(problem: Problem, constraints: IntArray) -> Problem:
 def over(problem: Problem, variables: IntArray, shown: frozenset[int] | None = None) -> Problem:
     """The problem renumbered to `variables` (from 0, rising), which hold all that it constrains.
 
-    `shown` is `problem.shown`, for a caller who has it already.
+    Names are left behind, for results speak of the whole. `shown` is `problem.shown`,
+    for a caller who has it already.
     """
     formula, marks = problem.formula, problem.literal_weights
     literals = np.searchsorted(variables, np.abs(formula.literals) - 1) + 1
@@ -71,7 +72,7 @@ def over(problem: Problem, variables: IntArray, shown: frozenset[int] | None = N
         formula, variables=len(variables), literals=literals * np.sign(formula.literals)
     )
     shown = problem.shown if shown is None else shown
-    needed = problem.others or marks or shown or problem.names
+    needed = problem.others or marks or shown
     number = {old + 1: new for new, old in enumerate(variables.tolist() if needed else [], 1)}
     sizes = None if problem.sizes is None else problem.sizes[variables]
     return replace(
@@ -79,8 +80,8 @@ def over(problem: Problem, variables: IntArray, shown: frozenset[int] | None = N
         formula=formula,
         others=tuple(constraint.renamed(number) for constraint in problem.others),
         sizes=None if sizes is None or np.all(sizes == 2) else sizes,
-        lowest=None if problem.lowest is None else problem.lowest[variables],
-        names=None if problem.names is None else [problem.names[old - 1] for old in number],
+        lowest=None,
+        names=None,
         known=None,
         auxiliary=int(np.sum(variables >= problem.variables - problem.auxiliary)),
         projection=None if shown is None else tuple(number[v] for v in number if v in shown),

@@ -70,6 +70,11 @@ def test_a_bqm_goes_straight_to_a_function():
     assert {level["energy"] for level in levels} == wanted
 
 
+def test_a_literal_is_not_silently_taken_for_a_label():
+    problem = problem_of("# vartype=SPIN\n0 1 1\n", assume="1")
+    assert problem.assumed == ((1, 1),) and "1 is '0'" in problem.warnings[0]
+
+
 def test_a_graph_has_the_cuts_of_networkx():
     graph = networkx.MultiGraph(networkx.petersen_graph().subgraph(range(7)))
     graph.add_edge(0, "x", weight=-2.5)

@@ -115,7 +115,7 @@ def test_options_that_do_not_apply():
 
 REFUSED = {
     "cnf/dubois100.cnf": "800 clauses.* 598 .*lack a closing 0.*--ignore-header",
-    "mln/smoking.mln": "no weight",
+    "mln/smoking.mln": "no weight|no constants",
     "mln/smoking-out.mln": "person has no constants",
     "mln/smoking-train.db": "database",
 }
