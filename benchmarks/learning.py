@@ -2,7 +2,9 @@
 
 The four networks are those of Ermon, Gomes, Sabharwal and Selman (2011). Their data is not
 published, so each gets two worlds of its own: one at random, and one that violates no grounding
-of its first formula and so has no finite optimum. The target is a median of 0.99.
+of its first formula and so has no finite optimum.
+
+Then `--method elimination` learns larger networks of the same kinds, once each.
 
     python benchmarks/learning.py [SECONDS [SEEDS]]
 """
@@ -84,10 +86,19 @@ NETWORKS: dict[str, Chain | SocialNetwork] = {
     "HChain(10)": Chain([("PQ", "R"), ("R", "P")], 10),
     "SocialNetwork(5)": SocialNetwork(5),
 }
+LARGER: dict[str, Chain | SocialNetwork] = {
+    "ThreeChain(3000)": Chain([("P", "Q"), ("Q", "R"), ("R", "P")], 3000),
+    "SocialNetwork(18)": SocialNetwork(18),
+}
 
 
 def measure(
-    network: Chain | SocialNetwork, extreme: bool, folder: Path, seconds: float, seeds: int
+    network: Chain | SocialNetwork,
+    extreme: bool,
+    folder: Path,
+    method: str,
+    seconds: float,
+    seeds: int,
 ) -> str:
     atoms, violated = network.world(np.random.default_rng(1), extreme)
     model, data = folder / "model.mln", folder / "data.db"
@@ -99,10 +110,12 @@ def measure(
 
     best = optimize.minimize(loss, np.zeros(len(violated)), tol=1e-10).fun
     results = [
-        doscount.learn(model, data, method="walk", seconds=seconds, rel_error=0.05, seed=seed)
+        doscount.learn(model, data, method=method, seconds=seconds, rel_error=0.05, seed=seed)
         for seed in range(1, seeds + 1)
     ]
     ratios = [np.exp(best - loss(result.weights)) for result in results]
+    if method == "elimination":
+        return f"ratio {ratios[0]:.4f}  {results[0].seconds:.1f} s  {results[0].status}"
     covered = sum(r.log10_low <= -loss(r.weights) / np.log(10) <= r.log10_high for r in results)
     return (
         f"optimum {np.exp(-best):.3g}  ratio {statistics.median(ratios):.4f} (least "
@@ -115,6 +128,8 @@ if __name__ == "__main__":
     budget = float(sys.argv[1]) if sys.argv[1:] else 60.0
     runs = int(sys.argv[2]) if sys.argv[2:] else 3
     with tempfile.TemporaryDirectory() as scratch:
-        for (name, network), extreme in itertools.product(NETWORKS.items(), (False, True)):
-            line = measure(network, extreme, Path(scratch), budget, runs)
-            print(f"{name:17}{'extreme' if extreme else 'random':8}{line}", flush=True)
+        for method, networks, seeds in (("walk", NETWORKS, runs), ("elimination", LARGER, 1)):
+            for (name, network), extreme in itertools.product(networks.items(), (False, True)):
+                line = measure(network, extreme, Path(scratch), method, budget, seeds)
+                world = "extreme" if extreme else "random"
+                print(f"{method:12}{name:18}{world:8}{line}", flush=True)
