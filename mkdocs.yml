@@ -77,6 +77,7 @@ nav:
       - counting.md
       - splitting.md
       - partition.md
+      - markov-logic.md
       - learning.md
       - ensemble.md
       - installing.md

@@ -124,4 +124,5 @@ class Weights(Result):
     def _draw(self, kind: str) -> "Figure":
         from doscount.plots.weights import draw
 
-        return draw(self)
+        title = f"Weights of {self.name} ({self.status})"
+        return draw(title, self.formulas, self.weights, self.standard_errors, self.fixed)
