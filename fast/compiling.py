@@ -13,13 +13,14 @@ from setuptools import Distribution, Extension
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-from .units import Unit, cut
+from .units import Unit, cut, declarations
 
 WORK = Path("build/mypyc")
+UNITS = WORK / "c" / "doscount" / "fast"  # beside the headers that mypyc writes
 USES_NATIVE = re.compile(r"^from \.+native import", re.MULTILINE)
 # No fused multiply-adds, which would round differently from the interpreter; wrapping integers
 # for the hash function; and no warnings, since nobody wrote this C.
-FLAGS = ["-ffp-contract=off", "-fwrapv", "-fno-math-errno", "-w", "-include", "fast/hints.h"]
+FLAGS = ["-ffp-contract=off", "-fwrapv", "-fno-math-errno", "-w", "-Ifast"]
 # GCC must inline more than it would, and believe `likely` even fifty times in a row.
 FLAGS += ["-finline-limit=400", "--param=builtin-expect-probability=99"]
 
@@ -85,20 +86,39 @@ class BuildInParallel(build_ext):
         code = Path(library.sources[0]).read_text(encoding="utf-8")
         units = cut(code, [loader.name for loader in loaders], Path(include_dir()))
         units.sort(key=lambda unit: (unit.name != "runtime", -len(unit.code)))  # slowest first
+        self.precompile_header(code, library)
         affinity = getattr(os, "sched_getaffinity", None)
         with ThreadPoolExecutor(len(affinity(0)) if affinity else os.cpu_count()) as pool:
             objects = pool.map(lambda unit: self.compile_unit(unit, library), units)
-            list(pool.map(self.build_extension, loaders))
+            list(pool.map(lambda loader: self.build_loader(loader, library), loaders))
             library.sources, library.extra_objects = [], list(objects)
         self.build_extension(library)
 
+    def precompile_header(self, code: str, library: Extension) -> None:
+        """Every unit starts with common.h. GCC reads common.h.gch instead, where that fits."""
+        header = '#include "hints.h"\n' + declarations(code)
+        (UNITS / "common.h").write_text(header, encoding="utf-8")
+        compiled = self.compile_code(Unit("common", header, 3), library, "-xc-header")
+        shutil.move(compiled, UNITS / "common.h.gch")
+
+    def build_loader(self, loader: Extension, library: Extension) -> None:
+        unit = Unit(f"{loader.name}.loader", Path(loader.sources[0]).read_text(encoding="utf-8"), 3)
+        loader.sources, loader.extra_objects = [], [self.compile_unit(unit, library)]
+        self.build_extension(loader)
+
     def compile_unit(self, unit: Unit, library: Extension) -> str:
-        source = WORK / "c" / "doscount" / "fast" / f"{unit.name}.unit.c"
+        if unit.name == "runtime":  # which defines what the header declares
+            return self.compile_code(unit, library)
+        return self.compile_code(unit._replace(code='#include "common.h"\n' + unit.code), library)
+
+    def compile_code(self, unit: Unit, library: Extension, *first_flags: str) -> str:
+        source = UNITS / f"{unit.name}.unit.c"
         source.write_text(unit.code, encoding="utf-8")
         objects: list[str] = self.compiler.compile(
             [str(source)],
             output_dir=self.build_temp,
             include_dirs=library.include_dirs,
+            extra_preargs=list(first_flags),
             extra_postargs=[*library.extra_compile_args, *FLAGS, f"-O{unit.level}"],
         )
         return objects[0]

@@ -1,9 +1,9 @@
 """Cut mypyc's one C file into translation units that GCC or Clang can compile side by side.
 
 Much of that file runs once, or once for each call from the interpreter: argument parsing,
-attribute access, the top levels of modules. It needs no optimising. The rest, our own functions,
-makes one unit for each module. A unit also gets inline-only copies of what it calls elsewhere, so
-that the compiler can inline as it could in the one file.
+attribute access, the top levels of modules. It needs no optimising, and constructors need little.
+The rest makes one unit for each module. A unit also gets inline-only copies of what it calls
+elsewhere, so that the compiler can inline as it could in the one file.
 
 If mypyc comes to write its functions differently, they stay with the wrappers and only speed is
 lost, which `benchmarks/kernels.py` shows.
@@ -37,6 +37,7 @@ class Unit(NamedTuple):
 def cut(code: str, modules: Iterable[str], runtime: Path) -> list[Unit]:
     """The units of the `code` that mypyc wrote for `modules`. Its runtime lies in `runtime`."""
     functions = {match[1]: _tuned(match[1], match[0]) for match in OURS.finditer(code)}
+    constructors = [functions.pop(name) for name in list(functions) if name.endswith("__init__")]
     prefixes = {f"CPyDef_{module.replace('.', '___')}___": module for module in modules}
     owned = defaultdict(list)
     for name in functions:
@@ -44,9 +45,10 @@ def cut(code: str, modules: Iterable[str], runtime: Path) -> list[Unit]:
     for file in ("int_ops.c", "float_ops.c"):
         source = (runtime / file).read_text(encoding="utf-8")
         functions |= {match[1]: match[0] for match in ARITHMETIC.finditer(source)}
-    head = _declarations(code)
+    head = declarations(code)
     return [
         Unit("wrappers", head + OURS.sub("", RUNTIME.sub("", code)), 0),
+        Unit("constructors", head + "".join(constructors), 1),
         Unit("runtime", "".join(RUNTIME.findall(code)), 2),
         *(Unit(name, head + _with_callees(own, functions), 3) for name, own in owned.items()),
     ]
@@ -63,7 +65,7 @@ def _tuned(name: str, function: str) -> str:
     return IN_BOUNDS.sub(r"= likely(\1);", function)
 
 
-def _declarations(code: str) -> str:
+def declarations(code: str) -> str:
     """Hidden names are reached directly, and not through a table that the loader fills."""
     headers = [f"#include <{name}.h>\n" for name in LIBRT.findall(code)] + HEADERS.findall(code)
     hidden = f"#pragma GCC visibility push(hidden)\n{''.join(headers)}#pragma GCC visibility pop\n"
@@ -84,7 +86,6 @@ def _with_callees(own: list[str], functions: dict[str, str]) -> str:
 
 
 def _stays_apart(function: str) -> bool:
-    """Inlining gains nothing where an object is set up, or the interpreter is called."""
-    signature = function.partition("\n")[0]
+    """Inlining gains nothing where the interpreter is called, or a version is chosen at load."""
     calls, raises = function.count("PyObject_Vectorcall"), function.count("CPy_Raise(")
-    return calls > raises or "__init__(" in signature or "WIDE_VECTORS" in signature
+    return calls > raises or function.startswith("WIDE_VECTORS")
