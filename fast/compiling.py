@@ -102,7 +102,8 @@ class BuildInParallel(build_ext):
         shutil.move(compiled, UNITS / "common.h.gch")
 
     def build_loader(self, loader: Extension, library: Extension) -> None:
-        unit = Unit(f"{loader.name}.loader", Path(loader.sources[0]).read_text(encoding="utf-8"), 3)
+        code = Path(*loader.sources).read_text(encoding="utf-8")
+        unit = Unit(f"{loader.name}.loader", code, 3)
         loader.sources, loader.extra_objects = [], [self.compile_unit(unit, library)]
         self.build_extension(loader)
 
