@@ -57,6 +57,13 @@ def may_lack_a_gain(end: End, beta: float | None, gain: float) -> bool:
     return beta * gain - ln_looks > LN_HARMLESS
 
 
+def may_hide_a_drop(end: End, beta: float, drops: FloatArray) -> bool:
+    """The same for a level that touches any other, and lies that level's `drops` further out."""
+    ln_looks = np.log1p(end.sweeps)
+    ln_missed = ln_boltzmann(end, beta) - ln_looks + beta * drops
+    return bool(ln_sum(ln_missed[(end.ln_g >= ln_looks) & (drops > 0)]) > LN_HARMLESS)
+
+
 @dataclass(frozen=True)
 class Moments:
     """What is known, with no walk, of the energy of a random assignment."""

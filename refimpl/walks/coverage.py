@@ -16,14 +16,16 @@ from ..states.state import State
 class Coverage:
     """unseen[:count] has 2c + 1 until constraint c is seen violated, and 2c until satisfied."""
 
-    def __init__(self, state: State, unseen: IntArray) -> None:
-        self.state = state
+    def __init__(self, state: State, unseen: IntArray, below: Int) -> None:
+        self.state, self.below = state, below
         self.unseen: Ints = ints(unseen)
         self.count: Int = len(unseen)
         self.next: Int = 0
 
     def look(self, most: Int) -> None:
         """Try this many entries in turn, and strike out those that the assignment shows."""
+        if self.state.energy >= self.below:
+            return
         for _turn in range(min(most, self.count)):
             if self.next >= self.count:
                 self.next = 0

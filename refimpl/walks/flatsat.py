@@ -28,10 +28,10 @@ from ..native import Floats, Int, Ints, float_array, floats, int_array, int_zero
 from ..states.proposals import Proposal
 from ..stream import Stream
 from .binning import Binning
-from .moves import Moves, accepts
+from .moves import Diagnostics, accepts
 from .records import FlatSatReport, FlatSatState
 from .settings import Schedule
-from .tables import Cells, Levels
+from .tables import Levels
 
 LEAST_ROOM: Final = 512
 
@@ -40,20 +40,6 @@ def beginning(schedule: Schedule) -> FlatSatState:
     """Lines 1 to 3: g = 1 and H = 0 at every level, as yet unseen, and F = F0."""
     nothing = np.zeros(0, dtype=np.int64)
     return FlatSatState(nothing, np.zeros(0), nothing, math.log(schedule.initial_factor))
-
-
-@final
-class Diagnostics:
-    """What is noted for the plots, and of the true energies in a bin. The walk never reads it."""
-
-    def __init__(self, binning: Binning, levels: Int) -> None:
-        self.moves, self.cells = Moves(levels), Cells(binning)
-        self.has_cells: bool = binning.has_cells
-
-    def note(self, level: Int, energy: Int, proposed: Int, accepted: bool) -> None:
-        self.moves.count(level, energy, proposed, accepted)
-        if self.has_cells:
-            self.cells.record(proposed if accepted else energy)
 
 
 @final
@@ -106,7 +92,7 @@ class FlatSat:
             there = levels.of(proposal.energy)  # line 8
             ln_ratio = ln_g[here] - ln_g[there] + proposal.ln_odds
             accepted = accepts(ln_ratio, stream)  # line 9
-            diagnostics.note(here, state.energy, proposal.energy, accepted)
+            diagnostics.note_step(here, state.energy, proposal.energy, accepted)
             if accepted:
                 proposal.accept()
                 here = there  # line 10
@@ -138,7 +124,7 @@ class FlatSat:
             more = (0, size - len(self.ln_g))
             self.ln_g = floats(np.pad(float_array(self.ln_g), more))
             self.visits = ints(np.pad(int_array(self.visits), more))
-            self.diagnostics.moves.make_room(size)
+            self.diagnostics.make_room(size)
         return len(self.ln_g) - seen - 1
 
     def snapshot(self) -> FlatSatState:
@@ -155,5 +141,5 @@ class FlatSat:
 
     def report(self) -> FlatSatReport:
         """With the diagnostics since this object was made."""
-        moves = self.diagnostics.moves.table(self.levels.count())
+        moves = self.diagnostics.moves_table(self.levels.count())
         return FlatSatReport(self.snapshot(), moves, self.diagnostics.cells.tally.arrays())

@@ -33,7 +33,7 @@ class FlatSatState:
 @dataclass(frozen=True)
 class FlatSatReport:
     state: FlatSatState
-    moves: IntArray  # for each level, as `Moves` counts them
+    moves: IntArray  # for each level, as `Diagnostics` counts them
     cells: Sums
 
 
@@ -78,6 +78,7 @@ class RoundSettings:
     centre: int  # an energy in the bulk, where round trips begin
     least: int  # the least energy so far
     unseen: IntArray  # 2c + 1 if constraint c has never been seen violated, 2c if never satisfied
+    seen_below: int  # only an assignment with an energy below this shows them
     wanted: tuple[int, int]  # collect the assignments with energies in this range
     stride: int  # at every this many steps
 
@@ -96,7 +97,7 @@ class WalkerReport:
     """One walker's round. The first five have an entry for each level, in the order met."""
 
     keys: IntArray
-    moves: IntArray  # as `Moves` counts them
+    moves: IntArray  # as `Diagnostics` counts them
     scanned: IntArray  # flips examined in scans
     proposed: IntArray  # focused proposals
     turns: IntArray  # round trips that turned back here

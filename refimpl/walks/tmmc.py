@@ -117,6 +117,8 @@ class TransitionMatrixMC:
             centre=self.centre,
             least=self.least,
             unseen=self.unseen,
+            # A walk for Z skips most energies, and so may never find where a gain is feasible.
+            seen_below=NO_LIMIT if target.betas is None else self.binning.hard_weight,
             wanted=wanted,
             stride=stride,
         )

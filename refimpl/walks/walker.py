@@ -29,10 +29,10 @@ from ..states.proposals import Focused
 from ..stream import Stream
 from .binning import Binning
 from .coverage import Coverage
-from .moves import PAIR_SHIFT, Moves, accepts
+from .moves import PAIR_SHIFT, Diagnostics, accepts
 from .records import Position, RoundSettings, WalkerReport
 from .round_trips import RoundTrips
-from .tables import Cells, Levels, Tally
+from .tables import Levels, Tally
 
 # A sweep that accepted every flip would only swing between an assignment and its opposite. So a
 # flip that gains nothing is accepted with probability exp(-LAZINESS) only; balance is kept.
@@ -74,12 +74,10 @@ class Walker:
         self.found: Ints = int_zeros(capacity + 1)
         self.scanned: Ints = int_zeros(capacity)
         self.proposed: Ints = int_zeros(capacity)
-        self.cells = Cells(binning)
-        self.has_cells: bool = binning.has_cells
         self.samples: list[IntArray] = []
         # What shows how far the measurements can be trusted.
-        self.moves = Moves(capacity)
-        self.coverage = Coverage(self.state, settings.unseen)
+        self.diagnostics = Diagnostics(binning, capacity)
+        self.coverage = Coverage(self.state, settings.unseen, settings.seen_below)
         self.trips = RoundTrips(self.state, settings.centre, settings.least)
         self.trips.resume(start.furthest)
         self.level_of(self.state.energy, 0)
@@ -116,14 +114,14 @@ class Walker:
                 self.scan()
 
     def sweep(self, first: Int, last: Int) -> None:
-        state, stream, ln_weight, moves = self.state, self.stream, self.ln_weight, self.moves
-        here, arrival = self.here(), first
+        state, stream, ln_weight = self.state, self.stream, self.ln_weight
+        diagnostics, here, arrival = self.diagnostics, self.here(), first
         for variable in range(first, last):
             energy = state.energy_after(variable)  # propose
             there = self.level_of(energy, here)
             ln_ratio = ln_weight[there] - ln_weight[here]
             accepted = there >= 0 and accepts(min(ln_ratio, ln_ratio / 2 - LAZINESS), stream)
-            moves.count(here, state.energy, energy, accepted)
+            diagnostics.note_move(here, state.energy, energy, accepted)
             if accepted:
                 self.update_weight(here, variable + 1 - arrival)
                 state.move(variable, energy)
@@ -133,8 +131,8 @@ class Walker:
 
     def burst(self, steps: Int) -> None:
         """A burst stays among the sparse levels; it could not have begun anywhere else."""
-        proposal, state, stream, moves = self.proposal, self.state, self.stream, self.moves
-        here = self.here()
+        proposal, state, stream = self.proposal, self.state, self.stream
+        diagnostics, here = self.diagnostics, self.here()
         arrival: Int = 0
         for step in range(steps):
             variable = proposal.pick(stream)  # propose
@@ -142,7 +140,7 @@ class Walker:
             there = self.level_of(energy, here)
             accepted = there >= 0 and self.is_sparse(there) and self.hastings(variable, here, there)
             self.proposed[here] += 1
-            moves.count(here, state.energy, energy, accepted)
+            diagnostics.note_move(here, state.energy, energy, accepted)
             if accepted:
                 self.update_weight(here, step + 1 - arrival)
                 proposal.accept()
@@ -169,8 +167,8 @@ class Walker:
         time = float(steps)
         self.visits[level] += time
         self.ln_weight[level] -= 2 * time / self.visits[level]
-        if self.has_cells and steps > 0:
-            self.cells.record(self.state.energy, time)
+        if self.diagnostics.has_cells and steps > 0:
+            self.diagnostics.cells.record(self.state.energy, time)
 
     def scan(self) -> None:
         """Count the flips of all variables, or in a short round those of a random block."""
@@ -228,12 +226,12 @@ class Walker:
             turns[self.levels.of(energy)] += 1
         return WalkerReport(
             self.levels.keys(),
-            self.moves.table(seen),
+            self.diagnostics.moves_table(seen),
             int_array(self.scanned)[:seen],
             int_array(self.proposed)[:seen],
             int_array(turns)[:seen],
             self.transitions.arrays(),
-            self.cells.tally.arrays(),
+            self.diagnostics.cells.tally.arrays(),
             self.coverage.remaining(),
             self.trips.least,
             int_array(self.trips.witness).astype(np.int8),

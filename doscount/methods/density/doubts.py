@@ -11,17 +11,18 @@ from doscount.refimpl.components import components, distinct_parts
 from doscount.refimpl.enumeration import Enumeration
 from doscount.refimpl.formula import FloatArray, IntArray
 from doscount.refimpl.spectrum import trusted
-from doscount.refimpl.walks.checks import End, may_hide_a_level, may_lack_a_gain
+from doscount.refimpl.walks.checks import End, may_hide_a_drop, may_hide_a_level, may_lack_a_gain
 from doscount.refimpl.walks.target import Target
 from doscount.runs.backend import twin
 
 ONE_LEVEL = "the walk saw only one energy, but the formula may have others that are too rare to hit"
-NEVER = "some constraint was never seen {}, so the energies where it is are missing"
+NEVER = "some constraint was never seen {}, so any energies where it is are missing"
 HIDDEN = (
     "the {} energy found has more assignments than the walk could look at, so a {} one may be "
     "hidden among them"
 )
-LONG = 12  # literals: a longer clause is broken so seldom that nothing leads a walk there
+CLIFF = "a heavy constraint has many variables, so the walk may have missed where it is met"
+LONG = 12  # variables: a longer constraint may be on one side so seldom that a walk misses it
 SMALL = 4096  # constraints in a component, and components
 ENUMERATION_NANOSECONDS = 5e7
 
@@ -42,6 +43,7 @@ class Doubts:
         self.job, self.target = job, target
         weights = job.formula.weights
         self.soft = np.where(weights < job.binning.hard_weight, np.abs(weights), 0)
+        self.has_hard = bool(weights.max(initial=0) >= job.binning.hard_weight)
 
     @cached_property
     def range(self) -> Range:
@@ -90,6 +92,8 @@ class Doubts:
             # A whole density whose end is still moving is not vouched for in any case.
             if (betas or vouched[0]) and self.hides_a_lower(low, beta, int(keys[0])):
                 doubts.append(HIDDEN.format("lowest", "lower"))
+            elif beta is not None and self.hides_a_drop(low, beta, keys):
+                doubts.append(CLIFF)
         if self.target.needs_high_energies and (betas or vouched[-1]):
             beta = None if betas is None else -betas[0]
             doubts += self.never_seen(high, beta, unseen[~cheap])
@@ -98,9 +102,21 @@ class Doubts:
         return doubts
 
     def never_seen(self, end: End, beta: float | None, unseen: IntArray) -> list[str]:
-        if not may_lack_a_gain(end, beta, float(self.soft[unseen >> 1].sum())):
+        """Hard constraints often rule out many small gains, so beside those only one counts."""
+        gains = self.soft[unseen >> 1]
+        if not may_lack_a_gain(
+            end, beta, float(gains.max(initial=0) if self.has_hard else gains.sum())
+        ):
             return []
-        return [NEVER.format("violated" if unseen[0] & 1 else "satisfied")]
+        return [NEVER.format("violated" if unseen[gains.argmax()] & 1 else "satisfied")]
+
+    def hides_a_drop(self, end: End, beta: float, keys: IntArray) -> bool:
+        """Unlike a clause, a violated row can be many flips from being met."""
+        formula = self.job.formula
+        if formula.is_cnf:
+            return False
+        drop = self.soft[formula.lengths > LONG].max(initial=0)
+        return may_hide_a_drop(end, beta, np.minimum(drop, keys).astype(float))
 
     def hides_a_lower(self, end: End, beta: float | None, key: int) -> bool:
         """A hidden level is taken to differ by one constraint. The range is sought only at need."""

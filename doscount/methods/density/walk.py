@@ -30,7 +30,6 @@ class Walk(Sampler):
         super().__init__(job, walkers, name)
         self.tmmc = TransitionMatrixMC(job.formula, job.binning, target, walkers, name)
         self.doubts = Doubts(job, target)
-        self.has_hard = bool(job.formula.weights.max(initial=0) >= job.binning.hard_weight)
 
     def round_length(self) -> int:
         return self.tmmc.round_length()
@@ -94,10 +93,12 @@ class Walk(Sampler):
     @cached_property
     def moments(self) -> Moments:
         formula, hard_weight = self.job.formula, self.job.binning.hard_weight
-        return Moments.of_hard(formula, hard_weight) if self.has_hard else Moments.of(formula)
+        return (
+            Moments.of_hard(formula, hard_weight) if self.doubts.has_hard else Moments.of(formula)
+        )
 
     def misses_moments(self, spectrum: Spectrum, table: FloatArray) -> bool:
-        if self.has_hard:
+        if self.doubts.has_hard:
             broken = self.tmmc.keys[self.tmmc.linked] >> self.job.binning.hard_shift
             return self.moments.missed_by(broken.astype(float), np.zeros(len(broken)), table)
         means, variances = spectrum.within_levels()
