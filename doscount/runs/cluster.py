@@ -16,6 +16,8 @@ CONNECT_SECONDS = 4
 CENSUS_SECONDS = 0.5  # how often the scheduler is asked for its workers
 ANSWER_SECONDS = 60  # how long it may take over that
 WORKER_SECONDS = 600  # how long a cluster may be without workers: a batch queue takes time
+# These would print tracebacks of the failures that we report in one line.
+LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
 KEYS = "the TLS keys in Dask's configuration (distributed.comm.tls)"
 
 
@@ -27,7 +29,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError("--scheduler needs Dask: install doscount's `cluster` extra") from None
-        for name in ("distributed", "distributed.client"):  # they log the errors that we report
+        for name in LOGGERS:
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self.address = address = getattr(scheduler, "scheduler_address", scheduler)
         connect: Any = Client
