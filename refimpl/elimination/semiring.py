@@ -62,23 +62,23 @@ def matrix_product(left: Array, right: Array) -> Array:
     return np.moveaxis(product, (0, 1), (-2, -1))
 
 
-def denominator(factor: Factor) -> int:
-    """What makes a factor's weights whole."""
-    return 1 if factor.weights is None else math.lcm(*(w.denominator for w in factor.weights.flat))
+def cleared(factor: Factor) -> tuple[Factor, int]:
+    """The factor with whole weights, and the common denominator that they were multiplied by."""
+    if factor.weights is None:
+        return factor, 1
+    common = math.lcm(*(weight.denominator for weight in factor.weights.flat))
+    whole = np.array([int(weight * common) for weight in factor.weights.flat], dtype=object)
+    return Factor(factor.scope, factor.energies, whole.reshape(factor.weights.shape)), common
 
 
 def whole_weights(factor: Factor) -> Array:
-    """The weights times their denominator, as Python's integers, with 0 for what is forbidden."""
-    allowed = factor.allowed.astype(np.int64).astype(object)
-    if factor.weights is None:
-        return allowed
-    common = denominator(factor)
-    whole = np.array([int(weight * common) for weight in factor.weights.flat], dtype=object)
-    return np.reshape(whole * allowed.ravel(), allowed.shape)
+    """Those of a `cleared` factor as Python's integers, with 0 for what is forbidden."""
+    weights = 1 if factor.weights is None else factor.weights
+    return np.where(factor.allowed, weights, 0).astype(object)
 
 
 class Integers:
-    """Counts the assignments that are allowed, each by its whole weights. Energies play no part."""
+    """Counts the assignments that are allowed, each by its `cleared` weights. Energies play no part."""
 
     def lift(self, factor: Factor) -> Entries:
         return Entries(whole_weights(factor)[None])

@@ -22,7 +22,7 @@ from doscount.refimpl.elimination.orders import (
     sweep,
 )
 from doscount.refimpl.elimination.propagation import reduce
-from doscount.refimpl.elimination.semiring import Integers, denominator
+from doscount.refimpl.elimination.semiring import Integers, cleared
 from doscount.refimpl.elimination.slicing import best_to_fix, cut
 from doscount.refimpl.elimination.tree import bucket_tree
 
@@ -115,9 +115,9 @@ def test_the_density_from_residues(seed):
 
 def test_weighted_counts_of_either_sign_and_many_digits():
     weights = np.array([Fraction(-(10**30), 7), Fraction(1, 3)], dtype=object)
-    factors = [Factor((v,), np.zeros(2), weights) for v in range(3)]
+    factors = [cleared(Factor((v,), np.zeros(2), weights))[0] for v in range(3)]
     tree = tree_of(FactorGraph([2] * 3, factors))
-    truth = sum(weights) ** 3 * math.prod(map(denominator, factors))
+    truth = (21 * sum(weights)) ** 3
     assert Contraction(tree, Integers()).total()[0] == truth < 0
     primes = residues.largest_primes(residues.primes_needed(math.log2(-truth)))
     values = Contraction(tree, residues.Residues(primes, primes * 0 + 1)).total()

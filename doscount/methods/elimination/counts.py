@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -22,7 +22,7 @@ from doscount.refimpl.elimination import residues
 from doscount.refimpl.elimination.boltzmann import Boltzmann
 from doscount.refimpl.elimination.factors import Array
 from doscount.refimpl.elimination.propagation import Reduction
-from doscount.refimpl.elimination.semiring import Integers, denominator, whole_weights
+from doscount.refimpl.elimination.semiring import Integers, cleared, whole_weights
 from doscount.refimpl.elimination.tree import Tree
 from doscount.refimpl.formula import IntArray
 from doscount.runs.run import Run, Stopped
@@ -90,7 +90,10 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
     reduction, trees = planner.trees(graph)
     if not reduction.constant.allowed:
         return CountFindings.exactly(0, "elimination")
-    commons = [product([denominator(factor) for factor in tree.factors]) for tree in trees]
+    commons = [1] * len(trees)
+    if problem.literal_weights:
+        pairs = list(map(_cleared, trees))
+        trees, commons = [tree for tree, _ in pairs], [common for _, common in pairs]
     digits = [_Digits.of(planner, tree, _most_bits(tree)) for tree in trees]
     if price_of(jobs := [job for own in digits for job in own.jobs]) > FREE_SECONDS and (
         sum(job.plan.price.work(job.plan.tree) for job in jobs) > FREE_SECONDS
@@ -101,13 +104,14 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
         if -math.inf in ln_sizes:
             return CountFindings.exactly(0, "elimination")
         digits = [
-            _Digits.of(planner, tree, (ln_size + math.log(common)) / math.log(2) + 0.01)
-            for tree, ln_size, common in zip(trees, ln_sizes, commons, strict=True)
+            _Digits.of(planner, tree, ln_size / math.log(2) + 0.01)
+            for tree, ln_size in zip(trees, ln_sizes, strict=True)
         ]
         jobs = [job for own in digits for job in own.jobs]
         idle = bool(problem.literal_weights) and price_of(jobs) > FRACTION_SECONDS
         if Feature.NEGATIVE_WEIGHTS not in problem.features and (idle or not affordable(run, jobs)):
-            return _without_digits(run, reduction, ln_sizes, idle)
+            ln_counts = [a - math.log(b) for a, b in zip(ln_sizes, commons, strict=True)]
+            return _without_digits(run, reduction, ln_counts, idle)
     results = iter(execute(run, jobs))
     copies = [len(component.copies) for component in reduction.components]
     values = [own.value(list(itertools.islice(results, len(own.jobs)))) for own in digits]
@@ -115,6 +119,11 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
     fixed = reduction.constant.weights
     whole = Fraction(top * free_count(reduction), bottom) * (1 if fixed is None else fixed.item())
     return CountFindings.exactly(whole, "elimination")
+
+
+def _cleared(tree: Tree) -> tuple[Tree, int]:
+    factors, commons = zip(*map(cleared, tree.factors), strict=True)
+    return replace(tree, factors=factors), product(list(commons))
 
 
 def _most_bits(tree: Tree) -> float:

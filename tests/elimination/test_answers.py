@@ -1,0 +1,222 @@
+"""`--method elimination` through the public functions, against brute force and closed forms."""
+
+import itertools
+import math
+import random
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.stats import chisquare
+
+import doscount
+from doscount import InputError, Problem
+from doscount.methods.elimination import budget, counts, densities, execution, planner, search
+from doscount.model import factors
+from doscount.model.constraints import Dnf, Parity, Polynomial, Table
+
+HOW = {"method": "elimination", "jobs": 1, "seed": 1}
+
+
+def mixed(seed, weights=(1, 2, 5, -3, Fraction(1, 2), None)):
+    """Every kind of constraint over eight variables, one of which is unused."""
+    rng, n = random.Random(seed), 7
+
+    def literals(length):
+        return tuple(v * rng.choice((-1, 1)) for v in rng.sample(range(1, n + 1), length))
+
+    if seed % 2:
+        clauses = [literals(rng.choice((1, 2, 3, 6))) for _ in range(7)]
+        problem = Problem.from_clauses(clauses, n + 1)
+    else:
+        rows = [[*(rng.randint(-3, 3) for _ in range(n)), 0] for _ in range(2)]
+        problem = Problem.from_linear(rows, lower=[-1, None], upper=[2, 1])
+    terms = tuple((literals(rng.randint(1, 3)), rng.choice((-2, 1, 3))) for _ in range(4))
+    others = (
+        Parity.of(literals(5), True, rng.choice(weights)),
+        Dnf(tuple(literals(rng.randint(1, 3)) for _ in range(3)), rng.choice(weights)),
+        Polynomial(terms, -1, 2, rng.choice(weights)),
+    )
+    costs = [rng.choice(weights) for _ in range(problem.formula.constraints)]
+    return replace(problem, weights=None if weights == (1,) else costs, others=others)
+
+
+def brute(problem):
+    space = itertools.product(*map(range, problem.domain_sizes))
+    found = {values: problem.energy(values) for values in space}
+    return {values: energy for values, energy in found.items() if energy != math.inf}
+
+
+def grid(side, wrap=False):
+    """An Ising model, whose energy is the number of neighbours that differ."""
+    pairs = [
+        (side * row + column + 1, side * ((row + down) % side) + (column + right) % side + 1)
+        for row, column in np.ndindex(side, side)
+        for down, right in ((0, 1), (1, 0))
+        if wrap or max(row + down, column + right) < side
+    ]
+    return Problem.from_clauses([[s * u, -s * v] for u, v in pairs for s in (1, -1)])
+
+
+@pytest.fixture(params=["tables", "chains", "slices"])
+def way(request, monkeypatch):
+    """Small problems take the paths that large ones do."""
+    if request.param != "tables":
+        monkeypatch.setattr(factors, "SHORT", 1)
+    if request.param == "slices":
+        for module in (planner, execution):
+            monkeypatch.setattr(module, "LIGHT_SECONDS", 1e-12)
+        monkeypatch.setattr(planner, "divided", two_variables_fixed)
+
+
+def two_variables_fixed(tree, price, memory, repeats):
+    plan = planner.Plan(tree, (), price).sliced_further(1)
+    return plan.sliced_further(1) if len(tree.sizes) > 1 else plan
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_densities_z_and_marginals(seed, way):
+    problem = mixed(seed)
+    truth = brute(problem)
+    levels = sorted(Counter(truth.values()).items())
+    for lowest in (None, 2):
+        density = doscount.estimate(problem, lowest=lowest, **HOW)
+        assert density.status == "exact"
+        assert list(zip(density.energies, density.counts, strict=True)) == levels[:lowest]
+        assert truth[tuple(int(it > 0) for it in density.witness)] == density.least_energy
+        assert density.least_energy == levels[0][0]
+    energies = np.array(list(truth.values()), dtype=float)
+    result = doscount.partition(problem, beta=[-0.5, 2], **HOW)
+    for point, beta in enumerate((-0.5, 2)):
+        terms = np.exp(-beta * energies)
+        shares, mean = terms / terms.sum(), np.average(energies, weights=terms)
+        assert result.log10_z[point] == pytest.approx(np.log10(terms.sum()))
+        assert result.mean_energy[point] == pytest.approx(mean)
+        assert result.heat_capacity[point] == pytest.approx(beta**2 * shares @ (energies - mean) ** 2)
+        assert result.entropy[point] == pytest.approx(-shares @ np.log(shares))
+    found = doscount.marginals(problem, beta=2, **HOW).probabilities
+    assert np.array(found)[:, 1] == pytest.approx(shares @ np.array(list(truth)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_weighted_counts_are_fractions_of_either_sign(seed, way, monkeypatch):
+    if seed % 3 == 0:  # by residues, after a first look at the size
+        monkeypatch.setattr(counts, "INTEGERS", budget.Price(1, 1, 1))
+        monkeypatch.setattr(counts, "FREE_SECONDS", 0)
+    marks = {1: Fraction(-(10**20), 3), -1: Fraction(1, 7), 8: Fraction(2), -8: Fraction(1, 9)}
+    problem = replace(mixed(seed + 10, weights=(1,)), literal_weights=marks)
+    models = [values for values, energy in brute(problem).items() if energy == 0]
+    truth = sum(marks[1 if x[0] else -1] * marks[8 if x[7] else -8] for x in models)
+    assert doscount.count(problem, **HOW).count == truth
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_density_by_residues(seed, way, monkeypatch):
+    monkeypatch.setattr(densities, "levels_price", lambda *_: (budget.Price(1, 1, 1), 1))
+    monkeypatch.setattr(densities, "FREE_SECONDS", seed // 2)
+    problem = mixed(seed)
+    density = doscount.estimate(problem, **HOW)
+    assert dict(zip(density.energies, density.counts, strict=True)) == Counter(brute(problem).values())
+
+
+def test_long_constraints_and_long_counts():
+    n = 300
+    assert doscount.count([range(1, n + 1)], **HOW).count == 2**n - 1
+    odd = replace(Problem.from_clauses([], n), others=(Parity(tuple(range(1, n + 1)), True),))
+    assert doscount.count(odd, **HOW).count == 2 ** (n - 1)
+    assert doscount.count(Problem.from_linear([[1] * 60], equal=25), **HOW).count == math.comb(60, 25)
+    dice = Problem.from_linear([[1] * 10], equal=35, ranges=(1, 6))
+    assert doscount.count(dice, **HOW).count == 4395456
+
+
+def test_a_ring_has_binomial_counts_far_beyond_doubles():
+    n = 90
+    ring = [[s * v, -s * (v % n + 1)] for v in range(1, n + 1) for s in (1, -1)]
+    truth = [2 * math.comb(n, k) for k in range(0, n + 1, 2)]
+    assert doscount.estimate(ring, **HOW).counts == truth
+    assert doscount.estimate(ring, lowest=12, **HOW).counts == truth[:12]
+
+
+def test_many_copies_of_a_component():
+    clauses = [[2 * v + 1, 2 * v + 2] for v in range(400)]
+    assert doscount.count(clauses, **HOW).count == 3**400
+    lowest = doscount.estimate(clauses, lowest=3, **HOW)
+    assert lowest.counts == [math.comb(400, k) * 3 ** (400 - k) for k in range(3)]
+
+
+@pytest.mark.parametrize("beta", [40, 1e4, 1e12, 1e99])
+def test_nothing_underflows(beta):
+    result = doscount.partition(grid(3, wrap=True), beta=[beta, -beta], **HOW)
+    assert result.status == "exact"
+    truth = [math.log10(2), math.log10(102) + 12 * beta / math.log(10)]
+    assert result.log10_z == pytest.approx(truth, rel=1e-12)
+    assert result.mean_energy == pytest.approx([0, 12], abs=1e-9)
+    assert result.entropy == pytest.approx(np.log([2, 102]))
+    assert result.heat_capacity == pytest.approx([0, 0], abs=1e-9)
+
+
+def test_weights_far_apart_are_not_rounded():
+    problem = Problem.from_clauses([range(1, 18), [1], [-1]], weights=[10**21, 8, 8])
+    density = doscount.estimate(problem, **HOW)
+    assert (density.status, density.least_energy, density.counts) == ("exact", 8, [2**17 - 1, 1])
+
+
+def test_real_weights_that_rounding_would_hide_are_not_called_exact():
+    problem = Problem.from_clauses([[1], [2]], weights=[math.pi * 1e20, math.e])
+    assert doscount.estimate(problem, **HOW).status == "unconverged"
+
+
+def test_real_tables_with_many_values():
+    energies = np.random.default_rng(1).normal(size=(25, 3, 3))
+    tables = tuple(Table((v + 1, v + 2), energies[v]) for v in range(25))
+    chain = replace(Problem.from_clauses([], 26), sizes=np.full(26, 3), weights=[], others=tables)
+    least = np.zeros(3)
+    for table in energies:
+        least = (least[:, None] + table).min(axis=0)
+    lowest = doscount.estimate(chain, lowest=2, **HOW)
+    assert (lowest.status, lowest.counts) == ("exact", [1, 1])
+    assert lowest.least_energy == pytest.approx(least.min())
+    with pytest.raises(InputError, match="--lowest"):
+        doscount.estimate(chain, **HOW)
+
+
+def test_a_contradiction_has_no_levels_and_no_samples():
+    clauses = [[a, 2 * b] for a in (1, -1) for b in (1, -1)]
+    problem = Problem.from_clauses(clauses, weights=[None] * 4)
+    assert doscount.count(problem, **HOW).count == 0
+    assert doscount.partition(problem, beta=1, **HOW).log10_z[0] == -math.inf
+    density, samples = doscount.estimate(problem, **HOW), doscount.sample(problem, **HOW)
+    assert (density.status, len(density.energies)) == ("exact", 0)
+    assert (samples.status, len(samples.assignments)) == ("exact", 0)
+
+
+def p_value(rows, weights):
+    seen = Counter(map(tuple, rows.astype(int).tolist()))
+    assert seen.keys() <= weights.keys()
+    expected = np.array(list(weights.values()), dtype=float)
+    return chisquare([seen[x] for x in weights], expected / expected.sum() * len(rows)).pvalue
+
+
+@pytest.mark.parametrize("energy", [None, 2])
+def test_samples_of_one_energy_are_uniform_across_components(energy, way):
+    problem = Problem.from_clauses([[1, 2], [-2, 3], [-1], [4, 5], [6, 7], [-3]], 8)
+    truth = brute(problem)
+    level = [x for x in truth if truth[x] == (energy or min(truth.values()))]
+    rows = doscount.sample(problem, energy=energy, number=8000, **HOW).assignments
+    assert p_value(rows, dict.fromkeys(level, 1)) > 1e-3
+    assert p_value(rows, {x: 1 + 0.3 * x[0] for x in level}) < 1e-3
+    every = doscount.sample(problem, energy=energy, number=500, distinct=True, **HOW)
+    assert sorted(map(tuple, every.assignments.astype(int).tolist())) == level
+
+
+def test_an_empty_level_is_proved_empty():
+    result = doscount.sample(grid(3, wrap=True), energy=2, **HOW)
+    assert (result.status, len(result.assignments), result.least_energy) == ("exact", 0, 0)
+
+
+def test_the_plain_orders_serve_where_goatd_is_absent(monkeypatch):
+    expected = doscount.partition(grid(9), beta=0.8, method="planar").log10_z
+    monkeypatch.setattr(search, "_goatd", lambda: None)
+    assert doscount.partition(grid(9), beta=0.8, **HOW).log10_z == pytest.approx(expected)
