@@ -17,7 +17,7 @@ from typing import Final, final
 
 import numpy as np
 
-from ..formula import Formula, IntArray, grouped
+from ..formula import BoolArray, Formula, IntArray, grouped
 from ..native import Int, Ints, Table, int_array, int_zeros, ints, table, with_int
 
 GATE: Final = 5  # numbers: three input wires, then those of the sum and of the carry
@@ -38,9 +38,16 @@ class Circuit:
     digit_starts: IntArray
     rows: int
 
+    @property
+    def operations(self) -> tuple[int, int]:
+        """How many passes over a row a sweep takes, and how many the energy takes."""
+        gates = int(self.gate_starts[-2]) // GATE
+        return gates + int(self.digit_starts[-2]), len(self.gates) // GATE - gates
 
-def circuit_for(formula: Formula) -> Circuit:
-    wiring = Wiring(formula)
+
+def circuit_for(formula: Formula, is_parity: BoolArray) -> Circuit:
+    """A constraint marked as a parity asks for an odd number of true literals."""
+    wiring = Wiring(formula, is_parity)
     for variable in range(formula.variables):
         wiring.field(variable)
     wiring.energy(formula.base)
@@ -51,12 +58,12 @@ def circuit_for(formula: Formula) -> Circuit:
 class Wiring:
     """Lists the gates of one sum after another."""
 
-    def __init__(self, formula: Formula) -> None:
+    def __init__(self, formula: Formula, is_parity: BoolArray) -> None:
         order, starts = grouped(np.abs(formula.literals) - 1, formula.variables)
         self.occurrences: Table = table(ints(formula.owners[order]), ints(starts))
         self.literals: Table = table(ints(formula.codes), ints(formula.starts))
         self.weights: Ints = ints(formula.weights)
-        self.is_parity: Ints = int_zeros(formula.constraints)
+        self.is_parity: Ints = ints(is_parity)
         self.false: Int = 2 * formula.variables + 1
         self.gates: Ints = int_zeros(0)
         self.gate_starts: Ints = int_zeros(1)
@@ -71,6 +78,8 @@ class Wiring:
     def field(self, variable: Int) -> None:
         couplings: dict[int, int] = {}  # all the constraints on one neighbour act as one
         for constraint in self.occurrences[variable]:
+            if not self.weights[constraint]:
+                continue
             wire, weight = self.violated(constraint, variable), self.weights[constraint]
             if self.is_parity[constraint]:  # violated either with the variable false, or true
                 self.add(self.false ^ 1, -weight)
@@ -91,7 +100,8 @@ class Wiring:
     def energy(self, base: Int) -> None:
         self.add(self.false ^ 1, base)
         for constraint in range(len(self.weights)):
-            self.add(self.violated(constraint, -1), self.weights[constraint])
+            if self.weights[constraint]:
+                self.add(self.violated(constraint, -1), self.weights[constraint])
         self.finish()
 
     def violated(self, constraint: Int, variable: Int) -> Int:

@@ -1,0 +1,109 @@
+"""One whole run of a population, and what it reports.
+
+A *path* is the list of stretches from beta = 0 to a goal. A positive goal finds the low energies,
+and a negative one the high energies. A pilot finds its path as it goes. The other populations
+follow the pilot's, so that their estimates are unbiased and independent of each other.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..formula import FloatArray, IntArray
+from .density import Histograms, Levels
+from .population import Betas, Population
+from .schedule import Effort, Stretch, divided, next_betas, shares
+from .system import System
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A path for each goal. A pilot takes from `paths` only how to share out its sweeps."""
+
+    goals: tuple[float, ...]
+    paths: Sequence[Sequence[Stretch]]
+    effort: Effort
+    pilot: bool = False
+    marginals: bool = False  # at the first goal
+
+    def steps(self, system: System) -> int:
+        """What following the paths takes."""
+        words, mean = self.effort.words, self.effort.sweeps
+        stretches = [divided(mean * share) for path in shares(self.paths) for share in path]
+        return sum(
+            (stages - 1) * system.steps(words, sweeps, 1, 0) + system.steps(words, sweeps, 1, 1)
+            for stages, sweeps in stretches
+        )
+
+
+@dataclass
+class Extreme:
+    """The feasible assignment of least sign * energy so far."""
+
+    sign: int
+    energy: int | None = None
+    values: IntArray | None = None
+
+    def offer(self, energy: int | None, values: Callable[[], IntArray | None]) -> None:
+        if energy is not None and (self.energy is None or self.sign * (energy - self.energy) < 0):
+            self.energy, self.values = energy, values()
+
+    def look_at(self, population: Population) -> None:
+        scores = self.sign * population.soft
+        if population.system.hard:
+            scores = np.where(population.hard == 0, scores, np.iinfo(np.int64).max)
+        best = int(scores.argmin())
+        if not population.hard[best]:
+            self.offer(int(population.soft[best]), lambda: population.replicas.assignment(best))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`families` are the fewest at the end of any path. `marginals` come with their ln Z."""
+
+    density: Levels
+    paths: list[list[Stretch]]
+    families: float
+    extremes: list[Extreme]
+    marginals: tuple[float, FloatArray] | None
+
+
+def anneal(
+    system: System, plan: Plan, name: tuple[int, ...], spend: Callable[[int], None]
+) -> Outcome:
+    histograms, paths, extremes = Histograms(system), [], []
+    families, marginals = math.inf, None
+    for which, goal in enumerate(plan.goals):
+        population = Population(system, plan.effort.words, (*name, which), spend)
+        extremes.append(Extreme(-1 if goal < 0 else 1))
+        paths.append(_follow(population, plan, which, histograms, extremes[-1]))
+        families = min(families, population.families())
+        if plan.marginals:
+            marginals = population.finish(goal)
+    return Outcome(histograms.density(), paths, families, extremes, marginals)
+
+
+def _follow(
+    population: Population, plan: Plan, which: int, histograms: Histograms, extreme: Extreme
+) -> list[Stretch]:
+    """Cool along one path, and say how it went. Every path begins with a stay at beta = 0."""
+    given = plan.paths[which]
+    portions = shares(plan.paths)[which]
+    path: list[Stretch] = []
+    for number in itertools.count() if plan.pilot else range(len(given)):
+        if plan.pilot:
+            betas, ln_pilot = next_betas(population, plan.goals[which]) if path else Betas(), np.nan
+        else:
+            betas, ln_pilot = Betas(*given[number][:2]), given[number].ln_z
+        if betas is None:
+            break
+        stages, sweeps = divided(plan.effort.sweeps * portions[min(number, len(given) - 1)])
+        families = population.families()
+        for _ in population.cool(betas, stages, sweeps):
+            histograms.record(population, betas, ln_pilot, sweeps, families)
+            extreme.look_at(population)
+        path.append(Stretch(*betas, population.ln_z, population.unevenness * stages * sweeps))
+    return path

@@ -1,0 +1,109 @@
+"""Averaging independent populations, with an error bar from their scatter.
+
+It is the counts that are unbiased, not their logarithms, so it is the counts that are averaged.
+Populations are dealt in turn into at most GROUPS groups, of which only the sums are kept. Memory
+then stays the same however long the run is.
+"""
+
+from dataclasses import dataclass, field
+from typing import Final
+
+import numpy as np
+
+from ..formula import FloatArray, IntArray
+from ..logs import ln, ln_sum
+from ..spectrum import Spectrum, stacked
+from .anneal import Outcome
+from .density import COUNT, CROWDING, EXCESS, LOOKS, SQUARE, Levels
+
+GROUPS: Final = 32
+FEWEST_POPULATIONS: Final = 8
+FEWEST_FAMILIES: Final = 10  # in each population, for its estimate not to be badly skewed
+
+
+@dataclass
+class Pool:
+    """All fields are plain data, for a checkpoint.
+
+    Attributes:
+        ln_counts: for each group and level, ln of the sum of the populations' counts.
+        ln_sums: for each level, ln of the sums that `density.py` names, over all populations.
+        ln_z: for each group, ln of the sum of the weights that its marginals have.
+    """
+
+    populations: int = 0
+    crowding: float = 0.0  # the sum of one over the families at the end
+    levels: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    ln_counts: FloatArray = field(default_factory=lambda: np.zeros((GROUPS, 0)))
+    ln_sums: FloatArray = field(default_factory=lambda: np.zeros((LOOKS + 1, 0)))
+    ln_z: FloatArray = field(default_factory=lambda: np.full(GROUPS, -np.inf))
+    marginals: FloatArray = field(default_factory=lambda: np.zeros((GROUPS, 0)))
+
+    def add(self, outcome: Outcome) -> None:
+        group = self.populations % GROUPS
+        self.populations += 1
+        self.crowding += 1 / outcome.families
+        self._add_density(group, outcome.density)
+        if outcome.marginals:
+            ln_z, marginals = outcome.marginals
+            if not self.marginals.size:
+                self.marginals = np.zeros((GROUPS, len(marginals)))
+            self.ln_z[group] = np.logaddexp(self.ln_z[group], ln_z)
+            share = np.exp(ln_z - self.ln_z[group])
+            self.marginals[group] += share * (marginals - self.marginals[group])
+
+    def _add_density(self, group: int, density: Levels) -> None:
+        new = np.setdiff1d(density.levels, self.levels, assume_unique=True)
+        if len(new):
+            places = np.searchsorted(self.levels, new)
+            self.levels = np.insert(self.levels, places, new)
+            self.ln_counts = np.insert(self.ln_counts, places, -np.inf, axis=1)
+            self.ln_sums = np.insert(self.ln_sums, places, -np.inf, axis=1)
+        at = np.searchsorted(self.levels, density.levels)
+        ln_sums = ln(density.sums)
+        ln_sums[:LOOKS] += density.ln_scale
+        self.ln_counts[group, at] = np.logaddexp(self.ln_counts[group, at], density.ln_scale)
+        self.ln_sums[:, at] = np.logaddexp(self.ln_sums[:, at], ln_sums)
+
+    @property
+    def families(self) -> float:
+        """In a typical population, at its end."""
+        return self.populations / self.crowding if self.populations else 0.0
+
+    @property
+    def looks(self) -> FloatArray:
+        """For each level, the sweeps that replicas have spent there."""
+        return np.exp(self.ln_sums[LOOKS])
+
+    def mean_of(self, row: int) -> FloatArray:
+        """For each level, the mean of what that row sums."""
+        return np.exp(self.ln_sums[row] - self.ln_sums[COUNT])
+
+    def fair_shares(self) -> FloatArray:
+        """Each group's share of the populations."""
+        return np.bincount(np.arange(self.populations) % GROUPS) / self.populations
+
+    def spectrum(self, ln_total: float, shift: int) -> Spectrum:
+        """`ln_total` is ln Z at beta = 0. A level is vouched for if most groups share in it."""
+        fair = self.fair_shares()[:, None]
+        groups = len(fair)
+        shares = np.exp(self.ln_counts[:groups] - self.ln_sums[COUNT])
+        deviations = np.log1p((shares - fair) * np.sqrt(groups / (groups - 1))) if groups > 1 else fair * 0
+        sharing = 1 / np.sum(shares**2, axis=0)  # the effective number of groups
+        met = sharing >= max(3, groups / 4)
+        vouched = (sharing >= groups / 2) & (self.mean_of(CROWDING) <= 1 / FEWEST_FAMILIES)
+        vouched &= self.populations >= FEWEST_POPULATIONS
+        ln_counts = self.ln_sums[COUNT] - np.log(self.populations) + ln_total
+        table = stacked(ln_counts, met, vouched, deviations[: groups * (groups > 1)])
+        means = self.mean_of(EXCESS)
+        moments = np.array([means, np.maximum(self.mean_of(SQUARE) - means**2, 0)])
+        width = 1 << shift
+        return Spectrum(self.levels << shift, table, width=width, moments=moments if shift else None)
+
+    def probabilities(self) -> tuple[FloatArray, FloatArray]:
+        """That each variable is true, and the standard errors. A group weighs what its Z does."""
+        groups = len(self.fair_shares())
+        shares = np.exp(self.ln_z[:groups] - ln_sum(self.ln_z))[:, None]
+        mean = np.sum(shares * self.marginals[:groups], axis=0)
+        squares = np.sum((shares * (self.marginals[:groups] - mean)) ** 2, axis=0)
+        return mean, np.sqrt(squares * groups / max(groups - 1, 1))

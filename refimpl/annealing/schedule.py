@@ -1,0 +1,82 @@
+"""Choosing the temperatures, and sharing the sweeps among them.
+
+A *stretch* runs from one resampling to the next. A step d in beta spreads the logarithms of the
+weights by d times the standard deviation of the energy, so a pilot population ends each stretch
+where that product reaches OVERLAP. Neighbouring histograms then overlap well.
+
+Within a stretch, more sweeps let each replica's energy average out, and the weights stay more
+even. Their variance V falls like f / S with S sweeps, where the friction f is large if the chain
+mixes slowly. For a given total, the sum of the variances is least when S is in proportion to the
+square root of f (Sivak and Crooks 2012). The pilot measures f as V times S.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..formula import IntArray
+from .population import Betas, Population
+
+OVERLAP = 0.7
+LARGEST_GAIN = 2.0  # in ln: of the best replica over an average one, where the energy is skewed
+FROZEN = 0.9  # with this share of the replicas at the best energy, cooling is over
+FEASIBLE = 0.4  # the share of the replicas that should break no hard constraint
+
+
+class Stretch(NamedTuple):
+    """Where it ends, and what the pilot found there."""
+
+    hard: float
+    soft: float
+    ln_z: float
+    friction: float
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The size of a population, and its mean number of sweeps in a stretch."""
+
+    words: int
+    sweeps: int
+
+
+def next_betas(population: Population, goal: float) -> Betas | None:
+    """The end of the next stretch on the way to the soft beta `goal`; None if there is none.
+
+    The hard beta rises whenever too few replicas are feasible, and otherwise the soft one moves.
+    """
+    hard, soft = population.betas
+    feasible = population.hard == 0
+    if feasible.mean() < FEASIBLE:
+        if _frozen(population.hard) and not feasible.any():
+            return None
+        return Betas(hard + _step(population.hard), soft)
+    sign = int(math.copysign(1, goal))
+    if soft == goal or _frozen(sign * (population.soft[feasible] >> population.system.shift)):
+        return None
+    return Betas(hard, sign * min(abs(soft) + _step(sign * population.soft), abs(goal)))
+
+
+def _frozen(energies: IntArray) -> bool:
+    return bool(np.mean(energies == energies.min()) >= FROZEN)
+
+
+def _step(energies: IntArray) -> float:
+    excess = energies - energies.min()
+    return float(min(OVERLAP / excess.std(), LARGEST_GAIN / excess.mean()))
+
+
+def shares(paths: Sequence[Sequence[Stretch]]) -> list[list[float]]:
+    """For each stretch, its sweeps over the mean. None gets less than a tenth."""
+    roots = [np.sqrt([max(it.friction, 1e-9) for it in path]) for path in paths]
+    mean = np.concatenate(roots).mean()
+    return [(0.1 + 0.9 * root / mean).tolist() for root in roots]
+
+
+def divided(sweeps: float) -> tuple[int, int]:
+    """The stages of a stretch, and the sweeps in each. Weighing the replicas costs a sweep or two."""
+    stages = max(1, round(sweeps ** (2 / 3) / 1.5))
+    return stages, max(1, round(sweeps / stages))
