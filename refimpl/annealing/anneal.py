@@ -47,17 +47,21 @@ class Extreme:
     energy: int | None = None
     values: IntArray | None = None
 
-    def offer(self, energy: int | None, values: Callable[[], IntArray | None]) -> None:
-        if energy is not None and (self.energy is None or self.sign * (energy - self.energy) < 0):
-            self.energy, self.values = energy, values()
+    def beaten_by(self, energy: int) -> bool:
+        return self.energy is None or self.sign * (energy - self.energy) < 0
+
+    def join(self, other: "Extreme") -> None:
+        if other.energy is not None and self.beaten_by(other.energy):
+            self.energy, self.values = other.energy, other.values
 
     def look_at(self, population: Population) -> None:
         scores = self.sign * population.soft
         if population.system.hard:
             scores = np.where(population.hard == 0, scores, np.iinfo(np.int64).max)
         best = int(scores.argmin())
-        if not population.hard[best]:
-            self.offer(int(population.soft[best]), lambda: population.replicas.assignment(best))
+        energy = int(population.soft[best])
+        if not population.hard[best] and self.beaten_by(energy):
+            self.energy, self.values = energy, population.replicas.assignment(best)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""`--method annealing`: population annealing, which `refimpl/annealing` explains."""

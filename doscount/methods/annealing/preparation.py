@@ -1,0 +1,132 @@
+"""From a problem to the system that is annealed, or a refusal."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from doscount.errors import InputError
+from doscount.model.clauses import listed_formula
+from doscount.model.constraints import Parity
+from doscount.model.lowering import Scale, binning_for, lower
+from doscount.model.problem import Problem
+from doscount.model.weighting import as_energies
+from doscount.numerals import LN10, log10_of
+from doscount.refimpl.annealing.system import System
+from doscount.refimpl.components import Part, piece
+from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
+from doscount.refimpl.walks.binning import Binning
+from doscount.refimpl.walks.target import Target
+from doscount.runs.backend import twin
+
+MOST_INPUTS = 5_000_000  # of gates; a constraint of k literals takes k * k
+MOST_LEVELS = 1 << 20
+LEAST_ODDS = 1e-3  # a literal that is lighter than this would hardly ever be tried
+FINER_BITS = 6  # rounding may move an energy by a 64th of a level
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A problem in integers, where a parity stands as a clause that is marked in `is_parity`.
+
+    Attributes:
+        part: `formula` over only the variables that occur in it.
+        priors: for each of the problem's variables, its chance to be true by the literal weights.
+        ln_weight: what those weights add to ln Z at beta = 0.
+    """
+
+    problem: Problem
+    formula: Formula
+    scale: Scale
+    binning: Binning
+    target: Target
+    part: Part
+    is_parity: BoolArray
+    priors: FloatArray
+    ln_weight: float
+
+    @property
+    def is_hard(self) -> BoolArray:
+        return self.formula.weights >= self.binning.hard_weight
+
+    def system(self, backend: str) -> System:
+        priors, shift = self.priors[self.part.copies[0]], self.binning.cell_shift
+        build = twin(System, backend).of
+        return build(self.part.formula, self.is_parity, self.is_hard, priors, shift)
+
+    def spread(self, values: IntArray) -> IntArray:
+        """An assignment of all variables, from one of those that occur."""
+        whole = np.zeros(self.formula.variables, dtype=np.int64)
+        whole[self.part.copies[0]] = values
+        return whole
+
+    def violated(self, values: IntArray) -> BoolArray:
+        formula = self.part.formula
+        is_true = values[np.abs(formula.literals) - 1] == (formula.literals > 0)
+        true = np.bincount(formula.owners[is_true], minlength=formula.constraints)
+        return np.where(self.is_parity, true % 2, true) == 0
+
+
+def prepare_count(problem: Problem) -> tuple[Prepared, float]:
+    """And the B at which Z is the count. Literal weights bias the coins, unless they are extreme."""
+    weights = problem.literal_weights
+    if any(not weight or weight < LEAST_ODDS * weights[-it] for it, weight in weights.items()):
+        return prepare(as_energies(problem), (1.0,)), 1.0
+    return prepare(problem.hard(), (0.0,)), 0.0
+
+
+def prepare(problem: Problem, betas: tuple[float, ...] | None) -> Prepared:
+    """For Z at these B, or with `None` for the density."""
+    clauses, is_parity = _parities_as_clauses(problem)
+    formula, scale = lower(clauses)
+    unit = float(scale.unit)
+    target = Target(betas=betas and (min(betas) * unit, max(betas) * unit))
+    binning = binning_for(formula, scale, target)
+    formula, scale = _rounded(formula, scale, binning)
+    _check_size(formula, binning)
+    priors, ln_weight = np.full(problem.variables, 0.5), 0.0
+    for variable in filter(lambda literal: literal > 0, problem.literal_weights):
+        total = problem.literal_weights[variable] + problem.literal_weights[-variable]
+        priors[variable - 1] = problem.literal_weights[variable] / total
+        ln_weight += log10_of(total) * LN10 - math.log(2)
+    part = piece(formula, np.arange(formula.constraints))
+    return Prepared(problem, formula, scale, binning, target, part, is_parity, priors, ln_weight)
+
+
+def _parities_as_clauses(problem: Problem) -> tuple[Problem, BoolArray]:
+    """Each as the literals of which an odd number must be true."""
+    parities = [it for it in problem.others if isinstance(it, Parity) and (it.scope or it.odd)]
+    plain = replace(problem, others=())
+    if parities:
+        literals = [it.scope if it.odd else (-it.scope[0], *it.scope[1:]) for it in parities]
+        added = listed_formula(problem.variables, literals)
+        plain = plain.extended(added, [it.weight for it in parities])
+    return plain, np.arange(plain.formula.constraints) >= problem.formula.constraints
+
+
+def _rounded(formula: Formula, scale: Scale, binning: Binning) -> tuple[Formula, Scale]:
+    """Each binary digit of a weight costs a gate, so drop those far below the width of a level."""
+    drop = binning.cell_shift - formula.constraints.bit_length() - FINER_BITS
+    if drop <= 0:
+        return formula, scale
+    weights = (formula.weights + (1 << drop - 1)) >> drop << drop
+    moved = float(scale.unit * int(np.abs(weights - formula.weights).sum()))
+    rounded = replace(formula, weights=weights, base=-int(weights[weights < 0].sum()))
+    return rounded, replace(scale, rounding=scale.rounding + moved)
+
+
+def inputs_of(formula: Formula) -> float:
+    """About how many inputs the gates of a sweep have."""
+    digits = np.bitwise_count(formula.weights) * 3
+    return float(np.sum(formula.lengths * (formula.lengths + digits - 3.0)))
+
+
+def _check_size(formula: Formula, binning: Binning) -> None:
+    soft = formula.weights[formula.weights < binning.hard_weight]
+    if int(np.abs(soft).sum()) >> binning.cell_shift >= MOST_LEVELS:
+        cause = "weights of such different sizes"
+    elif inputs_of(formula) > MOST_INPUTS:
+        cause = f"so many or such long constraints: their squared lengths exceed {MOST_INPUTS:,}"
+    else:
+        return
+    raise InputError(f"--method annealing cannot take {cause}; use --method walk")
