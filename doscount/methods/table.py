@@ -141,6 +141,16 @@ METHODS = (
         takes=EVERYTHING - {Feature.PROJECTION, Feature.NEGATIVE_WEIGHTS},
     ),
     Method(
+        "annealing",
+        "annealing.methods",
+        ("estimate", "count", "partition", "marginals"),
+        gives="estimate",
+        summary="Population annealing. Leaves to the walk: rare levels, very unequal weights.",
+        takes=FLIPS - {Feature.LINEAR} | {Feature.PARITY},
+        refuses=("walkers",),
+        open_ended=True,
+    ),
+    Method(
         "flatsat",
         "density.methods",
         ("estimate", "count", "partition"),

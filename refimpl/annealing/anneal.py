@@ -30,13 +30,10 @@ class Plan:
     marginals: bool = False  # at the first goal
 
     def steps(self, system: System) -> int:
-        """What following the paths takes."""
-        words, mean = self.effort.words, self.effort.sweeps
-        stretches = [divided(mean * share) for path in shares(self.paths) for share in path]
-        return sum(
-            (stages - 1) * system.steps(words, sweeps, 1, 0) + system.steps(words, sweeps, 1, 1)
-            for stages, sweeps in stretches
-        )
+        """At most what following the paths takes."""
+        parts = [divided(self.effort.sweeps * it) for path in shares(self.paths) for it in path]
+        stages, sweeps = sum(it[0] for it in parts), sum(it[0] * it[1] for it in parts)
+        return system.steps(self.effort.words, sweeps, stages, len(parts)) + stages
 
 
 @dataclass

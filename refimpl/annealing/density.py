@@ -62,7 +62,7 @@ class Histograms:
         first, last = int(levels.min()), int(levels.max())
         self.lowest, self.highest = min(self.lowest, first), max(self.highest, last)
         sums, levels = self.sums[:, first : last + 1], levels - first
-        weights *= sweeps * math.exp(gap)
+        weights = weights * (sweeps * math.exp(gap))
         if self.shift:
             excess = (energies & (1 << self.shift) - 1).astype(float)
             weights *= np.exp(goal.soft * excess)

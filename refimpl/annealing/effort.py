@@ -7,7 +7,7 @@ families, and spend the rest of the budget on more populations, which also give 
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Final
 
 from .schedule import Effort
@@ -19,18 +19,8 @@ LEAP: Final = 2  # populations may stand so many rungs above their pilot
 ENOUGH_FAMILIES: Final = 100
 AMPLE_FAMILIES: Final = 600  # short rows waste time, so a large budget climbs to this many
 FEW_POPULATIONS: Final = 12
-MANY_POPULATIONS: Final = 48
-MOST_STEPS: Final = 1 << 30  # of a population: about a minute, which a crash may lose
+MANY_POPULATIONS: Final = 24
 MOST_WORDS: Final = 1 << 24  # of all its variables together: 128 MiB
-
-
-@dataclass(frozen=True)
-class Budget:
-    """In populations of some rung: what all cores can do, what one can, and what would suffice."""
-
-    populations: float
-    in_a_row: float
-    needed: float
 
 
 def effort_at(rung: int, variables: int) -> Effort:
@@ -40,13 +30,23 @@ def effort_at(rung: int, variables: int) -> Effort:
     return Effort(fewer, (sweeps << rung - top) * words // fewer)
 
 
-def rung_for(rung: int, families: float, steps: int, budget: Budget) -> int:
-    """The rung to use, given that at `rung` a population took `steps` and kept `families`."""
-    worthwhile = min(budget.populations, budget.needed) / MANY_POPULATIONS
-    enough = 2.0 ** math.ceil(math.log2(ENOUGH_FAMILIES / families))
-    wanted = max(enough, min(worthwhile, AMPLE_FAMILIES / families))
-    allowed = min(budget.populations / FEW_POPULATIONS, budget.in_a_row / 3, MOST_STEPS / steps)
-    return max(0, rung + math.floor(math.log2(max(min(wanted, allowed), 1e-9))))
+def rung_for(known: int, families: float, needed: float, affordable: Callable[[int], float]) -> int:
+    """The rung to use, given what is known of one rung.
+
+    Args:
+        known: that rung.
+        families: how many a population kept there.
+        needed: how many such populations would give the accuracy that is asked for.
+        affordable: how many populations of any rung the budget buys.
+    """
+    rung = 0
+    while (number := affordable(rung + 1)) >= FEW_POPULATIONS:
+        gain = 2.0 ** (rung - known)
+        roomy = min(number, needed / gain / 2) >= MANY_POPULATIONS
+        if families * gain >= (AMPLE_FAMILIES if roomy else ENOUGH_FAMILIES):
+            break
+        rung += 1
+    return rung
 
 
 def least_steps(inputs: float, constraints: int) -> float:

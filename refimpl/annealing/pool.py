@@ -73,11 +73,11 @@ class Pool:
     @property
     def looks(self) -> FloatArray:
         """For each level, the sweeps that replicas have spent there."""
-        return np.exp(self.ln_sums[LOOKS])
+        return np.asarray(np.exp(self.ln_sums[LOOKS]))
 
     def mean_of(self, row: int) -> FloatArray:
         """For each level, the mean of what that row sums."""
-        return np.exp(self.ln_sums[row] - self.ln_sums[COUNT])
+        return np.asarray(np.exp(self.ln_sums[row] - self.ln_sums[COUNT]))
 
     def fair_shares(self) -> FloatArray:
         """Each group's share of the populations."""
@@ -88,7 +88,9 @@ class Pool:
         fair = self.fair_shares()[:, None]
         groups = len(fair)
         shares = np.exp(self.ln_counts[:groups] - self.ln_sums[COUNT])
-        deviations = np.log1p((shares - fair) * np.sqrt(groups / (groups - 1))) if groups > 1 else fair * 0
+        deviations = (
+            np.log1p((shares - fair) * np.sqrt(groups / (groups - 1))) if groups > 1 else fair * 0
+        )
         sharing = 1 / np.sum(shares**2, axis=0)  # the effective number of groups
         met = sharing >= max(3, groups / 4)
         vouched = (sharing >= groups / 2) & (self.mean_of(CROWDING) <= 1 / FEWEST_FAMILIES)
@@ -98,7 +100,9 @@ class Pool:
         means = self.mean_of(EXCESS)
         moments = np.array([means, np.maximum(self.mean_of(SQUARE) - means**2, 0)])
         width = 1 << shift
-        return Spectrum(self.levels << shift, table, width=width, moments=moments if shift else None)
+        return Spectrum(
+            self.levels << shift, table, width=width, moments=moments if shift else None
+        )
 
     def probabilities(self) -> tuple[FloatArray, FloatArray]:
         """That each variable is true, and the standard errors. A group weighs what its Z does."""

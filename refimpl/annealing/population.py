@@ -57,10 +57,11 @@ class Population:
 
     def cool(self, goal: Betas, stages: int, sweeps: int) -> Iterator[None]:
         """Go to `goal` in equal stages, and pause after each so that the caller may look."""
-        for stage, betas in enumerate(np.linspace(self.betas, goal, stages + 1)[1:].tolist(), 1):
-            self.spend(self.system.steps(self.words, sweeps, 1, stage == stages))
-            self.reweight(Betas(*betas))
-            if stage == stages:
+        hard, soft = (goal.hard - self.betas.hard) / stages, (goal.soft - self.betas.soft) / stages
+        for left in reversed(range(stages)):
+            self.spend(self.system.steps(self.words, sweeps, 1, not left))
+            self.reweight(Betas(goal.hard - left * hard, goal.soft - left * soft))
+            if not left:
                 self.resample()
             self.move(sweeps)
             self.measure()
@@ -72,6 +73,8 @@ class Population:
 
     def weights_at(self, betas: Betas) -> tuple[FloatArray, float]:
         """The weights that the replicas would have there, and ln of what Z would grow by."""
+        if betas == self.betas:
+            return self.weights, 0.0
         exponents = (self.betas.soft - betas.soft) * self.soft
         if betas.hard != self.betas.hard:
             exponents += (self.betas.hard - betas.hard) * self.hard
@@ -85,8 +88,7 @@ class Population:
         self.unevenness = self.size * float(np.square(self.weights).sum()) - 1
         ends = np.cumsum(self.weights)
         picked = (ends * (self.size / ends[-1]) + self.random.random()).astype(np.int64)
-        picked[-1] = self.size
-        parents = np.repeat(np.arange(self.size), np.diff(picked.clip(0, self.size), prepend=0))
+        parents = np.bincount(picked[:-1], minlength=self.size)[: self.size].cumsum()
         self.replicas.resample(parents)
         self.ancestors = self.ancestors[parents]
         self.weights = np.full(self.size, 1 / self.size)
@@ -106,11 +108,13 @@ class Population:
         return 1 / float(np.square(np.bincount(self.ancestors, self.weights)).sum())
 
     def finish(self, beta: float) -> tuple[float, FloatArray] | None:
-        """Keep the feasible replicas, at `beta`. Gives ln Z, and how often each variable is true."""
+        """Keep the feasible replicas, at `beta`. Gives ln Z, and each variable's share true."""
         feasible: IntArray = self.hard == 0
         if not feasible.any():
             return None
         self.weights = self.weights * feasible
+        self.ln_z += math.log(self.weights.sum())
+        self.weights /= self.weights.sum()
         self.soft = np.where(feasible, self.soft, self.soft[feasible][0])
         self.reweight(Betas(self.betas.hard, beta))
         self.resample()

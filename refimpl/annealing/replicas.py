@@ -50,10 +50,11 @@ class Term:
 
     def set_beta(self, beta: float) -> None:
         self.negative = int(beta < 0)
-        odds = math.exp(-abs(beta))
+        rate = abs(beta)
         for place in range(self.places):
+            odds = math.exp(-rate)  # squaring the last would lose the digits of a tiny beta
             self.digit_chance[place], self.overflow_chance[place] = odds / (1 + odds), odds
-            odds *= odds
+            rate *= 2
 
 
 @final

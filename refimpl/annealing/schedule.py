@@ -77,6 +77,6 @@ def shares(paths: Sequence[Sequence[Stretch]]) -> list[list[float]]:
 
 
 def divided(sweeps: float) -> tuple[int, int]:
-    """The stages of a stretch, and the sweeps in each. Weighing the replicas costs a sweep or two."""
+    """The stages of a stretch, and the sweeps in each. Weighing costs a sweep or two."""
     stages = max(1, round(sweeps ** (2 / 3) / 1.5))
     return stages, max(1, round(sweeps / stages))

@@ -1,6 +1,7 @@
 """What is annealed, and what that costs."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Final
 
 import numpy as np
@@ -13,6 +14,7 @@ from .circuit import Circuit, circuit_for
 STEP: Final = 128
 STARTING_A_ROW: Final = 24
 WEIGHING_A_WORD: Final = 1200
+STARTING_A_WEIGHING: Final = 128_000
 COPYING_A_WORD: Final = 12
 
 
@@ -49,10 +51,13 @@ class System:
     def circuits(self) -> list[Circuit]:
         return [circuit for circuit in (self.hard, self.soft) if circuit]
 
+    @cached_property
+    def operations(self) -> tuple[int, ...]:
+        return tuple(map(sum, zip(*(it.operations for it in self.circuits), strict=True)))
+
     def steps(self, words: int, sweeps: int, weighings: int, resamplings: int) -> int:
-        variables = len(self.priors)
-        sweep, energy = map(sum, zip(*(it.operations for it in self.circuits), strict=True))
+        variables, (sweep, energy) = len(self.priors), self.operations
         passes = sweeps * (sweep + variables) + weighings * energy
         passes += resamplings * COPYING_A_WORD * variables
-        work = passes * (words + STARTING_A_ROW) + weighings * words * WEIGHING_A_WORD
+        work = passes * (words + STARTING_A_ROW) + weighings * (words * WEIGHING_A_WORD + STARTING_A_WEIGHING)
         return int(work // STEP + 1)

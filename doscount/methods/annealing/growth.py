@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from doscount.refimpl.annealing.anneal import Extreme, Outcome, Plan, anneal
-from doscount.refimpl.annealing.effort import LEAP, Budget, effort_at, rung_for
+from doscount.refimpl.annealing.effort import LEAP, effort_at, rung_for
 from doscount.refimpl.annealing.pool import FEWEST_POPULATIONS, Pool
 from doscount.refimpl.annealing.schedule import Stretch
 from doscount.refimpl.annealing.system import System
@@ -16,6 +16,7 @@ from doscount.runs.run import Run, Stopped
 
 STREAMS = 0xA22  # sets these random streams apart from those of other methods in one run
 BRIEF_SECONDS = 0.25
+MOST_STEPS = 1 << 30  # of a population: about a minute, which a crash may lose
 UNKNOWN = [Stretch(0.0, 0.0, 0.0, 1.0)]  # the path before the first pilot
 
 # Given a pool: half the width of the answer's interval in ln, and whether it can be vouched for.
@@ -32,6 +33,7 @@ class Progress:
         earlier: what is shown until `pool` is better: a pilot, or populations of a lower rung.
         started: how many populations and pilots there have been. It names their random streams.
         due: how many more populations end the present batch.
+        speed: steps a second, once a task has shown it.
     """
 
     goals: list[float]
@@ -44,6 +46,7 @@ class Progress:
     extremes: list[Extreme] = field(default_factory=lambda: [Extreme(1), Extreme(-1)])
     started: int = 0
     due: int = 0
+    speed: float = 1e12
     history: list[list[float]] = field(default_factory=list)
 
     @property
@@ -56,7 +59,7 @@ class Progress:
 
     @staticmethod
     def restored(saved: dict[str, Any]) -> "Progress":
-        parts = {
+        parts: dict[str, Any] = {
             "goals": list(map(float, saved["goals"])),
             "paths": [[Stretch(*it) for it in path] for path in saved["paths"]],
             "pool": Pool(**saved["pool"]),
@@ -71,8 +74,8 @@ class Report:
     """What a task gives back. It has no outcome if the budget ended first."""
 
     outcome: Outcome | None
-    steps: int
-    seconds: float
+    steps: int = 0
+    seconds: float = 0.0
 
 
 class _CutShort(Exception):
@@ -82,11 +85,11 @@ class _CutShort(Exception):
 def task(
     system: System, plan: Plan, name: tuple[int, ...], backend: str, steps: float, seconds: float
 ) -> Report:
-    began, spent = time.monotonic(), 0
+    began, spent = time.perf_counter(), 0
 
     def spend(more: int) -> None:
         nonlocal spent
-        if spent + more > steps or time.monotonic() - began > seconds:
+        if spent + more > steps or time.perf_counter() - began > seconds:
             raise _CutShort
         spent += more
 
@@ -94,18 +97,17 @@ def task(
         outcome = twin(anneal, backend)(system, plan, name, spend)
     except _CutShort:
         outcome = None
-    return Report(outcome, spent, time.monotonic() - began)
+    return Report(outcome, spent, time.perf_counter() - began)
 
 
 class Growth:
-    """With `lowest`, only so many levels are wanted, and the high ones only if they are among them."""
+    """With `lowest`, the high energies are sought only if they may be among so many lowest."""
 
     def __init__(
         self, run: Run, system: System, plan: Plan, judge: Judge, lowest: int | None = None
     ) -> None:
         self.run, self.system, self.first_plan, self.judge = run, system, plan, judge
         self.lowest = lowest
-        self.speed = math.inf  # steps a second, of the latest task
         self.error, self.passes = math.inf, 0
         saved = run.saved.get("annealing")
         fresh = Progress(list(plan.goals), [UNKNOWN] * len(plan.goals))
@@ -143,18 +145,22 @@ class Growth:
         run, state, pool = self.run, self.state, self.state.pool
         known = state.rung if pool.populations else state.piloted
         families = pool.families if pool.populations else state.families
-        steps = self.plan(known).steps(self.system)
         needed = math.inf
         if run.rel_error and pool.populations:
             needed = pool.populations * min(self.error / math.log1p(run.rel_error), 4) ** 2
         elif run.rel_error:
             needed = (2 / run.rel_error) ** 2 / families
-        per_core = self.speed * run.seconds_left
-        affordable = min(run.steps_left, per_core * run.jobs)
-        budget = Budget(affordable / steps, per_core / steps, needed)
-        rung = rung_for(known, families, steps, budget)
-        stay = rung < known + LEAP or budget.populations < 2 * pool.populations
+        rung = rung_for(known, families, needed, self.affordable)
+        stay = rung < known + LEAP or self.affordable(known) < 2 * pool.populations
         return known if pool.populations and stay else rung
+
+    def affordable(self, rung: int) -> float:
+        """How many populations of that rung the rest of the budget buys. None that is too long."""
+        run, steps = self.run, self.plan(rung).steps(self.system)
+        in_a_row = run.seconds_left * self.state.speed / steps
+        if rung and (steps > MOST_STEPS or in_a_row < 3):
+            return 0
+        return min(run.steps_left / steps, in_a_row * run.jobs)
 
     def plan(self, rung: int) -> Plan:
         effort = effort_at(rung, len(self.system.priors))
@@ -164,7 +170,7 @@ class Growth:
     def pilot(self, rung: int) -> bool:
         state, plan = self.state, replace(self.plan(rung), pilot=True)
         self.run.report(f"a pilot of {64 * plan.effort.words:,} replicas")
-        outcome = self.absorb(next(self.reports(plan, 1), Report(None, 0, 0)))
+        outcome = self.absorb(next(self.reports(plan, 1), Report(None)))
         if outcome is None:
             return False
         state.earlier, state.pool, state.rung = state.best, Pool(), -1
@@ -206,13 +212,13 @@ class Growth:
 
         def tasks() -> Iterator[tuple[Any, ...]]:
             for index in range(first, first + number):
-                if 0.8 * steps / self.speed >= run.seconds_left:
+                if 0.8 * steps / self.state.speed >= run.seconds_left:
                     return
                 name = run.seed, STREAMS, index
                 yield self.system, plan, name, run.backend, run.steps_left, run.seconds_left
 
         waiting: dict[int, Report] = {}
-        brief = plan.pilot or steps / self.speed < BRIEF_SECONDS
+        brief = plan.pilot or steps / self.state.speed < BRIEF_SECONDS
         for position, report in run.each(task, tasks(), brief):
             waiting[first + position] = report
             while self.state.started in waiting:
@@ -222,7 +228,7 @@ class Growth:
         self.run.steps += report.steps
         self.state.started += 1
         if report.outcome:
-            self.speed = report.steps / max(report.seconds, 1e-6)
+            self.state.speed = report.steps / report.seconds
             for found in report.outcome.extremes:
                 self.state.extremes[found.sign < 0].join(found)
         return report.outcome

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -112,7 +113,8 @@ def _partition(
     goals += [min(betas) * unit] * (min(betas) < 0)
     # A long list of B is judged at some of its points; the verdict is on them all.
     some = sorted({min(betas), *sorted(betas)[:: -max(1, len(betas) // 16)]})
-    state = _anneal(run, prepared, goals, lambda *it: _thermodynamics(checks, *it, some, subject))
+    findings = partial(_thermodynamics, checks, betas=some, subject=subject)
+    state = _anneal(run, prepared, goals, findings)
     return _thermodynamics(checks, state.best, state.extremes, betas, subject)
 
 
@@ -141,7 +143,9 @@ def _spectrum(prepared: Prepared, pool: Pool) -> Spectrum:
     """Of the variables that occur in a constraint."""
     if not len(pool.levels):
         return Spectrum(pool.levels, np.zeros((REPLICATES, 0)))
-    spectrum = pool.spectrum(prepared.part.formula.variables * math.log(2), prepared.binning.cell_shift)
+    spectrum = pool.spectrum(
+        prepared.part.formula.variables * math.log(2), prepared.binning.cell_shift
+    )
     if not prepared.problem.literal_weights:
         # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
         astray = spectrum.ln_counts < -1

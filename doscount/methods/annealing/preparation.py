@@ -64,11 +64,11 @@ class Prepared:
         formula = self.part.formula
         is_true = values[np.abs(formula.literals) - 1] == (formula.literals > 0)
         true = np.bincount(formula.owners[is_true], minlength=formula.constraints)
-        return np.where(self.is_parity, true % 2, true) == 0
+        return np.equal(np.where(self.is_parity, true % 2, true), 0)
 
 
 def prepare_count(problem: Problem) -> tuple[Prepared, float]:
-    """And the B at which Z is the count. Literal weights bias the coins, unless they are extreme."""
+    """And the B at which Z is the count. Literal weights bias the coins, unless extreme."""
     weights = problem.literal_weights
     if any(not weight or weight < LEAST_ODDS * weights[-it] for it, weight in weights.items()):
         return prepare(as_energies(problem), (1.0,)), 1.0
@@ -80,7 +80,7 @@ def prepare(problem: Problem, betas: tuple[float, ...] | None) -> Prepared:
     clauses, is_parity = _parities_as_clauses(problem)
     formula, scale = lower(clauses)
     unit = float(scale.unit)
-    target = Target(betas=betas and (min(betas) * unit, max(betas) * unit))
+    target = Target(betas=(min(betas) * unit, max(betas) * unit) if betas else None)
     binning = binning_for(formula, scale, target)
     formula, scale = _rounded(formula, scale, binning)
     _check_size(formula, binning)
