@@ -14,7 +14,7 @@ from doscount.model.encoding import ENCODABLE, encode
 from doscount.model.features import Feature
 
 SIGNS = '0 1 -1 -0 00 2 h c p w % - + . * ~ ; = >= ( ) { } , ! ? ^ v => " ... /* // # [ ]'
-WORDS = "x1 x0 A x P Q t EXIST FORALL #include 1e999999999 1e-999 nan 1/0 9999999999 k <= ** qubo dnf"
+WORDS = "x1 x0 A x P Q t EXIST FORALL #include 1e999999999 1e-999 nan 1/0 9999999999 k <= ** dnf"
 PIECES = [*SIGNS.split(), *WORDS.split(), "9" * 5000, "\n", " ", "", *"\0\xe9\u0663\xb2"]
 
 
