@@ -49,7 +49,7 @@ def torus_is_right(result, side):
         return ln_z / np.log(10)
 
     close = all(abs(result.log10_z(beta) - log10_z(beta)) < 1e-10 for beta in (0.3, 0.9, 2.0))
-    return close and sum(result.counts) == 2 ** side**2
+    return close and sum(result.counts) == 2**side**2
 
 
 def cases(spectra):

@@ -88,7 +88,7 @@ LIMITS = [
 
 
 def read_here(path: str, format: str, cap: int) -> None:
-    """In a child process: print the seconds, the memory that reading added, and how it ended."""
+    """In a child process: print the CPU seconds, the memory that reading added, and how it ended."""
     from doscount import InputError, read
 
     def peak() -> float:
@@ -97,7 +97,7 @@ def read_here(path: str, format: str, cap: int) -> None:
 
     if cap:
         resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-    before, started, outcome = peak(), time.perf_counter(), "read"
+    before, started, outcome = peak(), time.process_time(), "read"
     try:
         if format == "db":
             Path(path + ".mln").write_text("F(t, t)")
@@ -106,7 +106,7 @@ def read_here(path: str, format: str, cap: int) -> None:
             read(path, format=format)
     except InputError:
         outcome = "refused"
-    print(f"{time.perf_counter() - started:6.2f} s {peak() - before:6.0f} MiB  {outcome}")
+    print(f"{time.process_time() - started:6.2f} s {peak() - before:6.0f} MiB  {outcome}")
 
 
 def measured(path: Path, format: str, cap: int = 0) -> str:

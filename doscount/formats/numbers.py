@@ -42,6 +42,8 @@ def is_decimal(word: bytes) -> bool:
 
 def exact(text: Text, place: int, word: bytes, what: str, ratios: bool = False) -> Exact:
     """A decimal number, taken exactly: 0.1 is a tenth."""
+    if word.isdigit() and len(word) < 19:
+        return int(word)
     if not (is_decimal(word) or (ratios and _RATIO.fullmatch(word))):
         remedy = "write a number such as 2, -0.25 or 1e-3, with an exponent below 1000"
         raise text.refusal(place, f"{quoted(word)} is not {what}", remedy)

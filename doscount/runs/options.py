@@ -33,11 +33,11 @@ class ReadingOptions(TypedDict, total=False):
     ]
     assume: Annotated[
         str | Iterable[int | str] | None,
-        Flag(str, "LITERALS", 'Only the assignments that agree, such as "1 -3" or named atoms.'),
+        Flag(list[str], "LITERALS", 'Only the assignments that agree: "1 -3", or named atoms.'),
     ]
     query: Annotated[
         str | Iterable[str] | None,
-        Flag(str, "PRED,PRED", "Markov logic: the predicates that the evidence leaves open."),
+        Flag(list[str], "PRED,PRED", "Markov logic: the predicates that evidence leaves open."),
     ]
 
 

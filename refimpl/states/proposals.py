@@ -27,7 +27,7 @@ from .state import Changes, State
 
 def new_state(formula: Formula, gains: bool = False) -> State:
     """A state of the kind that the formula needs. `load` an assignment before using it."""
-    if formula.linear is not None:
+    if formula.linear:
         return Rows(formula, formula.linear)
     if not gains:
         return Clauses(formula)

@@ -94,7 +94,9 @@ def test_densities_z_and_marginals(seed, way):
         shares, mean = terms / terms.sum(), np.average(energies, weights=terms)
         assert result.log10_z[point] == pytest.approx(np.log10(terms.sum()))
         assert result.mean_energy[point] == pytest.approx(mean)
-        assert result.heat_capacity[point] == pytest.approx(beta**2 * shares @ (energies - mean) ** 2)
+        assert result.heat_capacity[point] == pytest.approx(
+            beta**2 * shares @ (energies - mean) ** 2
+        )
         assert result.entropy[point] == pytest.approx(-shares @ np.log(shares))
     found = doscount.marginals(problem, beta=2, **HOW).probabilities
     assert np.array(found)[:, 1] == pytest.approx(shares @ np.array(list(truth)))
@@ -118,7 +120,9 @@ def test_the_density_by_residues(seed, way, monkeypatch):
     monkeypatch.setattr(densities, "FREE_SECONDS", seed // 2)
     problem = mixed(seed)
     density = doscount.estimate(problem, **HOW)
-    assert dict(zip(density.energies, density.counts, strict=True)) == Counter(brute(problem).values())
+    assert dict(zip(density.energies, density.counts, strict=True)) == Counter(
+        brute(problem).values()
+    )
 
 
 def test_long_constraints_and_long_counts():
@@ -126,7 +130,9 @@ def test_long_constraints_and_long_counts():
     assert doscount.count([range(1, n + 1)], **HOW).count == 2**n - 1
     odd = replace(Problem.from_clauses([], n), others=(Parity(tuple(range(1, n + 1)), True),))
     assert doscount.count(odd, **HOW).count == 2 ** (n - 1)
-    assert doscount.count(Problem.from_linear([[1] * 60], equal=25), **HOW).count == math.comb(60, 25)
+    assert doscount.count(Problem.from_linear([[1] * 60], equal=25), **HOW).count == math.comb(
+        60, 25
+    )
     dice = Problem.from_linear([[1] * 10], equal=35, ranges=(1, 6))
     assert doscount.count(dice, **HOW).count == 4395456
 

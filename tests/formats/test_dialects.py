@@ -98,6 +98,13 @@ def test_weighted_files_have_the_extensions_too(content):
     assert density(problem_of(content)) == {2: 2, 3: 1, 5: 1}
 
 
+def test_repeated_assumptions_add_up(tmp_path):
+    (file := tmp_path / "f").write_text("p cnf 4 1\nx1 2 3 0\nc p weight 1 0.25 0\n")
+    flags = ["--assume", "-1", "--assume", "2", "--json", "--jobs", "1"]
+    done = CliRunner().invoke(app, ["count", str(file), *flags])
+    assert Fraction(json.loads(done.stdout)["count"]) == Fraction(3, 2)
+
+
 def test_the_stated_task_is_kept():
     assert problem_of("c t wpmc\np cnf 1 0\nc p show 1 0\n").task == "pwmc"
 

@@ -54,7 +54,7 @@ def is_frustrated(grid: Grid, beta: float) -> bool:
 
 def _weights(problem: Problem) -> FloatArray:
     formula = problem.formula
-    if formula.linear is not None:
+    if not formula.is_cnf:
         raise refusal("this input has linear constraints")
     if problem.projection is not None or problem.literal_weights:
         raise refusal("this input has a projection or literal weights")
