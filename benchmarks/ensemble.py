@@ -1,8 +1,7 @@
 """The default sweep: 50 variables, 100 instances for each of 8 ratios.
 
-It should take under ten minutes on two cores, put the transition near 4.3, and have the mean
-density within its errors of the closed form. `--verify` also asks an exact counter, for every
-instance in which the walk found no model, whether there is one.
+`--verify` also asks an exact counter, for every instance in which the walk found no model, whether
+there is one.
 
     python benchmarks/ensemble.py --jobs 2 --verify
 """

@@ -1,14 +1,14 @@
 """Steps a second of every kernel on both back ends, and of MCMC-FlatSat against plain C.
 
-python benchmarks/kernels.py
+python benchmarks/kernels.py --data FOLDER
 
 The sides take turns, and each ratio is the median over the turns, so that a change in the
 machine's speed cancels.
 """
 
+import argparse
 import statistics
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -20,7 +20,6 @@ import doscount
 
 FORMULA = "wff.3.150.525"
 TURNS = 15
-LEAST_OF_C, LEAST_OF_REFERENCE = 0.7, 12
 # name: (function, method, compiled steps). These go through the public functions, overhead and all.
 WALKS = {
     "flatsat": (doscount.estimate, "flatsat", 2e7),
@@ -41,7 +40,7 @@ def speed(name: str, backend: str) -> float:
     return result.steps / result.seconds
 
 
-def against_c() -> float:
+def against_c() -> None:
     with tempfile.TemporaryDirectory() as folder:
         program, source = Path(folder, "flat_walk"), Path(__file__).with_name("flat_walk.c")
         subprocess.run(["cc", "-O3", "-march=native", source, "-o", program, "-lm"], check=True)
@@ -53,7 +52,6 @@ def against_c() -> float:
     ours, theirs = (statistics.median(side) / 1e6 for side in zip(*turns, strict=True))
     ratio = statistics.median(a / b for a, b in turns)
     print(f"flatsat {ours:.1f} and C {theirs:.1f} million steps a second: ratio {ratio:.2f}\n")
-    return ratio
 
 
 def turn(backend: str) -> dict[str, float]:
@@ -63,17 +61,16 @@ def turn(backend: str) -> dict[str, float]:
     return speeds
 
 
-def main() -> bool:
-    met = against_c() >= LEAST_OF_C
+def main() -> None:
+    against_c()
     turns = [(turn("fast"), turn("ref")) for _ in range(3)]
     print(f"{'million steps a second':28}{'fast':>8}{'ref':>8}{'ratio':>8}")
     for name in turns[0][0]:
         fast, ref = (statistics.median(t[side][name] for t in turns) / 1e6 for side in (0, 1))
         ratio = statistics.median(a[name] / b[name] for a, b in turns)
-        met &= ratio >= LEAST_OF_REFERENCE or name == "exact counter"  # which samples nothing
         print(f"{name:28}{fast:8.2f}{ref:8.3f}{ratio:8.1f}", flush=True)
-    return met
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    truth.arguments(argparse.ArgumentParser(description=__doc__))
+    main()

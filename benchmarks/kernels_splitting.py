@@ -6,7 +6,7 @@ import numpy as np
 
 from doscount import Problem
 from doscount.methods.splitting.preparation import prepare
-from doscount.methods.splitting.settings import settings_for
+from doscount.methods.splitting.settings import configure
 from doscount.refimpl.splitting.algorithm import Splitting
 
 WARM_STAGES = 4  # so that the constraints bind, as they do for most of a run
@@ -32,7 +32,7 @@ def steps_a_second(backend: str, seconds: float = 0.5) -> dict[str, float]:
     """The speed of each kernel on the back end `fast` or `ref`, timed for about `seconds`."""
     speeds = {}
     for name, (problem, method, options) in kernels().items():
-        setup = prepare(problem, settings_for(method, {"particles": 50, **options}), backend)
+        setup = prepare(problem, configure(method, {"particles": 50, **options}), backend)
         space = setup.space()
         run = Splitting(space, setup.plan(), (1,))
         while len(run.state.stages) < WARM_STAGES:

@@ -6,12 +6,12 @@ of its first formula and so has no finite optimum.
 
 Then `--method elimination` learns larger networks of the same kinds, once each.
 
-    python benchmarks/learning.py [SECONDS [SEEDS]]
+    python benchmarks/learning.py [--seconds 60] [--seeds 3]
 """
 
+import argparse
 import itertools
 import statistics
-import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -125,11 +125,14 @@ def measure(
 
 
 if __name__ == "__main__":
-    budget = float(sys.argv[1]) if sys.argv[1:] else 60.0
-    runs = int(sys.argv[2]) if sys.argv[2:] else 3
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=60, help="the most for one run")
+    parser.add_argument("--seeds", type=int, default=3)
+    given = parser.parse_args()
+    plan = ("walk", NETWORKS, given.seeds), ("elimination", LARGER, 1)
     with tempfile.TemporaryDirectory() as scratch:
-        for method, networks, seeds in (("walk", NETWORKS, runs), ("elimination", LARGER, 1)):
+        for method, networks, seeds in plan:
             for (name, network), extreme in itertools.product(networks.items(), (False, True)):
-                line = measure(network, extreme, Path(scratch), method, budget, seeds)
+                line = measure(network, extreme, Path(scratch), method, given.seconds, seeds)
                 world = "extreme" if extreme else "random"
                 print(f"{method:12}{name:18}{world:8}{line}", flush=True)

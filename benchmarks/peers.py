@@ -1,9 +1,10 @@
 """doscount beside its own reference, plain C, flatwalk, Ganak and ApproxMC, in one run.
 
-pip install flatwalk pyapproxmc
-python benchmarks/peers.py [--seconds 10] [kernels|density|counts]
+pip install flatwalk
+python benchmarks/peers.py --data FOLDER [--seconds 10] [kernels|density|counts]
 
-Everything here runs on one core, but `count --method auto`, which may use two.
+Everything here runs on one core, but `count --method auto`, which may use two. Ganak and
+ApproxMC both come with pyganak, from the extra `solvers`.
 """
 
 import argparse
@@ -165,7 +166,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["kernels", "density", "counts"])
     parser.add_argument("--seconds", type=float, default=10, help="for each count")
-    given = parser.parse_args()
+    given = truth.arguments(parser)
     if "kernels" in given.parts:
         kernels.main()
     if "density" in given.parts:

@@ -1,9 +1,10 @@
 """Time and peak memory of each command at a usual size and at ten times that, and the gain from a
 second core. Linux and macOS.
 
-python benchmarks/scaling.py [sizes|cores]
+python benchmarks/scaling.py [--data FOLDER] [sizes|cores]
 """
 
+import argparse
 import json
 import os
 import statistics
@@ -84,8 +85,11 @@ def cores() -> None:
 
 
 if __name__ == "__main__":
-    if "sizes" in (sys.argv[1:] or ["sizes"]):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["sizes", "cores"])
+    given = truth.arguments(parser)
+    if "sizes" in given.parts:
         with tempfile.TemporaryDirectory() as scratch:
             sizes(Path(scratch))
-    if "cores" in (sys.argv[1:] or ["cores"]):
+    if "cores" in given.parts:
         cores()

@@ -1,8 +1,13 @@
-"""The benchmark files in ../shared/data, which belong to other people, and their true values."""
+"""The benchmark formulas, which belong to other people, and their true values.
 
+A script takes the folder that holds them as `--data`. docs/benchmarks.md gives its layout.
+"""
+
+import argparse
 import functools
 import json
 import math
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,25 +16,41 @@ import numpy as np
 
 import doscount
 
-DATA = Path(__file__).parent.parent.parent / "shared" / "data"
+VARIABLE = "DOSCOUNT_DATA"  # stands in for --data, and hands it on to child processes
+
+
+def arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
+    """Add `--data` to a script's flags, and parse them."""
+    parser.add_argument("--data", metavar="FOLDER", help="see docs/benchmarks.md")
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    given = parser.parse_args()
+    if given.data:
+        os.environ[VARIABLE] = given.data
+    return given
+
+
+def folder(part: str = "data") -> Path:
+    """A part of the data folder, `data` or `public`. Without it the script ends here."""
+    if VARIABLE not in os.environ or not (found := Path(os.environ[VARIABLE], part)).is_dir():
+        print(f"skipped: --data must name a folder that holds {part}/; see docs/benchmarks.md")
+        sys.exit(0)
+    return found
 
 
 @functools.cache
 def answers() -> dict[str, Any]:
-    if not DATA.is_dir():
-        print("skipped: ../shared/data is absent")
-        sys.exit(0)
-    return json.loads((DATA / "answers.json").read_text())
+    return json.loads((folder() / "answers.json").read_text())
 
 
 def path(name: str) -> Path:
     """The file whose name begins so."""
-    answers()
-    return min(DATA.glob(f"*/{name}*"))
+    if not (found := list(folder().glob(f"*/{name}*"))):
+        sys.exit(f"{folder()} lacks {name}; see docs/benchmarks.md")
+    return min(found)
 
 
 def known(name: str) -> dict[str, Any]:
-    return answers().get(path(name).relative_to(DATA).as_posix(), {})
+    return answers().get(path(name).relative_to(folder()).as_posix(), {})
 
 
 def log10_models(name: str) -> float | None:
