@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from doscount.errors import InputError
+from doscount.errors import InputError, check_between
 from doscount.methods.bounds.populations import MARGINALS, Populations
 from doscount.methods.bounds.rounds import BITS, Progress, Rounds
 from doscount.methods.bounds.tables import Tables, between, spread_out
@@ -39,9 +39,9 @@ class Settings:
 
 def configure(method: str, options: MethodOptions) -> Settings:
     confidence = options.get("confidence")
-    if confidence is not None and not 0 < confidence < 1:
-        raise InputError(f"--confidence must lie between 0 and 1, not {confidence}")
-    return Settings() if confidence is None else Settings(confidence)
+    if confidence is not None:
+        check_between("confidence", confidence, 0, 1)
+    return Settings(confidence or Settings.confidence)
 
 
 def partition(
