@@ -52,7 +52,9 @@ def split_buckets(graph: FactorGraph, order: Sequence[int], most: float) -> list
         return math.prod([graph.sizes[variable] for variable in scope])
 
     for number, factor in enumerate(graph.factors):
-        waiting[min(map(place.__getitem__, factor.scope))].append(MiniBucket(factor.scope, [number]))
+        waiting[min(map(place.__getitem__, factor.scope))].append(
+            MiniBucket(factor.scope, [number])
+        )
     buckets = []
     for variable, pieces in zip(order, waiting, strict=True):
         bucket: Bucket = []
@@ -95,7 +97,9 @@ class WeightedMiniBuckets:
     def aligned(self, table: Array, scope: Scope, mini: MiniBucket) -> Array:
         """With an axis for each variable of the mini-bucket, of length 1 if it is not in scope."""
         axes = sorted(range(len(scope)), key=lambda axis: mini.scope.index(scope[axis]))
-        return table.transpose(axes).reshape([self.sizes[v] if v in scope else 1 for v in mini.scope])
+        return table.transpose(axes).reshape(
+            [self.sizes[v] if v in scope else 1 for v in mini.scope]
+        )
 
     def product(self, mini: MiniBucket) -> Array:
         terms = [self.aligned(self.messages[it], it.scope[1:], mini) for it in mini.children]

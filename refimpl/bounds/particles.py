@@ -131,7 +131,8 @@ def _resampled(weights: Array, coins: np.random.Generator) -> Array:
     """Systematic resampling: a particle has as many copies as its weight, give or take one."""
     ends = np.cumsum(weights)
     marks = (np.arange(len(weights)) + coins.random()) * (ends[-1] / len(weights))
-    return np.minimum(np.searchsorted(ends, marks, side="right"), np.flatnonzero(weights)[-1])
+    parents: Array = np.searchsorted(ends, marks, side="right")
+    return parents.clip(max=np.flatnonzero(weights)[-1])
 
 
 def _traced(

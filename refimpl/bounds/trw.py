@@ -66,7 +66,9 @@ class TreeReweighted:
         bound, size, self.change = float(ln_sums.sum()), reach(ln_beliefs) * len(ln_sums), 0.0
         for stack, messages in self.messages.items():
             own = [ln_beliefs[slots] for slots in self.stacks.slots[stack]]
-            joint = sum((stack.along(a, own[a] - messages[a]) for a in stack.axes), self.tables[stack])
+            joint = sum(
+                (stack.along(a, own[a] - messages[a]) for a in stack.axes), self.tables[stack]
+            )
             gaps = [ln_sum_over(joint, stack.others(axis)) - own[axis] for axis in stack.axes]
             highest = [gap.max(axis=0) for gap in gaps]
             bound += float((self.shares[stack] * np.max(highest, axis=0)).sum())

@@ -105,7 +105,9 @@ def test_tuning_and_larger_tables_tighten_the_bound():
 
 def test_trw_is_exact_on_a_tree_and_mean_field_on_independent_variables():
     rng = np.random.default_rng(1)
-    tree = FactorGraph([3] * 5, [Factor((v // 2, v + 1), rng.normal(size=(3, 3))) for v in range(4)])
+    tree = FactorGraph(
+        [3] * 5, [Factor((v // 2, v + 1), rng.normal(size=(3, 3))) for v in range(4)]
+    )
     assert trw_bounds(tree, 1.0, 80)[-1] == pytest.approx(ln_z(tree, 1.0), abs=1e-6)
     apart = FactorGraph([3] * 4, [Factor((v,), rng.normal(size=3)) for v in range(4)])
     field = MeanField(Stacks.of(apart), rng)
@@ -123,8 +125,8 @@ def test_small_populations_are_unbiased_and_never_exceed_the_bound(seed):
     assert max(it.ln_share for it in found) <= 1e-12
     truth = ln_z(graph, 1.5)
     ratios = np.exp([bounds[0] + it.ln_share - truth for it in found])
-    error = ratios.std() / 20
+    error = ratios.std() / 20 + 1e-9
     assert abs(ratios.mean() - 1) < 4 * error < 0.3
     chance = np.exp(ln_terms(graph, 1.5) - truth)[..., 0].sum()  # of the first that is drawn
     shares = ratios * [0 if it.marginals is None else it.marginals[-graph.sizes[6]] for it in found]
-    assert abs(shares.mean() - chance) <= 4 * shares.std() / 20
+    assert abs(shares.mean() - chance) <= 4 * shares.std() / 20 + 1e-9

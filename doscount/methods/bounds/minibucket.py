@@ -100,7 +100,9 @@ def marginals(
     progress = rounds.advance()
     if not progress.best.usable:
         infeasible = progress.ln_upper == -math.inf
-        return MarginalsFindings(infeasible=infeasible, doubts=progress.best.doubts * (not infeasible))
+        return MarginalsFindings(
+            infeasible=infeasible, doubts=progress.best.doubts * (not infeasible)
+        )
     shares, margins = _marginals(progress.best)
     return MarginalsFindings.within(
         tables.distributions(shares, sizes),
@@ -118,7 +120,9 @@ def _marginals_error(populations: Populations) -> float:
     return math.log1p(_marginals(populations)[1].max(initial=0))
 
 
-def _prepared(run: Run, problem: Problem, betas: list[float], hard: bool) -> tuple[Tables, list[int]]:
+def _prepared(
+    run: Run, problem: Problem, betas: list[float], hard: bool
+) -> tuple[Tables, list[int]]:
     with run.stoppable():
         tables = Tables.of(problem, betas, hard)
         return tables, good_order(tables.graph) if tables.graph.factors else []

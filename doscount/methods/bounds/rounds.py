@@ -215,4 +215,6 @@ def _population(
     it = populate(turns, particles, generator(name), marginals)
     values = sum(len(turn.conditionals[0][1]) for turn in turns) if marginals else 0
     rest = np.zeros(values) if it.marginals is None else it.marginals
-    return np.concatenate([[particles, ln_bound + it.ln_share, it.size, it.mean, it.variance], rest])
+    return np.concatenate(
+        [[particles, ln_bound + it.ln_share, it.size, it.mean, it.variance], rest]
+    )
