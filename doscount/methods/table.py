@@ -297,6 +297,15 @@ METHODS = (
         refuses=("rel_error",),
     ),
     Method(
+        "karpluby",
+        "counting.karp_luby",
+        ("count",),
+        gives="estimate",
+        summary="Only for a DNF: samples its terms, and corrects for overlap (Karp and Luby 1983).",
+        takes=frozenset({Feature.DNF, Feature.LITERAL_WEIGHTS, Feature.PROJECTION}),
+        open_ended=True,
+    ),
+    Method(
         "ssm",
         "splitting.methods",
         ("count",),
