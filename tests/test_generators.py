@@ -141,3 +141,10 @@ def test_copies_of_a_file(tmp_path):
 def test_refusals(kind, parameters, cause):
     with pytest.raises(InputError, match=cause):
         generate(kind, **parameters)
+
+
+@pytest.mark.parametrize("line", ["x1 2 0", "1 2 <= 1", "1 2 0\nc MUST MULTIPLY BY 2"])
+def test_copies_drop_nothing_of_a_file(line, tmp_path):
+    (file := tmp_path / "f").write_text(f"p cnf 2 1\n{line}\n")
+    with pytest.raises(InputError, match="more than plain clauses"):
+        generate("copies", file=file, copies=2)

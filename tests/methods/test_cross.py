@@ -265,7 +265,7 @@ def test_the_right_answer_or_a_refusal(row, question):
 
     for feature in kinds:
         check(feature)
-    assert "plain" in answered or row.name == "planar"
+    assert "plain" in answered or row.name in ("planar", "karpluby")  # each takes one shape alone
 
 
 def test_every_question_is_crossed_or_is_learning():
