@@ -55,6 +55,8 @@ class Cells:
         ]
         within_a_listed_cell = any(k <= m and size < limit for k, size in self.sizes.items())
         if len(cell) < limit and not within_a_listed_cell:
+            if self.sizes.get(m + 1, limit) < limit:  # one half is listed: search only the other
+                parities.append(self.parities[m] ^ 1)
             solver = self.new_solver()
             for parity in reduced(parities):
                 chosen = [v for bit, v in enumerate(self.support, 1) if parity >> bit & 1]
@@ -86,17 +88,16 @@ def reduced(parities: list[int]) -> list[int]:
 def one_round(cells: Cells, threshold: int, guess: int) -> Round:
     """Find the first small cell: by doubling strides away from a guess, and then by halves."""
     large, small = -1, None  # the last cell known to be large, and the first known to be small
-    m, stride = guess, 1
+    m, strides = guess, itertools.chain([1], (1 << k for k in itertools.count()))
     while small is None or small - large > 1:
         if len(cells.listed(m, threshold)) < threshold:
             small = m
         else:
             large = m
         if small is None:
-            m += stride
+            m += next(strides)
         elif large < 0:
-            m = max(m - stride, 0)
+            m = max(m - next(strides), 0)
         else:
             m = (large + small) // 2
-        stride *= 2
     return Round(small, cells.sizes[small])

@@ -45,7 +45,10 @@ class SampleSearch:
     def draw(
         self, choices: Sequence[list[int]], proposal: Proposal, coins: np.random.Generator
     ) -> Draw:
-        """The i-th variable has value k if literal choices[i][k] is true, as exactly one is."""
+        """The i-th variable has value k if literal choices[i][k] is true, as exactly one is.
+
+        A variable that no clause concerns has 0 for each literal.
+        """
         values: list[int] = []
         decisions: list[int] = []
         was_open, ln_chance = [], 0.0
@@ -61,7 +64,7 @@ class SampleSearch:
                         break
                 ln_chance += math.log(chances[value] / total)
             self.witness, literal = possible[value], literals[value]
-            if not self.assignment.assigned[abs(literal) - 1]:
+            if literal and not self.assignment.assigned[abs(literal) - 1]:
                 self.assignment.assume(2 * abs(literal) - 2 + (literal > 0))
                 decisions.append(literal)
             values.append(value)
@@ -72,7 +75,7 @@ class SampleSearch:
         """The values that are still possible, each with a model that shows it."""
         possible = {}
         for value, literal in enumerate(literals):
-            if self.witness[abs(literal) - 1] == literal:
+            if literal == 0 or self.witness[abs(literal) - 1] == literal:
                 possible[value] = self.witness
             elif self.assignment.assigned[abs(literal) - 1]:
                 continue

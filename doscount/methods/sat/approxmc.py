@@ -28,6 +28,7 @@ from doscount.runs.run import Run
 NAME = "approxmc"
 STREAM = 71
 LISTED = 1000  # so few models are listed sooner than hashed
+PILOT = 6  # the threshold of a round that only looks for the right number of parities
 MOST_DIGITS = 400  # that literal weights may add to the support
 MOST_RISK = 0.01  # of each bound, when the rounds are cut short
 LOG2 = math.log10(2)
@@ -98,19 +99,18 @@ def estimate(run: Run, hashed: Hashed, settings: Settings) -> CountFindings:
     planned = guarantee.rounds_for(settings.epsilon, settings.confidence)
     stage = f"rounds {hashed.problem.fingerprint()[:16]}"
     rounds = [Round(*saved) for saved in run.saved.get(stage, [])]
-    first: dict[int, int] = {}
+    first: tuple[int, dict[int, int]] = threshold, {}
     for last in (1, planned):  # the first round tells the others where to look
-        guess = rounds[0].parities if rounds else 4
+        guess = _guess(rounds[0], threshold) if rounds else None
         names = ((run.seed, STREAM, number) for number in range(len(rounds), last))
-        for sizes, whole in in_order(run, _round, ((hashed, threshold, guess, n) for n in names)):
-            first = first or sizes
+        for first, whole in in_order(run, _round, ((hashed, threshold, guess, n) for n in names)):
             if whole:
-                rounds.append(Round(*min(it for it in sizes.items() if it[1] < threshold)))
+                rounds.append(Round(*min(it for it in first[1].items() if it[1] < threshold)))
                 run.report(f"round {len(rounds)} of {planned}", len(rounds) / planned)
                 run.save(stage, lambda: list(map(astuple, rounds)), force=True)
     details = {"epsilon": settings.epsilon, "threshold": threshold, "rounds": len(rounds)}
     if rounds:
-        first = {rounds[0].parities - 1: threshold, rounds[0].parities: rounds[0].size}
+        first = threshold, {rounds[0].parities - 1: threshold, rounds[0].parities: 0}
         details["standard_error"] = guarantee.usual_error(threshold, len(rounds))
     middle = log10_of(statistics.median_high(it.estimate for it in rounds)) if rounds else -math.inf
     if len(rounds) == planned:
@@ -119,18 +119,30 @@ def estimate(run: Run, hashed: Hashed, settings: Settings) -> CountFindings:
     if parity_solver() is MiniSat:
         run.warn("hashing is far quicker with CryptoMiniSat: install doscount's `solvers` extra")
     doubt = f"hashing ended {len(rounds)} of the {planned} rounds that it needs; {LONGER}"
-    value = _cut_short(middle, first, threshold, min((1 - settings.confidence) / 2, MOST_RISK))
+    value = _cut_short(middle, *first, min((1 - settings.confidence) / 2, MOST_RISK))
     return CountFindings(value=value, doubts=(doubt,), details=details)
 
 
 def _round(
-    budget: Budget, hashed: Hashed, threshold: int, guess: int, name: tuple[int, ...]
-) -> dict[int, int]:
-    """The sizes of the cells that the round listed, whether or not it came to its end."""
-    cells = hashed.cells(budget, generator(name))
+    budget: Budget, hashed: Hashed, threshold: int, guess: int | None, name: tuple[int, ...]
+) -> tuple[int, dict[int, int]]:
+    """A threshold and the sizes of the cells that were listed up to it, even if the budget ran out.
+
+    With no guess, a round with tiny cells finds one.
+    """
+    coins, limit = generator(name), PILOT
+    cells = hashed.cells(budget, generator((*name, 0)))
     with contextlib.suppress(OutOfBudget):
+        if guess is None:
+            guess = _guess(one_round(cells, PILOT, 8), threshold)
+        cells, limit = hashed.cells(budget, coins), threshold
         one_round(cells, threshold, guess)
-    return cells.sizes
+    return limit, cells.sizes
+
+
+def _guess(earlier: Round, threshold: int) -> int:
+    """Too many parities cost less than too few: the small cell's models serve the larger one."""
+    return (earlier.estimate * 5 // (4 * threshold)).bit_length()
 
 
 def _guaranteed(log10: float, epsilon: float, threshold: int, rounds: int) -> Quantity:
@@ -140,7 +152,7 @@ def _guaranteed(log10: float, epsilon: float, threshold: int, rounds: int) -> Qu
     return Quantity(interval, Bound(low, NAME, 1 - too_high), Bound(high, NAME, 1 - too_low))
 
 
-def _cut_short(log10: float, first: dict[int, int], threshold: int, risk: float) -> Quantity:
+def _cut_short(log10: float, threshold: int, first: dict[int, int], risk: float) -> Quantity:
     """Bounds from the cells of the first round alone, finished or not."""
     least, most = map(math.log10, guarantee.mean_between(threshold, risk))
     large = [m for m, size in first.items() if size >= threshold]

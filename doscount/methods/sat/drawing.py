@@ -137,7 +137,7 @@ def _draw(
             values[row, order], was_open[row, order] = draw.values, draw.was_open
             models[row] = np.array(draw.model) > 0
             ln_chances.append(draw.ln_chance)
-            budget.spend(1)
+            budget.spend(1 + len(choices) // 4)
     values, was_open, models = (it[: len(ln_chances)] for it in (values, was_open, models))
     scores = search.score(values, models)
     return Batch(check, budget.used, scores, np.array(ln_chances), values, was_open)

@@ -1,0 +1,157 @@
+"""`partition --method samplesearch`: IJGP-SampleSearch (Gogate and Dechter 2011)."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from doscount.errors import InputError
+from doscount.methods.elimination.search import good_order
+from doscount.methods.questions.partition import (
+    Measured,
+    PartitionFindings,
+    PartitionQuestion,
+    Thermodynamics,
+)
+from doscount.methods.sat import drawing
+from doscount.methods.sat.drawing import Batch, Search
+from doscount.methods.sat.sampleminisat import NO_MODEL, Settings
+from doscount.methods.sat.sampleminisat import configure as configure
+from doscount.methods.sat.tasks import budget_of
+from doscount.methods.verdict import LONGER
+from doscount.model.factors import factor_graph
+from doscount.model.problem import Problem
+from doscount.model.solver import CaDiCaL
+from doscount.numerals import LN10
+from doscount.refimpl.elimination import chains
+from doscount.refimpl.elimination.factors import FactorGraph
+from doscount.refimpl.elimination.propagation import reduce
+from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
+from doscount.refimpl.sat.joingraph import JoinGraphProposal, join_graph, sweep
+from doscount.refimpl.sat.solver import OutOfBudget
+from doscount.runs.run import Run, Stopped
+
+NAME = "samplesearch"
+ENTRIES = 1 << 21  # of all the clusters, about
+MOST_ENTRIES = 1 << 14  # of one
+ITERATIONS = 5
+MOST_ZEROS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Network:
+    """A graph, its order of elimination, and its zeros as clauses with one of their models."""
+
+    graph: FactorGraph
+    order: list[int]
+    zeros: Formula
+    literals: list[list[int]]
+    witness: BoolArray
+
+
+def partition(
+    run: Run, problem: Problem, question: PartitionQuestion, settings: Settings
+) -> PartitionFindings:
+    betas, points, doubts = question.betas, [], []
+    unknown = PartitionFindings(points=[Thermodynamics() for _ in betas])
+    try:
+        with run.stoppable():
+            reduction = reduce(factor_graph(problem), split=False)
+            graph = reduction.components[0].graph if reduction.components else FactorGraph([], [])
+            network = _network(run, graph) if reduction.constant.allowed else None
+    except chains.TooLarge:
+        raise InputError("the linear rows are too large for tables; use --method walk") from None
+    except (OutOfBudget, Stopped):
+        return unknown.doubting(NO_MODEL)
+    if network is None:
+        return PartitionFindings.infeasible(betas, NAME)
+    energy = float(reduction.constant.energies)
+    ln_free = float(np.log(reduction.sizes[reduction.free]).sum())
+    for number, beta in enumerate(betas):
+        point = Thermodynamics.exactly(beta, ln_free - beta * energy, energy, 0.0, NAME)
+        if graph.factors:
+            seconds = run.seconds_left / (len(betas) - number)
+            with run.stage(f"beta {number}", seconds, run.step_limit / len(betas)):
+                sampled, flaws = _at(run, network, beta, settings)
+            point = sampled.beside(point)
+            doubts += flaws
+        points.append(point)
+    return PartitionFindings(points=points).doubting(*doubts[:1])
+
+
+def _network(run: Run, graph: FactorGraph) -> _Network | None:
+    """None if the zeros forbid everything. A variable that no zero concerns has no literal."""
+    forbidden = [(factor.scope, np.argwhere(~factor.allowed)) for factor in graph.factors]
+    if sum(len(entries) for _, entries in forbidden) > MOST_ZEROS:
+        raise InputError(f"the tables have over {MOST_ZEROS:,} zeros; use --method elimination")
+    literals, clauses, last = [[0] * size for size in graph.sizes], [], 0
+    for variable in sorted({v for scope, entries in forbidden if len(entries) for v in scope}):
+        # Literal k of the ladder says that the value is at most k.
+        size = graph.sizes[variable]
+        own, ladder = list(range(last + 1, last + size + 1)), range(last + size + 1, last + 2 * size)
+        literals[variable], last = ([-own[0], own[0]], last + 1) if size == 2 else (own, ladder[-1])
+        if size > 2:
+            clauses += [own, *([-a, b] for a, b in itertools.pairwise(ladder))]
+            for k, step in enumerate(ladder):
+                clauses += [[-own[k], step], [-own[k + 1], -step]]
+    for scope, entries in forbidden:
+        for values in entries.tolist():
+            clauses.append([-literals[v][value] for v, value in zip(scope, values, strict=True)])
+    solver = CaDiCaL(last, clauses, budget_of(run))
+    if not solver.solve():
+        return None
+    zeros, witness = Problem.from_clauses(clauses, last).formula, np.array(solver.model()) > 0
+    return _Network(graph, good_order(graph), zeros, literals, witness)
+
+
+def _at(
+    run: Run, network: _Network, beta: float, settings: Settings
+) -> tuple[Thermodynamics, tuple[str, ...]]:
+    graph, order = network.graph, network.order
+    try:
+        with run.stoppable():
+            clusters = join_graph(graph, order, beta, min(ENTRIES // len(order), MOST_ENTRIES))
+            sweep(clusters)
+            for _ in range(ITERATIONS - 1):
+                if run.elapsed < run.time_limit / 3:
+                    sweep(clusters[::-1])
+                    sweep(clusters)
+    except Stopped:
+        return Thermodynamics(), (f"no draw was made; {LONGER}",)
+    proposal, turns = JoinGraphProposal(clusters, len(order)), order[::-1]
+    score = functools.partial(_score, graph, np.argsort(turns), beta)
+    search = Search(network.zeros, network.witness, [network.literals[v] for v in turns], score)
+
+    def enough(batches: list[Batch]) -> bool:
+        return drawing.is_accurate(drawing.counted(batches, False), run.wanted_error)
+
+    batches = drawing.draw_until(run, "draws", search, lambda _: proposal, enough)
+    z, doubts = drawing.mean_weight(batches, False, NAME, settings.confidence)
+    if z.estimate is None:
+        return Thermodynamics(z), doubts
+    kept = drawing.counted(batches, False)
+    shares = softmax(drawing.ln_weights_of(kept))
+    energies = np.concatenate([batch.scores[:, 1] for batch in kept])
+    mean = _measured(shares, energies)
+    entropy = z.estimate.log10 * LN10 + beta * mean.value
+    margin = z.error + abs(beta) * mean.margin
+    variance = _measured(shares, (energies - mean.value) ** 2)
+    return Thermodynamics(z, mean, variance, Measured(entropy, margin)), doubts
+
+
+def _score(
+    graph: FactorGraph, columns: IntArray, beta: float, values: IntArray, models: BoolArray
+) -> FloatArray:
+    by_variable, energies = values.T[columns], np.zeros(len(values))
+    for factor in graph.factors:
+        energies += factor.energies[tuple(by_variable[list(factor.scope)])]
+    return np.column_stack([-beta * energies, energies])
+
+
+def _measured(shares: FloatArray, values: FloatArray) -> Measured:
+    """A weighted mean, with the margin that the delta method gives it."""
+    mean = float(shares @ values)
+    return Measured(mean, 1.96 * math.sqrt(((shares * (values - mean)) ** 2).sum()))
