@@ -34,6 +34,17 @@ def effective_size(ln_weights: FloatArray) -> float:
     return min(kish, len(ln_weights) * math.exp(-(((upper - middle) / 1.96) ** 2)))
 
 
+def tail_index(ln_weights: FloatArray) -> float:
+    """Hill's estimate of k, if the chance of a weight above w falls as w^(-1/k).
+
+    Above 1/2 such a law has no variance, and an interval from the scatter is too narrow (Vehtari
+    and others 2024).
+    """
+    size = min(len(ln_weights) // 5, int(3 * math.sqrt(len(ln_weights))))
+    largest = np.sort(ln_weights)[-size - 1 :]
+    return float((largest - largest[0]).sum()) / max(size, 1)
+
+
 def error(ln_weights: FloatArray) -> float:
     """Half the width of a 95% interval for ln of the mean. The last term allows for skew."""
     size = max(effective_size(ln_weights), 1e-9)

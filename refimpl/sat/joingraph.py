@@ -93,7 +93,9 @@ class JoinGraphProposal:
     def __init__(self, clusters: list[Cluster], variables: int) -> None:
         self.tables: list[list[tuple[list[int], FloatArray]]] = [[] for _ in range(variables)]
         for cluster in clusters:
-            below = (it for other, it in cluster.messages.items() if other.scope < cluster.scope[:1])
+            below = (
+                it for other, it in cluster.messages.items() if other.scope < cluster.scope[:1]
+            )
             turns = [variables - 1 - position for position in reversed(cluster.scope)]
             self.tables[turns[-1]].append((turns[:-1], sum(below, cluster.table).T))
 

@@ -30,8 +30,8 @@ STREAM = 72
 FIRST_STEPS, MOST_STEPS = 1000, 40_000  # of a task
 MOST_DRAWS = 5000  # of a task
 LEARNING_TASKS = 40  # later ones do not keep their values
-LEAST_DRAWS, LEAST_SIZE = 30, 8  # for an estimate, the second being the effective sample size
-TRUSTED_SIZE = 100  # for its interval
+LEAST_DRAWS, LEAST_SIZE = 100, 8  # for an estimate, the second being the effective sample size
+TRUSTED_SIZE, HEAVY_TAIL = 100, 0.5  # for its interval
 
 # From the values and the models of some draws, a row for each: ln of its weight, and then
 # whatever else the caller wants to know.
@@ -156,8 +156,17 @@ def ln_weights_of(batches: list[Batch]) -> FloatArray:
 
 def is_accurate(batches: list[Batch], wanted_error: float) -> bool:
     weights = ln_weights_of(batches)
-    enough = importance.effective_size(weights) >= TRUSTED_SIZE
-    return enough and importance.error(weights) <= math.log1p(wanted_error)
+    return not _doubts(weights) and importance.error(weights) <= math.log1p(wanted_error)
+
+
+def _doubts(weights: FloatArray) -> tuple[str, ...]:
+    if len(weights) < LEAST_DRAWS:
+        return (f"{len(weights)} draws are too few for an estimate; {LONGER}",)
+    if (size := importance.effective_size(weights)) < TRUSTED_SIZE:
+        return (f"the {len(weights):,} draws are worth only {size:.0f} of equal weight; {LONGER}",)
+    if importance.tail_index(weights) > HEAVY_TAIL:
+        return (f"a few draws outweigh the rest, so the estimate may be too low; {LONGER}",)
+    return ()
 
 
 def mean_weight(
@@ -168,10 +177,8 @@ def mean_weight(
     bounds = [importance.ln_lower_bound(it, (1 - confidence) / 2) for it in kinds if len(it)]
     lower = Bound(max(bounds) / LN10, engine, confidence) if bounds else None
     weights = ln_weights_of(counted(batches, learning))
-    size = importance.effective_size(weights) if len(weights) else 0
-    doubt = f"the {len(weights):,} draws are worth only {size:.0f} of equal weight, too few for"
-    if len(weights) < LEAST_DRAWS or size < LEAST_SIZE:
-        return Quantity(None, lower), (f"{doubt} an estimate; {LONGER}",)
+    if len(weights) < LEAST_DRAWS or importance.effective_size(weights) < LEAST_SIZE:
+        return Quantity(None, lower), _doubts(weights)
     log10 = importance.ln_mean(weights) / LN10
-    value = Quantity(Estimate.within(log10, importance.error(weights), engine), lower)
-    return value, (f"{doubt} a safe interval; {LONGER}",) if size < TRUSTED_SIZE else ()
+    estimate = Estimate.within(log10, importance.error(weights), engine)
+    return Quantity(estimate, lower), _doubts(weights)

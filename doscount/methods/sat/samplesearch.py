@@ -91,7 +91,10 @@ def _network(run: Run, graph: FactorGraph) -> _Network | None:
     for variable in sorted({v for scope, entries in forbidden if len(entries) for v in scope}):
         # Literal k of the ladder says that the value is at most k.
         size = graph.sizes[variable]
-        own, ladder = list(range(last + 1, last + size + 1)), range(last + size + 1, last + 2 * size)
+        own, ladder = (
+            list(range(last + 1, last + size + 1)),
+            range(last + size + 1, last + 2 * size),
+        )
         literals[variable], last = ([-own[0], own[0]], last + 1) if size == 2 else (own, ladder[-1])
         if size > 2:
             clauses += [own, *([-a, b] for a, b in itertools.pairwise(ladder))]
