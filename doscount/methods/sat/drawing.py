@@ -154,7 +154,9 @@ def ln_weights_of(batches: list[Batch]) -> FloatArray:
     return np.concatenate([np.zeros(0), *(batch.ln_weights for batch in batches)])
 
 
-def is_accurate(batches: list[Batch], wanted_error: float) -> bool:
+def is_accurate(batches: list[Batch], wanted_error: float | None) -> bool:
+    if wanted_error is None:  # only the budget ends this run
+        return False
     weights = ln_weights_of(batches)
     return not _doubts(weights) and importance.error(weights) <= math.log1p(wanted_error)
 

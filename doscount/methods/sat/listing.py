@@ -1,6 +1,7 @@
 """The first step of each of these methods: simplify, and list the components with few models."""
 
 import contextlib
+import functools
 import itertools
 import math
 import weakref
@@ -70,7 +71,7 @@ class Listing:
     rest: Part | None
     least: int | Fraction
 
-    @property
+    @functools.cached_property
     def factor(self) -> int | Fraction:
         return self.simple.factor * math.prod(sum(each.weights()) for each in self.lists)
 

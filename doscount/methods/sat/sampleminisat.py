@@ -47,7 +47,7 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
         return found.findings(Quantity(), NO_MODEL)
 
     def enough(batches: list[Batch]) -> bool:
-        return drawing.is_accurate(drawing.counted(batches, settings.learning), run.wanted_error)
+        return drawing.is_accurate(drawing.counted(batches, settings.learning), run.rel_error)
 
     batches = draw(run, found.rest, settings.learning, enough)
     value, doubts = drawing.mean_weight(batches, settings.learning, NAME, settings.confidence)

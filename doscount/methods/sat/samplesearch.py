@@ -129,7 +129,7 @@ def _at(
     search = Search(network.zeros, network.witness, [network.literals[v] for v in turns], score)
 
     def enough(batches: list[Batch]) -> bool:
-        return drawing.is_accurate(drawing.counted(batches, False), run.wanted_error)
+        return drawing.is_accurate(drawing.counted(batches, False), run.rel_error)
 
     batches = drawing.draw_until(run, "draws", search, lambda _: proposal, enough)
     z, doubts = drawing.mean_weight(batches, False, NAME, settings.confidence)
