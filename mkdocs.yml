@@ -75,6 +75,8 @@ nav:
   - Manual:
       - density.md
       - counting.md
+      - hashing.md
+      - sampling.md
       - splitting.md
       - partition.md
       - markov-logic.md

@@ -2,8 +2,8 @@
 
 python benchmarks/papers.py [--seconds 60] [--figures FOLDER] [PART ...]
 
-The parts are densities, moments, counts, weighted and figures, which are made here, one run to a
-core; and bounds, splitting, learning and ensemble, which are the scripts of those names.
+The parts are densities, moments, counts, sampleminisat, weighted and figures, which are made here,
+one run to a core; and bounds, splitting, learning and ensemble, which are the scripts of those names.
 """
 
 import argparse
@@ -47,7 +47,14 @@ COUNTS = {
     "wff.3.150.525": (1.43e14, 20),
     "wff.3.100.150": (1.86e21, 1),
 }
-# Their table 2: log10 Z at a weight, by FocusedFlatSAT and by Gibbs sampling.
+# SampleMiniSAT's count and seconds, from table 3 of the 2010 paper.
+SAMPLEMINISAT = {
+    "2bitmax_6": (2.08e29, 345),
+    "ls8": (2.22e11, 168),
+    "wff.3.150.525": (1.60e13, 145),
+    "wff.3.100.150": (1.58e21, 128),
+}
+# The 2011 paper's table 2: log10 Z at a weight, by FocusedFlatSAT and by Gibbs sampling.
 WEIGHTED = {
     ("ising-grid-32", 1): (16.0964, 15.4856),
     ("ising-grid-40", 1): (23.4844, 22.3125),
@@ -116,6 +123,20 @@ def counts(seconds: float, _: Path) -> None:
         print(f"| {name} | {models} | {ours} | {count:.3g} | {time} |")
 
 
+def sampleminisat(seconds: float, _: Path) -> None:
+    print("| sampleminisat | models | count | at least | learned | at least | the paper's | seconds |")
+    flags = {"method": "sampleminisat", "seed": 1, "seconds": seconds / 6}
+    runs = [(n, {**flags, "proposal": p}) for n in SAMPLEMINISAT for p in ("uniform", "learned")]
+    cells = (
+        f"{scientific(it.log10_count, 3) if it.kind == 'estimate' else 'none'} | "
+        f"{scientific(it.log10_lower_bound, 2)}"
+        for it in side_by_side(doscount.count, runs)
+    )
+    for name, (count, time) in SAMPLEMINISAT.items():
+        models = scientific(truth.log10_models(name), 3)
+        print(f"| {name} | {models} | {next(cells)} | {next(cells)} | {count:.3g} | {time} |")
+
+
 def weighted(seconds: float, _: Path) -> None:
     print("| log10 Z | B | walk | focused | the paper's | gibbs | the paper's |")
     budgets = {"walk": seconds / 4, "focused": seconds / 2, "gibbs": seconds / 12}
@@ -169,7 +190,7 @@ def figures(seconds: float, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (densities, moments, counts, weighted, figures)}
+    parts = {part.__name__: part for part in (densities, moments, counts, sampleminisat, weighted, figures)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=[*parts, *SCRIPTS])
     parser.add_argument("--seconds", type=float, default=60, help="the most for one run")

@@ -25,13 +25,14 @@ def ln_mean(ln_weights: FloatArray) -> float:
 
 
 def effective_size(ln_weights: FloatArray) -> float:
-    """The lesser of Kish's size, and what a log-normal law through the upper half would have.
+    """Kish's size, lowered halfway to that of a log-normal law through the upper half.
 
-    The second foresees large weights that have not come yet.
+    The first misses the large weights that have not come yet, and the second foresees too many.
     """
     kish = math.exp(2 * ln_sum(ln_weights) - ln_sum(2 * ln_weights))
     middle, upper = np.quantile(ln_weights, [0.5, 0.975])
-    return min(kish, len(ln_weights) * math.exp(-(((upper - middle) / 1.96) ** 2)))
+    foreseen = len(ln_weights) * math.exp(-(((upper - middle) / 1.96) ** 2))
+    return math.sqrt(kish * min(kish, foreseen))
 
 
 def tail_index(ln_weights: FloatArray) -> float:

@@ -114,7 +114,7 @@ def estimate(run: Run, hashed: Hashed, settings: Settings) -> CountFindings:
         details["standard_error"] = guarantee.usual_error(threshold, len(rounds))
     middle = log10_of(statistics.median_high(it.estimate for it in rounds)) if rounds else -math.inf
     if len(rounds) == planned:
-        value = _guaranteed(middle, settings.epsilon, threshold, planned)
+        value = _guaranteed(middle, settings, threshold, planned)
         return CountFindings(value=value, details=details)
     if parity_solver() is MiniSat:
         run.warn("hashing is far quicker with CryptoMiniSat: install doscount's `solvers` extra")
@@ -145,11 +145,13 @@ def _guess(earlier: Round, threshold: int) -> int:
     return (earlier.estimate * 5 // (4 * threshold)).bit_length()
 
 
-def _guaranteed(log10: float, epsilon: float, threshold: int, rounds: int) -> Quantity:
-    too_low, too_high = guarantee.median_risks(epsilon, threshold, rounds)
-    low, high = log10 - math.log10(1 + epsilon), log10 + math.log10(1 + epsilon)
-    interval = Estimate(log10, NAME, low, high, 1 - too_low - too_high)
-    return Quantity(interval, Bound(low, NAME, 1 - too_high), Bound(high, NAME, 1 - too_low))
+def _guaranteed(log10: float, settings: Settings, threshold: int, rounds: int) -> Quantity:
+    """The two ends share the risk that was asked for, as they share the smaller one proved."""
+    too_low, too_high = guarantee.median_risks(settings.epsilon, threshold, rounds)
+    scale, width = (1 - settings.confidence) / (too_low + too_high), math.log10(1 + settings.epsilon)
+    lower = Bound(log10 - width, NAME, 1 - scale * too_high)
+    upper = Bound(log10 + width, NAME, 1 - scale * too_low)
+    return Quantity(Estimate(log10, NAME, lower.log10, upper.log10, settings.confidence), lower, upper)
 
 
 def _cut_short(log10: float, threshold: int, first: dict[int, int], risk: float) -> Quantity:
