@@ -25,14 +25,14 @@ def ln_mean(ln_weights: FloatArray) -> float:
 
 
 def effective_size(ln_weights: FloatArray) -> float:
-    """Kish's size, lowered halfway to that of a log-normal law through the upper half.
+    """Kish's size, lowered by up to three times toward that of a log-normal law like the sample.
 
     The first misses the large weights that have not come yet, and the second foresees too many.
     """
     kish = math.exp(2 * ln_sum(ln_weights) - ln_sum(2 * ln_weights))
     middle, upper = np.quantile(ln_weights, [0.5, 0.975])
     foreseen = len(ln_weights) * math.exp(-(((upper - middle) / 1.96) ** 2))
-    return math.sqrt(kish * min(kish, foreseen))
+    return min(max(foreseen, kish / 3), kish)
 
 
 def tail_index(ln_weights: FloatArray) -> float:

@@ -30,7 +30,7 @@ STREAM = 72
 FIRST_STEPS, MOST_STEPS = 1000, 40_000  # of a task
 MOST_DRAWS = 5000  # of a task
 LEARNING_TASKS = 40  # later ones do not keep their values
-LEAST_DRAWS, LEAST_SIZE = 100, 8  # for an estimate, the second being the effective sample size
+LEAST_DRAWS, LEAST_SIZE = 100, 3  # for an estimate, the second being the effective sample size
 TRUSTED_SIZE, HEAVY_TAIL = 100, 0.5  # for its interval
 
 # From the values and the models of some draws, a row for each: ln of its weight, and then
