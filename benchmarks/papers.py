@@ -195,7 +195,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=[*parts, *SCRIPTS])
     parser.add_argument("--seconds", type=float, default=60, help="the most for one run")
     parser.add_argument("--figures", type=Path, default=Path("docs/assets"))
-    given = parser.parse_args()
+    given = truth.arguments(parser)
     truth.answers()
     for name in given.parts:
         if name in SCRIPTS:

@@ -279,6 +279,16 @@ METHODS = (
         refuses=("rel_error",),
     ),
     Method(
+        "samplesearch",
+        "sat.samplesearch",
+        ("partition",),
+        gives="estimate",
+        summary="Importance sampling from a join graph, with a SAT solver (Gogate, Dechter 2011).",
+        takes=EVERYTHING - MODELS - {Feature.NEGATIVE_WEIGHTS},
+        options=("confidence",),
+        open_ended=True,
+    ),
+    Method(
         "samplecount",
         "counting.samplecount",
         ("count",),
