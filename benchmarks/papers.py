@@ -124,7 +124,9 @@ def counts(seconds: float, _: Path) -> None:
 
 
 def sampleminisat(seconds: float, _: Path) -> None:
-    print("| sampleminisat | models | count | at least | learned | at least | the paper's | seconds |")
+    print(
+        "| sampleminisat | models | count | at least | learned | at least | the paper's | seconds |"
+    )
     flags = {"method": "sampleminisat", "seed": 1, "seconds": seconds / 6}
     runs = [(n, {**flags, "proposal": p}) for n in SAMPLEMINISAT for p in ("uniform", "learned")]
     cells = (
@@ -190,7 +192,10 @@ def figures(seconds: float, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (densities, moments, counts, sampleminisat, weighted, figures)}
+    parts = {
+        part.__name__: part
+        for part in (densities, moments, counts, sampleminisat, weighted, figures)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=[*parts, *SCRIPTS])
     parser.add_argument("--seconds", type=float, default=60, help="the most for one run")

@@ -29,7 +29,9 @@ def p_value(result, weights):
     seen = Counter(map(tuple, result.assignments.tolist()))
     assert seen.keys() <= weights.keys()
     shares = np.array(list(weights.values()), dtype=float)
-    return stats.chisquare([seen[it] for it in weights], shares / shares.sum() * seen.total()).pvalue
+    return stats.chisquare(
+        [seen[it] for it in weights], shares / shares.sum() * seen.total()
+    ).pvalue
 
 
 def assert_follows(result, problem):

@@ -148,10 +148,15 @@ def _guess(earlier: Round, threshold: int) -> int:
 def _guaranteed(log10: float, settings: Settings, threshold: int, rounds: int) -> Quantity:
     """The two ends share the risk that was asked for, as they share the smaller one proved."""
     too_low, too_high = guarantee.median_risks(settings.epsilon, threshold, rounds)
-    scale, width = (1 - settings.confidence) / (too_low + too_high), math.log10(1 + settings.epsilon)
+    scale, width = (
+        (1 - settings.confidence) / (too_low + too_high),
+        math.log10(1 + settings.epsilon),
+    )
     lower = Bound(log10 - width, NAME, 1 - scale * too_high)
     upper = Bound(log10 + width, NAME, 1 - scale * too_low)
-    return Quantity(Estimate(log10, NAME, lower.log10, upper.log10, settings.confidence), lower, upper)
+    return Quantity(
+        Estimate(log10, NAME, lower.log10, upper.log10, settings.confidence), lower, upper
+    )
 
 
 def _cut_short(log10: float, threshold: int, first: dict[int, int], risk: float) -> Quantity:
