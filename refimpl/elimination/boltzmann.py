@@ -69,7 +69,7 @@ class Boltzmann:
 def _in_range(entries: Entries) -> Entries:
     """Entries that are safe to multiply. The bounds are measured only when they look too loose."""
     values, scale = entries
-    if scale is None or (scale.least >= TINY and scale.most <= 1e20):
+    if scale is None or (scale.least >= TINY and scale.most <= 1e60):
         return entries
     most = float(values[0].max()) or 1.0
     least = float(values[0].min()) or float(values[0].min(where=values[0] > 0, initial=most))

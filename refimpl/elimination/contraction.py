@@ -59,11 +59,12 @@ class Contraction:
         """Multiply two tables, and sum out the variables of both that are not to be kept."""
         if left.entries.values.size > right.entries.values.size:
             left, right = right, left
-        # The larger table's axes stay in their order, so that rearranging it is cheap.
-        b = [v for v in right.scope if v in left.scope and v in kept]
-        k = [v for v in right.scope if v in left.scope and v not in kept]
-        m = [v for v in left.scope if v not in right.scope]
-        n = [v for v in right.scope if v not in left.scope]
+        # Axes lie in the order in which they will be summed out, so that few ever have to move.
+        shared, soonest = set(left.scope).intersection(right.scope), self.tree.summed_at.__getitem__
+        k = [v for v in right.scope if v in shared and v not in kept]
+        b = sorted(shared.difference(k), key=soonest)
+        m = sorted([v for v in left.scope if v not in shared], key=soonest)
+        n = sorted([v for v in right.scope if v not in shared], key=soonest)
         values, scale = self.semiring.multiply(left.grouped(b, k, m), right.grouped(b, k, n))
         self.watch(values[0].size)
         shape = [len(values), *(self.tree.sizes[variable] for variable in b + m + n)]

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Scope: TypeAlias = tuple[int, ...]
 
+TINY = 1 << 10  # a graph with so few assignments may as well be one table
+
 
 @dataclass(frozen=True, eq=False)
 class Factor:
@@ -44,6 +46,12 @@ class Factor:
             ln = ln + np.reshape(sizes, ln.shape)
         return np.where(allowed, ln, -math.inf)
 
+    def spread_over(self, scope: Scope) -> Array:
+        """The energies with their axes placed as in a larger scope, ready to be added there."""
+        axes = sorted(range(len(self.scope)), key=lambda axis: scope.index(self.scope[axis]))
+        index = tuple(slice(None) if variable in self.scope else None for variable in scope)
+        return self.energies.transpose(axes)[index]
+
     def at(self, index: Any, scope: Scope) -> "Factor":
         """The part of the tables that a NumPy index picks, which is then over `scope`."""
         weights = None if self.weights is None else np.asarray(self.weights[index], dtype=object)
@@ -56,6 +64,10 @@ class FactorGraph:
 
     sizes: Sequence[int]
     factors: Sequence[Factor]
+
+    @property
+    def tiny(self) -> bool:
+        return len(self.sizes) <= 10 and math.prod(self.sizes) <= TINY
 
     @property
     def scopes(self) -> list[Scope]:
@@ -74,3 +86,22 @@ def holders(scopes: Sequence[Scope]) -> dict[int, list[int]]:
         for variable in scope:
             found.setdefault(variable, []).append(number)
     return found
+
+
+def absorbed(graph: FactorGraph) -> FactorGraph:
+    """With fewer factors: each is added into another that holds its scope, if there is one."""
+    plain = sorted((f for f in graph.factors if f.weights is None), key=lambda f: -len(f.scope))
+    if graph.tiny and plain:
+        blank = np.zeros(graph.sizes, dtype=plain[0].energies.dtype)
+        plain.insert(0, Factor(tuple(range(len(graph.sizes))), blank))
+    kept: list[Factor] = []
+    homes: dict[int, set[int]] = {variable: set() for variable in range(len(graph.sizes))}
+    for factor in plain:
+        if factor.scope and (hosts := set.intersection(*map(homes.__getitem__, factor.scope))):
+            host = kept[min(hosts)]
+            kept[min(hosts)] = Factor(host.scope, host.energies + factor.spread_over(host.scope))
+        else:
+            for variable in factor.scope:
+                homes[variable].add(len(kept))
+            kept.append(factor)
+    return FactorGraph(graph.sizes, kept + [f for f in graph.factors if f.weights is not None])

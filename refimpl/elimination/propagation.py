@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .factors import Array, Factor, FactorGraph, holders
+from .factors import Array, Factor, FactorGraph, absorbed, holders
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +128,11 @@ def distinct(
             Factor(tuple(names[v] for v in factor.scope), factor.energies, factor.weights)
             for factor in map(factors.__getitem__, numbers)
         ]
-        graph = FactorGraph(tuple(sizes[variable] for variable in variables), own)
-        tables = tuple((f.scope, _content(f.energies), _content(f.weights)) for f in own)
-        found.setdefault((graph.sizes, tables), Component(graph, [])).copies.append(variables)
+        own_sizes = tuple(sizes[variable] for variable in variables)
+        key = own_sizes, *((f.scope, _content(f.energies), _content(f.weights)) for f in own)
+        if (component := found.get(key)) is None:
+            component = found[key] = Component(absorbed(FactorGraph(own_sizes, own)), [])
+        component.copies.append(variables)
     return list(found.values())
 
 

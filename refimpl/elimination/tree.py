@@ -102,11 +102,9 @@ def _merged(left: frozenset[int], right: frozenset[int], tables: dict[int, int])
 def leaves_of(graph: FactorGraph) -> list[Factor]:
     """The factors, followed by blank ones until every variable is in two."""
     homes = holders(graph.scopes)
-    blanks = [
-        Factor((variable,), np.zeros(size))
-        for variable, size in enumerate(graph.sizes)
-        for _ in range(2 - len(homes.get(variable, ())))
-    ]
+    lonely = [tuple(v for v in scope if len(homes[v]) == 1) for scope in graph.scopes]
+    lonely += 2 * [(variable,) for variable in range(len(graph.sizes)) if variable not in homes]
+    blanks = [Factor(own, np.zeros([graph.sizes[v] for v in own])) for own in lonely if own]
     return [*graph.factors, *blanks] or [Factor((), np.zeros(()))]
 
 

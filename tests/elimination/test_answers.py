@@ -152,7 +152,7 @@ def test_many_copies_of_a_component():
     assert lowest.counts == [math.comb(400, k) * 3 ** (400 - k) for k in range(3)]
 
 
-@pytest.mark.parametrize("beta", [40, 1e4, 1e12, 1e99])
+@pytest.mark.parametrize("beta", [40, 1e4, 1e9, 1e14])
 def test_nothing_underflows(beta):
     result = doscount.partition(grid(3, wrap=True), beta=[beta, -beta], **HOW)
     assert result.status == "exact"

@@ -17,6 +17,7 @@ FREE_SECONDS = 0.05  # this much is done under any budget
 LIGHT_SECONDS = 0.02  # a job this short is done on the spot, and never saved
 UNLIMITED_SECONDS = 120.0  # of one core, where no budget is given
 REPEATABLE_BYTES = 2 << 30  # under --steps, more memory than this must not change the slices
+CACHE_BYTES = 8 << 20  # the entries of far larger tables take twice as long
 UNITS = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60))
 
 
@@ -51,7 +52,9 @@ class Price:
 
     def work(self, tree: Tree) -> float:
         """The seconds that depend on the sizes of the tables."""
-        return self.entry * tree.cost.entries + self.product * tree.cost.products
+        cost = tree.cost
+        uncached = min(max(math.log2(self.size * cost.largest / CACHE_BYTES) / 4, 0), 1)
+        return self.entry * (1 + uncached) * cost.entries + self.product * cost.products
 
     def seconds(self, tree: Tree) -> float:
         return self.work(tree) + self.step * (tree.cost.steps + 1)
@@ -61,11 +64,11 @@ class Price:
 
 
 # For each kind of entry. Those of residues and levels are for one number or one level.
-REALS = Price(40e-6, 3e-9, 0.05e-9)
-LOGS = Price(100e-6, 12e-9, 0.1e-9, 24)
-INTEGERS = Price(20e-6, 10e-9, 30e-9, 40)
-RESIDUES = Price(60e-6, 3e-9, 0.05e-9, 12)
-LEVELS = Price(80e-6, 5e-9, 4e-9, 16)
+REALS = Price(50e-6, 3.5e-9, 0.06e-9)
+LOGS = Price(130e-6, 14e-9, 0.1e-9, 24)
+INTEGERS = Price(30e-6, 10e-9, 80e-9, 40)
+RESIDUES = Price(80e-6, 5e-9, 0.06e-9, 12)
+LEVELS = Price(120e-6, 6e-9, 6e-9, 16)
 
 
 def allowance(run: Run, cores: float = math.inf, overhead: float = 0.0) -> float:

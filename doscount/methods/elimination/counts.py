@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.methods.elimination.budget import FREE_SECONDS, INTEGERS, REALS, RESIDUES, Price
-from doscount.methods.elimination.execution import affordable, execute, price_of
+from doscount.methods.elimination.budget import FREE_SECONDS, INTEGERS, REALS, RESIDUES, Price, TooCostly
+from doscount.methods.elimination.execution import execute, price_of
 from doscount.methods.elimination.jobs import Job
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.findings import Quantity
@@ -27,7 +27,8 @@ from doscount.refimpl.elimination.tree import Tree
 from doscount.refimpl.formula import IntArray
 from doscount.runs.run import Run, Stopped
 
-LANE_ENTRIES = 1 << 19  # of the largest table, for all the residues that one task works out
+WORD_SECONDS = 1.5e-9  # for a product of two words of long integers
+LANE_ENTRIES = 1 << 20  # of the largest table, for all the residues that one task works out
 FRACTION_SECONDS = 1.0  # the most that is spent to turn a weighted count into a fraction
 
 
@@ -52,6 +53,19 @@ def assignment_bits(tree: Tree) -> float:
     return sum(map(math.log2, tree.sizes))
 
 
+def _integer_price(tree: Tree, bits: float) -> Price:
+    """A table's integers are taken to be as long as its share of the factors."""
+    if bits < 100:
+        return INTEGERS
+    words, seconds = [bits / 30 / len(tree.factors)] * len(tree.factors), 0.0
+    for (_, (left, right)), products in zip(tree.steps(), tree.products, strict=True):
+        short, long = sorted((words[left], words[right]))
+        words.append(short + long)
+        seconds += products * WORD_SECONDS * long * (2 + min(short, 6 * short**0.585))
+    each = INTEGERS.product + seconds / max(tree.cost.products, 1)
+    return replace(INTEGERS, product=each, size=INTEGERS.size + bits / 8)
+
+
 @dataclass(frozen=True, eq=False)
 class _Digits:
     """The jobs that give a tree's count by its whole weights."""
@@ -61,8 +75,7 @@ class _Digits:
 
     @staticmethod
     def of(planner: Planner, tree: Tree, bits: float) -> "_Digits":
-        longer = 1 + bits / 1000
-        price = Price(INTEGERS.step, INTEGERS.entry, INTEGERS.product * longer, 40 + bits / 8)
+        price = _integer_price(tree, bits)
         needed = residues.primes_needed(bits)
         if price.seconds(tree) < RESIDUES.times(needed).seconds(tree) or bits > residues.MOST_BITS:
             return _Digits([Job(planner.plan(tree, price), Integers())])
@@ -95,24 +108,36 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
         pairs = list(map(_cleared, trees))
         trees, commons = [tree for tree, _ in pairs], [common for _, common in pairs]
     digits = [_Digits.of(planner, tree, _most_bits(tree)) for tree in trees]
-    if price_of(jobs := [job for own in digits for job in own.jobs]) > FREE_SECONDS and (
-        sum(job.plan.price.work(job.plan.tree) for job in jobs) > FREE_SECONDS
-    ):
-        # A real pass over the weights' sizes tells how many digits there really are.
-        sizes = execute(run, [Job(planner.plan(tree, REALS), Boltzmann(0.0)) for tree in trees])
-        ln_sizes = [float(size[0]) for size in sizes]
-        if -math.inf in ln_sizes:
-            return CountFindings.exactly(0, "elimination")
-        digits = [
-            _Digits.of(planner, tree, ln_size / math.log(2) + 0.01)
-            for tree, ln_size in zip(trees, ln_sizes, strict=True)
-        ]
-        jobs = [job for own in digits for job in own.jobs]
-        idle = bool(problem.literal_weights) and price_of(jobs) > FRACTION_SECONDS
-        if Feature.NEGATIVE_WEIGHTS not in problem.features and (idle or not affordable(run, jobs)):
-            ln_counts = [a - math.log(b) for a, b in zip(ln_sizes, commons, strict=True)]
-            return _without_digits(run, reduction, ln_counts, idle)
-    results = iter(execute(run, jobs))
+    if sum(job.plan.work for job in _jobs(digits)) < FREE_SECONDS:
+        return _with_digits(run, reduction, digits, commons)
+    # A pass with real numbers, over the weights' sizes, tells how many digits there really are.
+    sizes = execute(run, [Job(planner.plan(tree, REALS), Boltzmann(0.0)) for tree in trees])
+    ln_sizes = [float(size[0]) for size in sizes]
+    if -math.inf in ln_sizes:
+        return CountFindings.exactly(0, "elimination")
+    bits = [ln_size / math.log(2) + 0.01 for ln_size in ln_sizes]
+    digits = [_Digits.of(planner, *pair) for pair in zip(trees, bits, strict=True)]
+    if Feature.NEGATIVE_WEIGHTS in problem.features:
+        return _with_digits(run, reduction, digits, commons)
+    if not problem.literal_weights or price_of(_jobs(digits)) < FRACTION_SECONDS:
+        try:
+            return _with_digits(run, reduction, digits, commons)
+        except (TooCostly, Stopped):
+            run.warn("the count is exact to about ten digits; the rest need a larger budget")
+    ln_count = float(reduction.constant.ln_values(0.0)) + math.log(free_count(reduction))
+    for component, ln_size, common in zip(reduction.components, ln_sizes, commons, strict=True):
+        ln_count += len(component.copies) * (ln_size - math.log(common))
+    return CountFindings(value=Quantity.exactly(ln_count / LN10, "elimination"))
+
+
+def _jobs(digits: list[_Digits]) -> list[Job]:
+    return [job for own in digits for job in own.jobs]
+
+
+def _with_digits(
+    run: Run, reduction: Reduction, digits: list[_Digits], commons: list[int]
+) -> CountFindings:
+    results = iter(execute(run, _jobs(digits)))
     copies = [len(component.copies) for component in reduction.components]
     values = [own.value(list(itertools.islice(results, len(own.jobs)))) for own in digits]
     top, bottom = (product(list(map(pow, own, copies))) for own in (values, commons))
@@ -129,14 +154,3 @@ def _cleared(tree: Tree) -> tuple[Tree, int]:
 def _most_bits(tree: Tree) -> float:
     heaviest = (np.abs(whole_weights(f)).max() for f in tree.factors if f.weights is not None)
     return assignment_bits(tree) + sum(int(weight).bit_length() for weight in heaviest)
-
-
-def _without_digits(
-    run: Run, reduction: Reduction, ln_sizes: list[float], idle: bool
-) -> CountFindings:
-    if not idle:
-        run.warn("the count is exact to about ten digits; the rest need a larger budget")
-    ln_count = float(reduction.constant.ln_values(0.0)) + math.log(free_count(reduction))
-    for component, ln_size in zip(reduction.components, ln_sizes, strict=True):
-        ln_count += len(component.copies) * ln_size
-    return CountFindings(value=Quantity.exactly(ln_count / LN10, "elimination"))

@@ -64,7 +64,7 @@ def execute(run: Run, jobs: Sequence[Job]) -> list[Array]:
 
 
 def _is_light(job: Job) -> bool:
-    return job.plan.slices == 1 and job.plan.price.work(job.plan.tree) < LIGHT_SECONDS
+    return job.plan.slices == 1 and job.plan.work < LIGHT_SECONDS
 
 
 def _progress(run: Run, job: Job) -> tuple[int, Any]:
@@ -112,10 +112,10 @@ def _results(run: Run, jobs: list[Job]) -> Iterator[tuple[Job, int, Array | None
 
 
 def _here(run: Run, job: Job, number: int) -> Array | None:
-    tree, light = job.plan.one, _is_light(job)
+    watch = functools.partial(_watch, run, job.plan.one.cost.width)
+    seconds, cores = (math.inf, 1) if _is_light(job) else (_seconds_left(run), run.jobs)
     with run.stoppable():
-        watch = functools.partial(_watch, run, tree.cost.width)
-        return compute_slice(job, number, _seconds_left(run), 1 if light else run.jobs, watch)
+        return compute_slice(job, number, seconds, cores, watch)
 
 
 def _watch(run: Run, width: float, entries: int) -> None:
@@ -127,7 +127,7 @@ def _watch(run: Run, width: float, entries: int) -> None:
 
 def _seconds_left(run: Run) -> float:
     """With some grace, since work that is cut short gives nothing."""
-    return max(run.seconds_left, -run.time_limit) + min(run.time_limit / 5, 2) + 0.5
+    return run.seconds_left + min(run.time_limit / 10, 1) + 0.3
 
 
 def _in_time(result: Array | None) -> Array:

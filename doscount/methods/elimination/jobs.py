@@ -47,9 +47,14 @@ class Plan:
         """A slice. They all cost the same."""
         return cut(self.tree, self.fixed)
 
+    @cached_property
+    def work(self) -> float:
+        """The seconds of all slices that depend on the sizes of the tables."""
+        return self.slices * self.price.work(self.one)
+
     @property
     def seconds(self) -> float:
-        return self.slices * self.price.seconds(self.one)
+        return self.work + self.slices * self.price.step * (len(self.tree.pairs) + 1)
 
     @cached_property
     def name(self) -> str:
@@ -126,7 +131,7 @@ def compute_slice(
             watch(entries)
 
     work = Contraction(cut(plan.tree, plan.fixed, number), job.semiring, check)
-    size = plan.price.work(plan.one)
+    size = plan.work / plan.slices
     try:
         with _one_blas_thread(size > BLAS_SECONDS):
             if cores > 1 and size > TASK_SECONDS / 10 and not plan.price.descends:

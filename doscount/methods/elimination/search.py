@@ -16,7 +16,6 @@ from doscount.refimpl.elimination.rotations import rotated
 from doscount.refimpl.elimination.tree import Tree, bucket_tree
 from doscount.runs.run import Run
 
-TINY = 1 << 10  # assignments, for which any order will do
 SLIGHT_SECONDS = 0.01  # work that is not worth a second look
 BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments of the bags
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
@@ -78,7 +77,7 @@ def checked_order(
 
 def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
     """`price` need only be rough, but is for all that the tree will be used for."""
-    if math.prod(graph.sizes[:12]) <= TINY:
+    if graph.tiny:
         return bucket_tree(graph, range(len(graph.sizes)))
     neighbours = orders.neighbours_of(len(graph.sizes), graph.scopes)
     if len(neighbours) < 5000 and sum(map(len, neighbours)) > 8 * len(neighbours) > 300:
