@@ -23,7 +23,7 @@ from doscount.refimpl.elimination.factors import Array, Factor, FactorGraph, Sco
 from doscount.refimpl.thermodynamics import NEGLIGIBLE
 
 SHORT = 8  # a constraint with the assignments of at most this many bits is one table
-MOST_MOVES = 1_000_000  # of all the machines of long constraints
+MOST_MOVES = 300_000  # of all the machines of long constraints
 MOST_ENTRIES = 1 << 25  # of all their links
 DOUBLE_BITS = 52
 
@@ -56,7 +56,7 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
     if spare < 0 and any(type(weight) is float and not weight.is_integer() for weight in given):
         unit, spare = unit * 2**-spare, 0
         rounding = float(unit) * len(reaches) / 2
-    lightest = min((abs(weight) for weight in soft if weight), default=1)
+    lightest = min((abs(given[weight]) for weight in set(soft) if weight), default=Fraction(1))
     coarse = rounding > min(NEGLIGIBLE, lightest / 1000)
     whole: dict[Weight, Any] = {weight: round(value / unit) for weight, value in given.items()}
     builder = _Builder(problem, whole.__getitem__, float if spare >= 0 else object)

@@ -85,6 +85,23 @@ def ln_marginals(tree: Tree, ln_weights: list[FloatArray]) -> list[FloatArray]:
     return [found[variable] for variable in range(len(tree.sizes))]
 
 
+def lowest_assignment(work: Contraction) -> list[int]:
+    """One of the least energy. The semiring must be `MinPlus`."""
+    tree = work.tree
+    values = [0] * len(tree.sizes)
+    for node, tables in descend(work):
+        summed = [variable for variable in tables[0].scope if variable not in tree.scopes[node]]
+        energies: Any = 0
+        for scope, entries in tables:
+            index: Any = (0, *(slice(None) if v in summed else values[v] for v in scope), ...)
+            left = Factor(tuple(v for v in scope if v in summed), entries.values[index])
+            energies = energies + left.spread_over(tuple(summed))
+        best = np.unravel_index(np.argmin(energies), np.shape(energies))
+        for variable, value in zip(summed, best, strict=True):
+            values[variable] = int(value)
+    return values
+
+
 def samples(
     work: Contraction, number: int, random: np.random.Generator, energies: Array | None = None
 ) -> IntArray:

@@ -2,8 +2,9 @@
 
 To multiply two lists, add the energies and multiply the counts of all pairs. To add two, merge
 them. An energy that is not among the K lowest of a part cannot lead to one of the K lowest of the
-whole, so every list may be cut to K. With K = 1 this is the min-plus arithmetic that finds a proved
-optimum, and its degeneracy. With no cut it is the whole density, however far apart the levels are.
+whole, so every list may be cut to K. With K = 1 that gives a proved optimum and its degeneracy;
+without the count, it is min-plus arithmetic. With no cut it is the whole density, however far apart
+the levels are.
 """
 
 import math
@@ -17,6 +18,28 @@ from .semiring import Entries
 AT_ONCE = 1 << 16  # terms, so that they stay in the processor's cache
 FEW = 6  # levels, which are found sooner one by one than by sorting
 HUGE = 1e140  # a count in doubles stops here
+
+
+class MinPlus:
+    """An entry is just the least energy: its sum is the minimum, and its product the sum."""
+
+    def lift(self, factor: Factor) -> Entries:
+        return Entries(factor.energies[None])
+
+    def multiply(self, left: Entries, right: Entries) -> Entries:
+        a, b = left.values[0], right.values[0]
+        (stack, k, m), n = a.shape, b.shape[2]
+        result = np.empty((1, stack, m, n), dtype=np.result_type(a, b))
+        for s, r, c in _blocks((stack, m, n), AT_ONCE // k):
+            x, y = (np.ascontiguousarray(it.swapaxes(0, 1)) for it in (a[s, :, r], b[s, :, c]))
+            result[0, s, r, c] = (x[..., None] + y[:, :, None]).min(axis=0)
+        return Entries(result)
+
+    def plain(self, entries: Entries) -> Array:
+        return entries.values
+
+    def add(self, first: Array, second: Array) -> Array:
+        return np.asarray(np.minimum(first, second))
 
 
 @dataclass(frozen=True)
@@ -81,6 +104,8 @@ class Levels:
 
 def _blocks(shape: tuple[int, int, int], most: int) -> list[tuple[slice, ...]]:
     """Cut an array into blocks of about `most` entries, that are long in the last axis."""
+    if math.prod(shape) <= most:
+        return [(slice(None),) * 3]
     lengths: list[int] = []
     for size in reversed(shape):
         lengths.insert(0, max(1, min(size, most // math.prod(lengths))))

@@ -37,6 +37,12 @@ class Reduction:
     components: list[Component]
     free: Array  # the variables that are in no component, fixed ones included
 
+    def restored(self, rows: Array) -> Array:
+        """Assignments, one in each row, changed in place to the values of the graph as given."""
+        for variable, values in self.kept.items():
+            rows[:, variable] = values[rows[:, variable]]
+        return rows
+
     def summed(self, energies: Sequence[int]) -> int:
         """The energy of all the components together, from that of one copy of each."""
         pairs = zip(self.components, energies, strict=True)

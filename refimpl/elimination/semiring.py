@@ -78,7 +78,7 @@ def whole_weights(factor: Factor) -> Array:
 
 
 class Integers:
-    """Counts the assignments that are allowed, each by its `cleared` weights. Energies play no part."""
+    """Counts the allowed assignments, each by its `cleared` weights. Energies play no part."""
 
     def lift(self, factor: Factor) -> Entries:
         return Entries(whole_weights(factor)[None])

@@ -104,7 +104,8 @@ def leaves_of(graph: FactorGraph) -> list[Factor]:
     homes = holders(graph.scopes)
     lonely = [tuple(v for v in scope if len(homes[v]) == 1) for scope in graph.scopes]
     lonely += 2 * [(variable,) for variable in range(len(graph.sizes)) if variable not in homes]
-    blanks = [Factor(own, np.zeros([graph.sizes[v] for v in own])) for own in lonely if own]
+    kind = graph.factors[0].energies.dtype if graph.factors else float
+    blanks = [Factor(own, np.zeros([graph.sizes[v] for v in own], kind)) for own in lonely if own]
     return [*graph.factors, *blanks] or [Factor((), np.zeros(()))]
 
 

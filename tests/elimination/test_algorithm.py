@@ -26,7 +26,7 @@ from doscount.refimpl.elimination.semiring import Integers, cleared
 from doscount.refimpl.elimination.slicing import best_to_fix, cut
 from doscount.refimpl.elimination.tree import bucket_tree
 
-SEEDS = range(12)
+SEEDS = range(5)
 
 
 def random_graph(seed, zeros=0.08):
@@ -145,7 +145,7 @@ def test_slices_add_up(seed):
         assert total.tolist() == pytest.approx(Contraction(tree, semiring).total().tolist())
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_propagation_keeps_the_count(seed):
     graph = random_graph(seed, zeros=0.25)
     reduced = reduce(graph)

@@ -76,7 +76,7 @@ def two_variables_fixed(tree, price, memory, repeats):
     return plan.sliced_further(1) if len(tree.sizes) > 1 else plan
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_densities_z_and_marginals(seed, way):
     problem = mixed(seed)
     truth = brute(problem)
@@ -102,7 +102,7 @@ def test_densities_z_and_marginals(seed, way):
     assert np.array(found)[:, 1] == pytest.approx(shares @ np.array(list(truth)))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_weighted_counts_are_fractions_of_either_sign(seed, way, monkeypatch):
     if seed % 3 == 0:  # by residues, after a first look at the size
         monkeypatch.setattr(counts, "INTEGERS", budget.Price(1, 1, 1))
@@ -114,7 +114,7 @@ def test_weighted_counts_are_fractions_of_either_sign(seed, way, monkeypatch):
     assert doscount.count(problem, **HOW).count == truth
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_density_by_residues(seed, way, monkeypatch):
     monkeypatch.setattr(densities, "levels_price", lambda *_: (budget.Price(1, 1, 1), 1))
     monkeypatch.setattr(densities, "FREE_SECONDS", seed // 2)

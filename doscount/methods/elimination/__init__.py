@@ -1,11 +1,12 @@
 """`--method elimination`: an exact answer, or a quick refusal that gives the width and the cost.
 
-budget      prices, and what the run can pay     reals      `partition` and `marginals`
-screening   refusing the hopeless at once        counts     `count`
-search      orders and trees                     densities  `estimate`
-jobs        slices, and the work of a task       sampling   `sample`
-planner     from a problem to plans
-execution   from jobs to their results
+| module    | its job                          | module    | its job                     |
+| budget    | prices, and what the run can pay | reals     | `partition` and `marginals` |
+| screening | refusing the hopeless at once    | counts    | `count`                     |
+| search    | orders and trees                 | densities | `estimate`                  |
+| planner   | from a problem to plans          | sampling  | `sample`                    |
+| jobs      | slices, and the work of one task | levels    | what the last two share     |
+| execution | from jobs to their results       |           |                             |
 """
 
 from doscount.methods.elimination.counts import count

@@ -68,6 +68,7 @@ REALS = Price(50e-6, 3.5e-9, 0.06e-9)
 LOGS = Price(130e-6, 14e-9, 0.1e-9, 24)
 INTEGERS = Price(30e-6, 10e-9, 80e-9, 40)
 RESIDUES = Price(80e-6, 5e-9, 0.06e-9, 12)
+MIN_PLUS = Price(40e-6, 4e-9, 1.5e-9)
 LEVELS = Price(120e-6, 6e-9, 6e-9, 16)
 
 

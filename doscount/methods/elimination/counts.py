@@ -8,7 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.methods.elimination.budget import FREE_SECONDS, INTEGERS, REALS, RESIDUES, Price, TooCostly
+from doscount.methods.elimination.budget import (
+    FREE_SECONDS,
+    INTEGERS,
+    REALS,
+    RESIDUES,
+    Price,
+    TooCostly,
+)
 from doscount.methods.elimination.execution import execute, price_of
 from doscount.methods.elimination.jobs import Job
 from doscount.methods.elimination.planner import Planner

@@ -13,16 +13,23 @@ from doscount.methods.elimination.budget import FREE_SECONDS, LEVELS, REALS, RES
 from doscount.methods.elimination.counts import assignment_bits, free_count, residue_jobs
 from doscount.methods.elimination.execution import affordable, check, execute
 from doscount.methods.elimination.jobs import Job
-from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price
+from doscount.methods.elimination.levels import (
+    highest,
+    level_job,
+    levels_of,
+    levels_price,
+    min_plus_price,
+    optimum,
+)
 from doscount.methods.elimination.planner import Planner
-from doscount.methods.elimination.sampling import witness_of
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion, lowest_levels
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.convolution import MOST_LEVELS, combine, convolve
 from doscount.refimpl.elimination import residues
 from doscount.refimpl.elimination.boltzmann import Boltzmann
-from doscount.refimpl.elimination.levels import HUGE, Levels
+from doscount.refimpl.elimination.factors import Factor
+from doscount.refimpl.elimination.levels import HUGE, Levels, MinPlus
 from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.elimination.tree import Tree
 from doscount.refimpl.native import int_array
@@ -58,12 +65,12 @@ def _density(run: Run, problem: Problem, most: float) -> DensityFindings:
     spectra = _spectra(planner, ways)
     if any(len(spectrum.energies) == 0 for spectrum in spectra):
         return nothing
-    least = [int(spectrum.energies[0]) for spectrum in spectra]
+    least, witness = [int(spectrum.energies[0]) for spectrum in spectra], None
     try:
-        witness = witness_of(planner, reduction, trees, least)[: problem.variables]
-    except TooCostly:
-        witness = None
-        run.warn("the budget leaves no time to find an assignment of the least energy")
+        if best := optimum(planner, reduction, trees):
+            witness = best[1][: problem.variables]
+    except (TooCostly, Stopped):
+        run.warn("no time was left to find an assignment of the least energy")
     spectrum = _joined(reduction, spectra, most)
     return DensityFindings(
         spectrum=spectrum,
@@ -119,12 +126,11 @@ class _Way:
         run, tree = planner.run, self.tree
         if self._polynomial_seconds(bits, top) > 6 * budget.allowance(run):
             return bits, 0, top
-        mirror = [
-            replace(f, energies=np.where(f.allowed, -f.energies, math.inf)) for f in tree.factors
-        ]
-        jobs = [level_job(planner, it, Levels(1)) for it in (tree, replace(tree, factors=mirror))]
+        mirror = [Factor(f.scope, np.where(f.allowed, -f.energies, math.inf)) for f in tree.factors]
+        both = tree, replace(tree, factors=mirror)
+        jobs = [Job(planner.plan(it, min_plus_price(it)), MinPlus()) for it in both]
         jobs.append(Job(planner.plan(tree, REALS), Boltzmann(0.0)))
-        (least, _), (negated, _), (ln_count,) = execute(run, jobs)
+        (least,), (negated,), (ln_count,) = execute(run, jobs)
         if least == math.inf:
             return 1, 0, 0
         return ln_count / math.log(2) + 0.01, int(least), int(-negated)

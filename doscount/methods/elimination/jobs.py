@@ -23,6 +23,7 @@ from doscount.refimpl.elimination.tree import Tree
 TASK_SECONDS = 0.5  # a longer task is sliced, if that costs little
 WASTE = 1.35  # the most by which such slicing may raise the cost
 MOST_SLICES = 1 << 24
+BRANCH_SECONDS = 0.05  # more work than this is worth a second thread
 BLAS_SECONDS = 1e-3  # less work than this never reaches BLAS's threads
 
 
@@ -134,7 +135,7 @@ def compute_slice(
     size = plan.work / plan.slices
     try:
         with _one_blas_thread(size > BLAS_SECONDS):
-            if cores > 1 and size > TASK_SECONDS / 10 and not plan.price.descends:
+            if cores > 1 and size > BRANCH_SECONDS and not plan.price.descends:
                 _both_branches(work)
             return job.compute(work, number)
     except Late:

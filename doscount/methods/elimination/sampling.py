@@ -11,7 +11,7 @@ from doscount.methods.elimination.budget import LEVELS, REALS, Price, TooCostly
 from doscount.methods.elimination.counts import assignment_bits, free_count
 from doscount.methods.elimination.execution import execute
 from doscount.methods.elimination.jobs import Job, Plan
-from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price
+from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price, optimum
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.model.lowering import Scale
@@ -119,25 +119,7 @@ def _drawn(
         if not len(rows):
             return values[:0]
         values[:, np.ravel(component.copies)] = random.permutation(rows).reshape(number, -1)
-    for variable, kept in reduction.kept.items():
-        values[:, variable] = kept[values[:, variable]]
-    return values
-
-
-def _of_levels(tree: Tree, semiring: Levels, window: Window) -> _Source:
-    return _Source(tree, semiring, levels_price(tree, semiring)[0], window)
-
-
-def _lowest(tree: Tree) -> Levels:
-    return Levels(1, whole=any(factor.energies.dtype == object for factor in tree.factors))
-
-
-def witness_of(
-    planner: Planner, reduction: Reduction, trees: list[Tree], least: list[int]
-) -> IntArray:
-    """An assignment in which each component has its least energy. It needs no seed."""
-    sources = [_of_levels(t, _lowest(t), (e, e)) for t, e in zip(trees, least, strict=True)]
-    return np.asarray(_drawn(planner, reduction, sources, 1, (0,))[0])
+    return reduction.restored(values)
 
 
 def sample(run: Run, problem: Problem, question: SampleQuestion, settings: None) -> SampleFindings:
@@ -213,32 +195,26 @@ def _of_energy(
     graph, scale = planner.whole_graph(problem)
     planner.price = LEVELS.times(4)
     reduction, trees = planner.trees(graph)
-    totals = execute(run, [level_job(planner, tree, _lowest(tree)) for tree in trees])
-    if not reduction.constant.allowed or any(total[0] == math.inf for total in totals):
+    if (best := optimum(planner, reduction, trees)) is None:
         return none
-    minima, constant = [int(total[0]) for total in totals], int(reduction.constant.energies)
-    least = constant + reduction.summed(minima)
-    witness = witness_of(planner, reduction, trees, minima)[: problem.variables]
+    (minima, witness), constant = best, int(reduction.constant.energies)
+    least, witness = constant + reduction.summed(minima), witness[: problem.variables]
     none = replace(none, least_energy=scale.exactly(least), witness=witness, doubts=scale.doubts)
     low, high = _window(scale, least, question.energy)
-    if high < max(low, least):
+    if max(low, least) > min(high, constant + reduction.summed([sum(highest(t)) for t in trees])):
         return none
     if high == least or not trees:
-        if low > least:
-            return none
-        semirings = [
-            replace(_lowest(tree), whole=True) if total[1] >= HUGE else _lowest(tree)
-            for tree, total in zip(trees, totals, strict=True)
-        ]
+        semirings = [Levels(1)] * len(trees)
         windows = [(energy, energy) for energy in minima]
     else:  # the components' energies are no longer independent
         reduction, trees = planner.trees(graph, split=False)
-        if low > constant + sum(highest(trees[0])):
-            return none
-        whole = _lowest(trees[0]).whole or assignment_bits(trees[0]) > math.log2(HUGE)
-        semirings = [Levels(ceiling=high - constant, whole=whole)]
+        semirings = [Levels(ceiling=high - constant)]
         windows = [(low - constant, high - constant)]
-    sources = list(map(_of_levels, trees, semirings, windows))
+    semirings = [_roomy(planner, *pair) for pair in zip(trees, semirings, strict=True)]
+    sources = [
+        _Source(tree, semiring, levels_price(tree, semiring)[0], window)
+        for tree, semiring, window in zip(trees, semirings, windows, strict=True)
+    ]
 
     def draw(number: int, stream: Name) -> IntArray:
         return _drawn(planner, reduction, sources, number, stream)
@@ -251,6 +227,14 @@ def _of_energy(
 
     energy = none.least_energy if question.energy is None else question.energy
     return replace(none, assignments=_collected(run, problem, question, draw, exist), energy=energy)
+
+
+def _roomy(planner: Planner, tree: Tree, semiring: Levels) -> Levels:
+    """With Python's integers, if the energies or the counts are too large for doubles."""
+    whole = tree.factors[0].energies.dtype == object
+    if not whole and assignment_bits(tree) > math.log2(HUGE):
+        whole = execute(planner.run, [level_job(planner, tree, semiring)])[0].max() >= HUGE
+    return replace(semiring, whole=whole)
 
 
 def _window(scale: Scale, least: int, energy: float | None) -> Window:

@@ -21,6 +21,7 @@ BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments 
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
 SEARCH_SECONDS = (0.1, 0.4, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8)
 GAINS = (1e9, 2e3, 30, 8, 4, 2, 2, 2)  # the most by which each search may hope to cut the cost
+PORTFOLIO_SECONDS = 6e-4  # for each variable, of a search that has no clock
 TRY_SECONDS = 1.5e-6  # of a rotation
 
 
@@ -124,7 +125,9 @@ def _clocked(run: Run) -> bool:
 def _searches(run: Run, variables: int) -> Iterator[tuple[int, float, float]]:
     """The number of each search, its nominal seconds, and what it may gain."""
     if _goatd() is not None:
-        efforts = SEARCH_SECONDS if _clocked(run) else itertools.repeat(6e-4 * variables)
+        efforts = (
+            SEARCH_SECONDS if _clocked(run) else itertools.repeat(PORTFOLIO_SECONDS * variables)
+        )
         yield from zip(itertools.count(), efforts, GAINS)
 
 

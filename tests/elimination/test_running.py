@@ -1,0 +1,138 @@
+"""Budgets, refusals, slices for memory, workers, checkpoints and Ctrl-C."""
+
+import math
+import random
+import signal
+
+import numpy as np
+import pytest
+
+import doscount
+from doscount import Problem
+from doscount.methods.elimination import budget, execution, jobs, planner, search
+from doscount.methods.elimination.budget import TooCostly
+
+HOW = {"method": "elimination", "jobs": 1, "seed": 1}
+
+
+def random_clauses(variables, clauses, seed=1):
+    rng = random.Random(seed)
+    chosen = (rng.sample(range(1, variables + 1), 3) for _ in range(clauses))
+    return [[v * rng.choice((-1, 1)) for v in three] for three in chosen]
+
+
+DENSE = Problem.from_clauses(random_clauses(16, 50))
+
+
+@pytest.fixture
+def slices(monkeypatch):
+    """Leaves so little memory that DENSE must be sliced, and lists the slices done here."""
+    done = []
+
+    def counted(job, number, *others):
+        done.append(number)
+        return jobs.compute_slice(job, number, *others)
+
+    for module in (planner, execution):
+        monkeypatch.setattr(module, "LIGHT_SECONDS", 1e-9)
+    monkeypatch.setattr(budget, "available_memory", lambda: 60_000)
+    monkeypatch.setattr(execution, "_here", lambda run, *task: here(run, counted, *task))
+    return done
+
+
+def here(run, compute, job, number):
+    with run.stoppable():
+        return compute(job, number, math.inf, 1)
+
+
+@pytest.mark.parametrize("variables", [60, 150, 3000])
+@pytest.mark.parametrize("limit", [{}, {"seconds": 5}, {"steps": 10**6}])
+def test_a_wide_problem_is_refused_with_its_width_and_time(variables, limit):
+    with pytest.raises(TooCostly, match=r"width here is [a-z ]+ \d+, and it would need") as refusal:
+        doscount.count(random_clauses(variables, 4 * variables), **HOW, **limit)
+    assert 25 < refusal.value.width < variables
+    assert refusal.value.seconds > 5
+
+
+def test_unit_clauses_can_make_a_wide_problem_narrow():
+    clauses = [[abs(a), b, c] for a, b, c in random_clauses(200, 800)]
+    clauses = [*clauses, [1], *([-v, v + 1] for v in range(1, 200) if v % 10)]
+    clauses += [[v] for v in range(11, 200, 10)]
+    assert doscount.count(Problem.from_clauses(clauses, 203), **HOW).count == 8
+
+
+def test_steps_decide_by_the_price_and_the_refusal_says_how_many():
+    problem = Problem.from_clauses(random_clauses(27, 130))
+    with pytest.raises(TooCostly, match="raise --steps") as refusal:
+        doscount.marginals(problem, beta=1, steps=10, **HOW)
+    enough = round(1.2 * refusal.value.seconds / budget.STEP_SECONDS)
+    result = doscount.marginals(problem, beta=1, steps=enough, **HOW)
+    assert result.status == "exact"
+    assert enough / 3 < result.steps <= enough
+
+
+def test_rows_with_too_many_partial_sums_are_refused():
+    row = [random.Random(v).randrange(10**12) for v in range(60)]
+    with pytest.raises(TooCostly, match="partial sums"):
+        doscount.count(Problem.from_linear([row], upper=sum(row) // 2), **HOW)
+
+
+def test_short_of_memory_it_slices(slices):
+    truth = doscount.estimate(DENSE, method="exact", jobs=1)
+    assert doscount.partition(DENSE, beta=1, **HOW).log10_z[0] == pytest.approx(truth.log10_z(1))
+    assert len(set(slices)) >= 4
+
+
+def test_ctrl_c_keeps_the_slices_and_a_later_run_does_only_the_rest(slices, tmp_path):
+    whole = doscount.partition(DENSE, beta=1, **HOW)
+    total, options = len(slices), {"checkpoint": tmp_path / "run.zip", **HOW}
+
+    def progress(share, text):
+        if len(slices) == total + 2:
+            signal.raise_signal(signal.SIGINT)
+
+    cut = doscount.partition(DENSE, beta=1, progress=progress, **options)
+    assert cut.status == "interrupted"
+    assert math.isnan(cut.log10_z[0])
+    rest = doscount.partition(DENSE, beta=1, **options)
+    assert len(slices) == 2 * total
+    assert (rest.status, rest.log10_z[0], rest.steps) == ("exact", whole.log10_z[0], whole.steps)
+
+
+@pytest.mark.parametrize("question", ["estimate", "count", "marginals", "sample"])
+def test_every_question_survives_ctrl_c_and_continues(question, slices, tmp_path):
+    ask, options = getattr(doscount, question), {"checkpoint": tmp_path / "run.zip", **HOW}
+    options |= {"lowest": 2} if question == "estimate" else {}
+    cut = ask(DENSE, progress=lambda *_: signal.raise_signal(signal.SIGINT), **options)
+    assert cut.status == "interrupted"
+    assert ask(DENSE, **options).status == "exact"
+
+
+def test_workers_and_threads_change_no_digit(monkeypatch):
+    for module in (planner, execution):
+        monkeypatch.setattr(module, "LIGHT_SECONDS", 1e-9)
+    options = {"beta": [0.5, 1, 2], "method": "elimination", "seed": 1, "steps": 10**8}
+    alone = doscount.partition(DENSE, jobs=1, **options)
+    monkeypatch.setattr(jobs, "BRANCH_SECONDS", 0)
+    threads = doscount.partition(DENSE, jobs=2, **options)
+    monkeypatch.setattr(execution, "SOLO_SECONDS", 0)
+    monkeypatch.setattr(execution, "TASK_SECONDS", 0)
+    workers = doscount.partition(DENSE, jobs=2, **options)
+    for result in (threads, workers):
+        assert np.array_equal(result.log10_z, alone.log10_z)
+        assert np.array_equal(result.heat_capacity, alone.heat_capacity)
+
+
+def test_the_search_for_an_order_repeats_under_steps(monkeypatch):
+    monkeypatch.setattr(search, "SLIGHT_SECONDS", 0)
+    monkeypatch.setattr(search, "PORTFOLIO_SECONDS", 0)
+    problem, options = Problem.from_clauses(random_clauses(30, 45)), {"steps": 10**8, **HOW}
+    first, second = (doscount.sample(problem, number=5, **options) for _ in range(2))
+    assert np.array_equal(first.assignments, second.assignments)
+
+
+def test_a_task_that_runs_late_ends_in_a_refusal(monkeypatch):
+    monkeypatch.setattr(execution, "LIGHT_SECONDS", 1e-9)
+    monkeypatch.setattr(execution, "_seconds_left", lambda run: -1)
+    with pytest.raises(TooCostly, match="ran out of time"):
+        doscount.partition(DENSE, beta=1, seconds=5, **HOW)
