@@ -8,9 +8,9 @@ FOLDER holds `public/spectra`. Each row gives the seconds, start-up aside, or th
 import argparse
 import json
 import time
-from pathlib import Path
 
 import numpy as np
+import truth
 
 import doscount
 from doscount import InputError, Problem
@@ -52,18 +52,16 @@ def torus_is_right(result, side):
     return close and sum(result.counts) == 2**side**2
 
 
-def cases(spectra):
+def cases():
     """The name, the problem, its options, and the check of a result."""
     torus = spin_glass([(u, v, -1) for u, v in grid_edges(8, wrap=True)])
     yield "Ising torus, 8 by 8", torus, {}, lambda result: torus_is_right(result, 8)
-    if not spectra.is_dir():
-        print(f"skipped: the independent sets and the spin glasses, for {spectra} is absent")
-        return
+    spectra = truth.folder("public") / "spectra"
     published = json.loads((spectra / "independent-sets.json").read_text())
     for side, lowest in ((12, None), (16, None), (20, 2)):
-        truth = [int(count) for count in reversed(published[f"square_{side}x{side}"])][:lowest]
+        counts = [int(count) for count in reversed(published[f"square_{side}x{side}"])][:lowest]
         name = f"independent sets, {side} by {side}" + (f", lowest {lowest}" if lowest else "")
-        yield name, independent_sets(side), {"lowest": lowest}, lambda r, t=truth: r.counts == t
+        yield name, independent_sets(side), {"lowest": lowest}, lambda r, c=counts: r.counts == c
     for name, best in json.loads((spectra / "chimera.json").read_text()).items():
         bonds = np.loadtxt(spectra / name, dtype=int).tolist()
         ground = (best["ground_energy"] + sum(abs(j) for _, _, j in bonds)) // 2, best["degeneracy"]
@@ -76,14 +74,13 @@ def cases(spectra):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared"))
     parser.add_argument("--method", default="elimination")
     parser.add_argument("--name", nargs="*", default=[""])
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--jobs", type=int)
-    given = parser.parse_args()
+    given = truth.arguments(parser)
     print("| spectrum | seconds | outcome |\n|---|--:|---|")
-    for name, problem, options, check in cases(given.data / "public" / "spectra"):
+    for name, problem, options, check in cases():
         if any(part in name for part in given.name):
             started = time.monotonic()
             try:

@@ -11,6 +11,7 @@ its values at d + 1 points. Each pair of a prime and a point is a sum of its own
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,6 +77,7 @@ def primes_needed(bits: float) -> int:
     return math.ceil((bits + 2) / (PRIME_BITS - (0.1 if bits < 500_000 else 1)))
 
 
+@lru_cache(64)
 def largest_primes(number: int) -> IntArray:
     top = 1 << PRIME_BITS
     bottom = top - 20 * number - 200

@@ -36,7 +36,8 @@ from doscount.refimpl.native import int_array
 from doscount.refimpl.spectrum import REPLICATES, Spectrum
 from doscount.runs.run import Run, Stopped
 
-INTERPOLATION_SECONDS = 1e-8  # for each prime and each pair of points
+POINT_SECONDS = 2e-5  # of interpolation, for each point
+PAIR_SECONDS = 1e-8  # and for each prime and each pair of points
 MOST_LANES = 1e7
 UNKNOWN = Spectrum(np.zeros(0, dtype=np.int64), np.zeros((REPLICATES, 0)))
 
@@ -119,7 +120,8 @@ class _Way:
         lanes = residues.primes_needed(bits) * (min(degree, 1 << 62) + 1)
         if lanes > MOST_LANES or degree > MOST_LEVELS or bits > residues.MOST_BITS:
             return math.inf
-        return RESIDUES.times(lanes).seconds(self.tree) + lanes * degree * INTERPOLATION_SECONDS
+        interpolation = (degree + 50) * (POINT_SECONDS + lanes * PAIR_SECONDS)
+        return RESIDUES.times(lanes).seconds(self.tree) + interpolation
 
     def _probed(self, planner: Planner, bits: float, top: int) -> tuple[float, int, int]:
         """The true size of the counts and range of the energies, if they can spare real work."""
