@@ -17,7 +17,7 @@ from .system import STARTING_A_ROW, STEP
 LADDER: Final = ((4, 2), (8, 2), (16, 2), (16, 4), (32, 4), (64, 4), (64, 8), (128, 8))
 LEAP: Final = 2  # populations may stand so many rungs above their pilot
 ENOUGH_FAMILIES: Final = 100
-AMPLE_FAMILIES: Final = 600  # short rows waste time, so a large budget climbs to this many
+AMPLE_FAMILIES: Final = 600  # a roomy budget climbs to this many, and to the widest rows
 FEW_POPULATIONS: Final = 12
 MANY_POPULATIONS: Final = 24
 MOST_WORDS: Final = 1 << 24  # of all its variables together: 128 MiB
@@ -43,7 +43,8 @@ def rung_for(known: int, families: float, needed: float, affordable: Callable[[i
     while (number := affordable(rung + 1)) >= FEW_POPULATIONS:
         gain = 2.0 ** (rung - known)
         roomy = min(number, needed / gain / 2) >= MANY_POPULATIONS
-        if families * gain >= (AMPLE_FAMILIES if roomy else ENOUGH_FAMILIES):
+        wanted = AMPLE_FAMILIES if roomy else ENOUGH_FAMILIES
+        if families * gain >= wanted and not (roomy and rung + 1 < len(LADDER)):
             break
         rung += 1
     return rung

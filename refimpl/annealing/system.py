@@ -59,5 +59,6 @@ class System:
         variables, (sweep, energy) = len(self.priors), self.operations
         passes = sweeps * (sweep + variables) + weighings * energy
         passes += resamplings * COPYING_A_WORD * variables
-        work = passes * (words + STARTING_A_ROW) + weighings * (words * WEIGHING_A_WORD + STARTING_A_WEIGHING)
+        work = passes * (words + STARTING_A_ROW)
+        work += weighings * (words * WEIGHING_A_WORD + STARTING_A_WEIGHING)
         return int(work // STEP + 1)
