@@ -46,11 +46,12 @@ def checked(found: F, trial: F) -> F:
         return found if np.isnan(others).all() else trial
     if np.any(np.abs(values - others) > APART * (margins + theirs) + 1e-6):
         found = found.doubting(DISAGREE)
-    if isinstance(found, DensityFindings) and isinstance(trial, DensityFindings):
-        if np.any(np.isnan(values) & ~np.isnan(others)):
-            found = found.doubting(f"{trial.engines[-1]} met energies that are missing; {LONGER}")
-        if _least(trial) < _least(found) and trial.scale == found.scale:
-            found = replace(found, least=trial.least, witness=trial.witness)
+    if not isinstance(found, DensityFindings) or not isinstance(trial, DensityFindings):
+        return found
+    if _least(trial) < _least(found) and trial.scale == found.scale:
+        found = replace(found, least=trial.least, witness=trial.witness)
+    if np.any(np.isnan(values) & ~np.isnan(others)):
+        return found.doubting(f"{trial.engines[-1]} met energies that are missing; {LONGER}")
     return found
 
 
