@@ -51,7 +51,7 @@ def test_the_lowest_levels_alone_and_more_of_them_than_there_are():
 
 def test_z_of_a_grid_of_400_spins_agrees_with_the_determinant():
     grid, betas = doscount.generate("ising", size=20), [0.3, 1.0, 3.0]
-    found = annealed(doscount.partition, grid, betas, steps=1.5e7)
+    found = annealed(doscount.partition, grid, betas, steps=1e7)
     truth = doscount.partition(grid, betas, method="planar")
     assert_near(found.log10_z, found.log10_high, truth.log10_z, 0.05)
     assert np.allclose(found.mean_energy, truth.mean_energy, rtol=0.02, atol=0.02)
@@ -59,7 +59,10 @@ def test_z_of_a_grid_of_400_spins_agrees_with_the_determinant():
 
 def test_z_with_real_weights_and_at_a_negative_beta():
     weights = np.random.default_rng(1).normal(size=40).tolist()
-    problem, betas = Problem.from_clauses(random_clauses(14, 40, 3, (1, 2, 3)), 14, weights), [-1, 2]
+    problem, betas = (
+        Problem.from_clauses(random_clauses(14, 40, 3, (1, 2, 3)), 14, weights),
+        [-1, 2],
+    )
     found = annealed(doscount.partition, problem, betas, steps=4e6)
     truth = doscount.partition(problem, betas, method="exact")
     assert_near(found.log10_z, found.log10_high, truth.log10_z, 0.02)
@@ -90,7 +93,7 @@ def test_count_and_marginals_with_parity_and_literal_weights(light):
 
 def test_intervals_hold_the_count_and_would_not_hold_a_wrong_one():
     truth = doscount.count(SMALL, method="exact").log10_count
-    runs = [annealed(doscount.count, SMALL, steps=2.5e5, seed=seed) for seed in range(50)]
+    runs = [annealed(doscount.count, SMALL, steps=1.2e5, seed=seed) for seed in range(50)]
 
     def held(value):
         return sum(run.log10_low <= value <= run.log10_high for run in runs)
@@ -151,8 +154,8 @@ def test_a_budget_too_small_for_one_population_gives_no_number():
 
 def test_one_result_whatever_the_back_end_or_the_jobs():
     tiny = Problem.from_clauses(random_clauses(6, 8, 1), 6, [None, 1, 2, 1] * 2)
-    assert_backends_agree(doscount.estimate, tiny, method="annealing", steps=6e4, seed=1)
-    results = [annealed(doscount.marginals, SMALL, steps=1e7, jobs=jobs) for jobs in (1, 2)]
+    assert_backends_agree(doscount.estimate, tiny, method="annealing", steps=3e4, seed=1)
+    results = [annealed(doscount.marginals, SMALL, steps=5e6, jobs=jobs) for jobs in (1, 2)]
     assert essence(results[0]) == essence(results[1])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.model.clauses import listed_formula
 from doscount.model.constraints import Parity
-from doscount.model.lowering import Scale, binning_for, lower
+from doscount.model.lowering import Scale, binning_for, lower, soft_weights
 from doscount.model.problem import Problem
 from doscount.model.weighting import as_energies
 from doscount.numerals import LN10, log10_of
@@ -21,6 +21,8 @@ from doscount.runs.backend import twin
 
 MOST_INPUTS = 5_000_000  # of gates; a constraint of k literals takes k * k
 MOST_LEVELS = 1 << 20
+LEVEL_BITS = 15  # of the number of levels, where they can be merged
+NARROW = 0.25  # B times the width of such a level
 LEAST_ODDS = 1e-3  # a literal that is lighter than this would hardly ever be tried
 FINER_BITS = 6  # rounding may move an energy by a 64th of a level
 
@@ -81,7 +83,7 @@ def prepare(problem: Problem, betas: tuple[float, ...] | None) -> Prepared:
     formula, scale = lower(clauses)
     unit = float(scale.unit)
     target = Target(betas=(min(betas) * unit, max(betas) * unit) if betas else None)
-    binning = binning_for(formula, scale, target)
+    binning = _binning(formula, scale, target)
     formula, scale = _rounded(formula, scale, binning)
     _check_size(formula, binning)
     priors, ln_weight = np.full(problem.variables, 0.5), 0.0
@@ -102,6 +104,16 @@ def _parities_as_clauses(problem: Problem) -> tuple[Problem, BoolArray]:
         added = listed_formula(problem.variables, literals)
         plain = plain.extended(added, [it.weight for it in parities])
     return plain, np.arange(plain.formula.constraints) >= problem.formula.constraints
+
+
+def _binning(formula: Formula, scale: Scale, target: Target) -> Binning:
+    """A histogram has a place for every level, so sparse energies share levels where Z allows."""
+    binning = binning_for(formula, scale, target)
+    shift = max(int(soft_weights(formula, scale).sum()).bit_length() - LEVEL_BITS, 0)
+    if target.betas and max(map(abs, target.betas)) * 2.0**shift < NARROW:
+        shift = max(shift, binning.cell_shift)
+        return replace(binning, cell_shift=shift, level_shift=max(shift, binning.level_shift))
+    return binning
 
 
 def _rounded(formula: Formula, scale: Scale, binning: Binning) -> tuple[Formula, Scale]:
