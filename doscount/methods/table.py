@@ -52,10 +52,20 @@ SPLITTING = ("particles", "rho", "sweeps", "replicas")
 METHODS = (
     Method(
         "auto",
-        "auto.density",
-        ("estimate", "partition"),
+        "auto.estimate",
+        ("estimate",),
         gives="the best it can",
         summary="Exact where that is cheap, part by part; else the better sampler.",
+        takes=EVERYTHING,
+        options=("saturate",),
+        open_ended=True,
+    ),
+    Method(
+        "auto",
+        "auto.partition",
+        ("partition",),
+        gives="the best it can",
+        summary="Exact where that is cheap, part by part; else an estimate between proved bounds.",
         takes=EVERYTHING,
         options=("saturate",),
         open_ended=True,

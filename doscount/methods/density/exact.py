@@ -1,11 +1,14 @@
-"""Exact densities of small parts, by enumeration on all workers."""
+"""Exact densities of small parts, by enumeration on all workers or by elimination."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from doscount.methods.density import tasks
+from doscount.methods.exactly import by_elimination
+from doscount.methods.questions.estimate import DensityQuestion
 from doscount.model.lowering import Scale, shift_for, soft_weights, step_cost
+from doscount.model.problem import Problem
 from doscount.refimpl.convolution import MOST_LEVELS
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.spectrum import Spectrum
@@ -18,6 +21,7 @@ TINY = 12  # a part with this few variables is always enumerated, and on the spo
 PIECE_NANOSECONDS = 6e7
 PIECES_AT_ONCE = 16
 REFERENCE_SLOWDOWN = 40
+ELIMINATION_SHARE = 0.6
 
 
 def affordable(run: Run, formulas: list[Formula]) -> list[bool]:
@@ -73,3 +77,20 @@ def enumerated(
     spectrum = Spectrum.of_counts(cells.keys, cells.sums[0].astype(np.int64).tolist())
     witness = (best[0][1] >> np.arange(formula.variables)) & 1
     return replace(spectrum, width=1 << shift, moments=cell_moments(cells, binning)), witness
+
+
+def eliminated(
+    run: Run, formula: Formula, scale: Scale, parts: int
+) -> tuple[Spectrum, IntArray | None] | None:
+    """Like `enumerated`, by elimination, if that fits the share of one of so many parts."""
+    weights = [None if w >= 1 << scale.hard_shift else w for w in formula.weights.tolist()]
+    plain = replace(formula, weights=np.ones(formula.constraints, dtype=np.int64), base=0)
+    part = Problem(plain, formula.constraints, weights, formula.base)
+    found = by_elimination(run, part, DensityQuestion(), ELIMINATION_SHARE / parts)
+    if found is None or not found.exact:
+        return None
+    spectrum, own = found.spectrum, found.scale  # whose unit is a whole number of this scale's
+    if spectrum.width > 1:
+        return None
+    energies = np.array([own.exactly(e) for e in spectrum.energies.tolist()], formula.weights.dtype)
+    return replace(spectrum, energies=energies), found.witness

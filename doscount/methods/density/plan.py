@@ -38,11 +38,13 @@ class Survey:
     samplers: dict[int, Sampler] = field(default_factory=dict)  # by the number of their part
     history: list[list[float]] = field(default_factory=list)
     method: str = "walk"  # of the samplers
+    eliminated: int = 0  # how many of the parts
 
     @property
     def engines(self) -> tuple[str, ...]:
-        exact = len(self.samplers) < max(len(self.parts), 1)
-        return ("enumeration",) * exact + (self.method,) * bool(self.samplers)
+        enumerated = max(len(self.parts), 1) - len(self.samplers) - self.eliminated
+        parts = {"enumeration": enumerated, "elimination": self.eliminated}
+        return tuple(name for name, used in {**parts, self.method: self.samplers}.items() if used)
 
     @property
     def doubts(self) -> list[str]:

@@ -54,11 +54,17 @@ def survey(
         target = replace(target, ceiling=ceiling_for(found, "mean") or NO_LIMIT)
     # On a slow machine `auto` gives up an enumeration while there is still time to walk.
     deadline = run.time_limit * (1 if parameters.method == "exact" else 0.75)
+    # `auto` has tried elimination on the whole already, unless levels are to be merged.
+    is_new = len(found.parts) > 1 or found.ceiling is not None
+    eliminates = by_parts and is_new and target.betas is None and not target.joint
     try:
         for number, part in enumerate(found.parts):
-            answer = None
-            if listed[number] and number not in run.saved.get("walked", ()):
+            answer, undecided = None, number not in run.saved.get("walked", ())
+            if undecided and listed[number]:
                 answer = exact.enumerated(run, part.formula, found.scale, target.joint, deadline)
+            elif undecided and eliminates:
+                answer = exact.eliminated(run, part.formula, found.scale, len(found.parts))
+                found.eliminated += bool(answer)
             if answer:
                 found.spectra[number], found.witnesses[number] = answer
             elif parameters.method == "exact":

@@ -83,6 +83,21 @@ class PartitionFindings(Findings):
         """It is proved that no assignment meets the hard constraints, so Z is 0."""
         return cls(points=[Thermodynamics(Quantity.exactly(-math.inf, engine)) for _ in betas])
 
+    @classmethod
+    def constant(cls, betas: Iterable[float], ln_size: float, energy: float, engine: str) -> Self:
+        """Of exp(ln_size) assignments that all have one energy."""
+        points = [Thermodynamics.exactly(b, ln_size - b * energy, energy, 0, engine) for b in betas]
+        return cls(points=points)
+
+    def beside(self, exact: "PartitionFindings") -> Self:
+        """Of this system together with an independent one that is known exactly."""
+        pairs = zip(self.points, exact.points, strict=True)
+        points = [own.beside(other) for own, other in pairs]
+        infeasible = any(it.z.lower and it.z.lower.log10 == -math.inf for it in exact.points)
+        engines = tuple(dict.fromkeys((*self.engines, *exact.engines)))
+        doubts = () if infeasible else self.doubts
+        return replace(self, points=points, engines=engines, doubts=doubts)
+
     @property
     def exact(self) -> bool:
         return all(point.z.exact for point in self.points)
@@ -126,7 +141,10 @@ class PartitionQuestion(Question[PartitionFindings, Partition]):
         self, problem: Problem | None, findings: PartitionFindings, header: Header
     ) -> Partition:
         points = findings.points
-        header["engines"] = list(engines_of(*(point.z for point in points))) or header["engines"]
+        engines = engines_of(*(point.z for point in points))
+        if "elimination" in header["engines"]:  # it may have done some components
+            engines += ("elimination",)
+        header["engines"] = list(dict.fromkeys(engines)) or header["engines"]
         rows = map(_row, self.betas, points)
         return Partition(**header, **Partition._columns(list(rows)))
 

@@ -1,0 +1,63 @@
+"""`partition --method auto`.
+
+1. If every constraint is hard, Z is a number of solutions, and `count` answers.
+2. Elimination answers if it fits the budget, and else takes the components that it can.
+3. The rest is sampled. If much of it is hard, an exact counter tries beside the sampler.
+"""
+
+from doscount.methods.auto.parts import gains_by_parts, without_easy_components
+from doscount.methods.auto.sampling import sampled
+from doscount.methods.density.parameters import Parameters
+from doscount.methods.density.parameters import configure as configure
+from doscount.methods.exactly import by_elimination, is_walk_of_format_1
+from doscount.methods.questions.count import CountQuestion
+from doscount.methods.questions.partition import (
+    Measured,
+    PartitionFindings,
+    PartitionQuestion,
+    Thermodynamics,
+)
+from doscount.methods.solve import consult, hand_over
+from doscount.model.problem import Problem
+from doscount.model.weighted_count import without_constant
+from doscount.model.weighting import all_hard, has_soft
+from doscount.numerals import LN10
+from doscount.runs.run import Run
+
+MUCH_DETERMINISM = 0.25  # the share of a graphical model's tables that have a zero
+
+
+def partition(
+    run: Run, problem: Problem, question: PartitionQuestion, settings: Parameters
+) -> PartitionFindings:
+    if is_walk_of_format_1(run):
+        return hand_over(run, "walk", problem, question)
+    if settings.saturate is not None:
+        return consult(run, "walk", problem, question)
+    if problem.weights is not None and not has_soft(problem):
+        return _as_a_count(run, problem, question)
+    if found := by_elimination(run, problem, question):
+        return found
+    rest, easy = without_easy_components(run, problem, question)
+    found = _estimated(run, rest, question)
+    return found if easy is None else found.beside(easy)
+
+
+def _as_a_count(run: Run, problem: Problem, question: PartitionQuestion) -> PartitionFindings:
+    """All feasible assignments have one energy."""
+    problem, energy = without_constant(problem)
+    found = consult(run, "auto", all_hard(problem), CountQuestion())
+    if found.count == 0:
+        return PartitionFindings.infeasible(question.betas, found.engines[0])
+    value = found.value
+    known = value.lower if value.exact else value.estimate
+    entropy = Measured(LN10 * known.log10, value.error) if known else Measured()
+    moments = Measured(energy, 0.0), Measured(0.0, 0.0), entropy
+    points = [Thermodynamics(value.times(-b * energy / LN10), *moments) for b in question.betas]
+    return PartitionFindings(points=points, doubts=found.doubts)
+
+
+def _estimated(run: Run, problem: Problem, question: PartitionQuestion) -> PartitionFindings:
+    if gains_by_parts(problem):
+        return consult(run, "walk", problem, question)
+    return sampled(run, problem, question)
