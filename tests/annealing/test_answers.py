@@ -59,10 +59,8 @@ def test_z_of_a_grid_of_400_spins_agrees_with_the_determinant():
 
 def test_z_with_real_weights_and_at_a_negative_beta():
     weights = np.random.default_rng(1).normal(size=40).tolist()
-    problem, betas = (
-        Problem.from_clauses(random_clauses(14, 40, 3, (1, 2, 3)), 14, weights),
-        [-1, 2],
-    )
+    problem = Problem.from_clauses(random_clauses(14, 40, 3, (1, 2, 3)), 14, weights)
+    betas = [-1, 2]
     found = annealed(doscount.partition, problem, betas, steps=4e6)
     truth = doscount.partition(problem, betas, method="exact")
     assert_near(found.log10_z, found.log10_high, truth.log10_z, 0.02)
