@@ -2,7 +2,7 @@
 
 python benchmarks/public.py --data FOLDER --results FILE.jsonl [--solvers doscount ganak ...]
 
-FOLDER holds index.json, which lists the files. One is *answered* if the result is exact and right,
+FOLDER/public/index.json lists the files. One is *answered* if the result is exact and right,
 or an estimate within 20%. A result is *false* if it is exact and wrong, converged and more than 20%
 off, or gives a bound that the truth breaks. The exit status is 1 if doscount gave a false one.
 
@@ -23,6 +23,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
+import truth
 from public_runs import PEER_TASKS, Case, Outcome, add_marginals, by_doscount, by_peer, cases_in
 
 OURS = ("doscount", "plain")
@@ -34,7 +35,6 @@ def arguments() -> argparse.Namespace:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("--data", type=Path, required=True, metavar="FOLDER")
     add("--results", type=Path, metavar="FILE.jsonl")
     add("--solvers", nargs="+", choices=[*OURS, *PEER_TASKS], help="default: doscount")
     add("--task", nargs="+", choices=["PR", "mc", "wmc", "pmc", "pwmc", "counting"])
@@ -46,7 +46,7 @@ def arguments() -> argparse.Namespace:
     add("--peer-python", default=sys.executable, metavar="PYTHON")
     add("--tabulate", action="store_true", help="run nothing")
     add("--files", action="store_true", help="list the saved results too")
-    return parser.parse_args()
+    return truth.arguments(parser)
 
 
 def is_chosen(case: Case, given: argparse.Namespace) -> bool:
@@ -148,10 +148,7 @@ def compare(results: Results, cases: list[Case]) -> None:
 
 def main() -> None:
     given = arguments()
-    if not (given.data / "index.json").is_file():
-        print(f"skipped: {given.data} holds no index.json")
-        return
-    cases = [case for case in cases_in(given.data) if is_chosen(case, given)]
+    cases = [case for case in cases_in(truth.folder("public")) if is_chosen(case, given)]
     resumed = given.results and given.results.exists()
     lines = given.results.read_text().splitlines() if resumed else []
     saved = (Outcome(**json.loads(line)) for line in lines)

@@ -3,12 +3,15 @@
 python benchmarks/public_peer.py ganak|approxmc|pygms JOB.json ANSWER.json
 """
 
+import importlib
 import json
 import math
 import sys
 import time
 from pathlib import Path
 from typing import Any
+
+MODULES = {"ganak": "pyganak", "approxmc": "pyapproxmc", "pygms": "pygms.wmb"}
 
 
 def ganak(job: dict[str, Any]) -> tuple[str, float]:
@@ -52,6 +55,7 @@ if __name__ == "__main__":
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (given["memory"], given["memory"]))
+    importlib.import_module(MODULES[sys.argv[1]])
     started = time.monotonic()
     kind, log10 = peer(given)
     answer = {"kind": kind, "log10": log10, "seconds": time.monotonic() - started}

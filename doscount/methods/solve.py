@@ -60,9 +60,14 @@ def consult(
     laid over the user's. A method that cannot answer raises `InputError`.
     """
     call = _delegated(run, method, problem, question, options or {})
-    corner = f"{method} {question.name} {problem.fingerprint()[:16]}"
+    corner = corner_of(method, question, problem)
     with run.stage(corner, seconds, steps, (options or {}).get("rel_error")):
         return call.make(run)
+
+
+def corner_of(method: str, question: Question[Any, Any], problem: Problem) -> str:
+    """The key in the checkpoint under which a consulted method keeps its work."""
+    return f"{method} {question.name} {problem.fingerprint()[:16]}"
 
 
 def hand_over(run: Run, method: str, problem: Problem, question: Question[F, Any]) -> F:

@@ -55,6 +55,8 @@ def read(path: Path, identity: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"{path} is damaged, or is not a checkpoint: {REMEDY}") from None
     if newer:
         raise InputError(f"{path} was saved by a newer doscount: upgrade to continue it")
+    if document["format_version"] == 1 and "rest" in content["stages"]:
+        saved["method"] = "auto"  # there, `count --method auto` went by the name of its walk
     for key, value in json.loads(json.dumps(identity)).items():
         if key == "input" and saved.get(key) != value:
             raise InputError(f"the checkpoint {path} belongs to another input: {REMEDY}")

@@ -31,6 +31,7 @@ class Dispatcher:
         self._jobs, self._stoppable, self._unstaffed = jobs, stoppable, unstaffed
         self._workers: Workers | None = None
         self._started = time.monotonic()
+        self.spared = 0  # local cores that are busy with something else
 
     def connect(self, scheduler: object) -> None:
         self._workers = Cluster(scheduler)
@@ -40,10 +41,14 @@ class Dispatcher:
             self._workers.close()
             self._workers = None
 
+    def close_local(self) -> None:
+        if isinstance(self._workers, Processes):
+            self.close()
+
     def size(self) -> int:
         if self._workers is not None:
             return self._workers.size()
-        return int(self._jobs or available_cores())
+        return max(1, int(self._jobs or available_cores()) - self.spared)
 
     def each(
         self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool

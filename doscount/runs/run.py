@@ -1,5 +1,6 @@
 """One computation: its seed and budget, its workers, its checkpoint, and Ctrl-C."""
 
+import _thread
 import contextlib
 import math
 import secrets
@@ -70,7 +71,7 @@ class Run:
         self._started = self._last_save = time.monotonic()
         self._save_every = SAVE_SECONDS
         self._dispatcher = Dispatcher(options.get("jobs"), self.stoppable, self._await_workers)
-        self._stoppable = False
+        self._stoppable = self._cancelled = self._hears_signals = False
         self._signalled = math.inf
         self._cleanup = contextlib.ExitStack()
         name = options.get("checkpoint")
@@ -94,7 +95,8 @@ class Run:
         if scheduler := self.options.get("scheduler"):
             self._dispatcher.connect(scheduler)
         self._cleanup.callback(self._dispatcher.close)
-        if threading.current_thread() is threading.main_thread():
+        self._hears_signals = threading.current_thread() is threading.main_thread()
+        if self._hears_signals:
             for number in (signal.SIGINT, signal.SIGTERM):
                 before = signal.signal(number, self._signal)
                 self._cleanup.callback(signal.signal, number, before or signal.SIG_DFL)
@@ -106,7 +108,8 @@ class Run:
 
     def _signal(self, *_: object) -> None:
         """The first asks the method to stop. Another, if that has not helped, ends the program."""
-        self.interrupted, self._signalled = True, min(self._signalled, time.monotonic())
+        if not self._cancelled:
+            self.interrupted, self._signalled = True, min(self._signalled, time.monotonic())
         if self._stoppable:
             raise Stopped
         if time.monotonic() - self._signalled > PATIENCE_SECONDS:
@@ -123,6 +126,13 @@ class Run:
     def wanted_error(self) -> float:
         """The accuracy that a result needs in order to be called converged."""
         return self.rel_error or DEFAULT_REL_ERROR
+
+    @property
+    def usual_seconds(self) -> float:
+        """The time to share out among stages. If nothing limits the run, that of a usual one."""
+        return (
+            DEFAULT_SECONDS if self.time_limit == self.step_limit == math.inf else self.time_limit
+        )
 
     @property
     def elapsed(self) -> float:
@@ -214,6 +224,29 @@ class Run:
             yield
         finally:
             self._stoppable = before
+
+    @contextlib.contextmanager
+    def cancellable(self) -> Iterator[Callable[[], None]]:
+        """Gives a function by which another thread stops the work within, as Ctrl-C would.
+
+        Afterwards the run goes on. That thread must have ended by then.
+        """
+
+        def cancel() -> None:
+            self._cancelled = self.interrupted = True
+            if self._hears_signals:
+                _thread.interrupt_main()
+
+        try:
+            yield cancel
+        finally:
+            if self._cancelled:
+                self._dispatcher.close_local()
+                self._cancelled, self.interrupted = False, self._signalled < math.inf
+
+    def spare(self, cores: int) -> None:
+        """Leave so many of the local cores to other processes, if there are more than that."""
+        self._dispatcher.spared = cores
 
     def dismiss_workers(self) -> None:
         """End the tasks that are still running."""

@@ -1,5 +1,5 @@
 """Counting models: exactly, or by sampling them and fixing variables.
 
-Read in this order: `cnf`, `exact`; `walksat`, `samplesat`; `decimation`, `approxcount`,
-`samplecount`.
+Read in this order: `cnf`, `exact`, `branching`; `walksat`, `samplesat`; `decimation`,
+`approxcount`, `samplecount`.
 """

@@ -23,6 +23,7 @@ from typing import Final, final
 
 import numpy as np
 
+from ..formula import FloatArray
 from ..native import Int, Ints, float_zeros, floats, int_array, int_zeros, ints, with_int
 from .cnf import SATISFIED, Assignment, Cnf
 
@@ -62,7 +63,8 @@ class Node:
 class ExactCounter:
     """Call `advance` until `done`, and read `count`. A step is a visit to a clause.
 
-    `weights` and `shown` are in DIMACS numbers. A literal with no weight weighs 1.
+    `weights` and `shown` are in DIMACS numbers. A literal with no weight weighs 1. `priority` has a
+    factor for each variable's claim to be branched on; `branching.py` makes one.
     """
 
     def __init__(
@@ -71,11 +73,13 @@ class ExactCounter:
         weights: dict[int, Fraction] | None = None,
         shown: tuple[int, ...] | None = None,
         memory: Int = MEMORY,
+        priority: FloatArray | None = None,
     ) -> None:
         self.cnf = cnf
         self.assignment = Assignment(cnf)
         self.shown: Ints = ints(is_shown(cnf.variables, shown))
         self.weights, self.denominator = whole_weights(self.shown, weights or {})
+        self.priority = floats(np.ones(cnf.variables) if priority is None else priority)
         self.cache: dict[bytes, int] = {}
         self.memory = memory
         self.cache_bytes: Int = 0
@@ -222,6 +226,7 @@ class ExactCounter:
         for position in range(size):
             variable = variables[position]
             score = (pressure[2 * variable] + 0.05) * (pressure[2 * variable + 1] + 0.05)
+            score = score * self.priority[variable]
             if not self.shown[variable]:
                 score = -1.0 / (1.0 + score)
             if score > best_score or (score == best_score and position <= middle):

@@ -16,7 +16,7 @@ from support import CLI, assert_backends_agree, cli, cli_json, dimacs, essence, 
 
 import doscount
 from doscount import InputError, Problem
-from doscount.methods.counting import auto, descents, ganak, trials
+from doscount.methods.counting import ganak, samplecount, trials
 
 MEDIUM = Problem.from_clauses(random_clauses(50, 130, 1), 53)
 HARD = random_clauses(250, 700, 1)  # which no exact counter will finish
@@ -60,7 +60,7 @@ def test_slack_and_trials_give_the_algorithm_of_the_paper():
     assert one.details["samplecount"].items() >= {"group": 1, "combined": "least"}.items()
 
 
-@pytest.mark.parametrize("method", ["samplecount", "approxcount", "auto"])
+@pytest.mark.parametrize("method", ["samplecount", "approxcount"])
 def test_back_ends_agree(method):
     result = assert_backends_agree(doscount.count, MEDIUM, method=method, steps=3e5, **QUICK)
     assert result.kind == ("lower-bound" if method == "samplecount" else "estimate")
@@ -89,11 +89,23 @@ def test_trials_that_are_cut_off_still_count(truth):
     assert 1 < result.log10_count < truth and "cut off" in result.warnings[0]
 
 
-@pytest.mark.parametrize("method", ["samplecount", "auto"])
+def test_a_bound_has_converged_only_if_every_trial_ended(monkeypatch):
+    assert bound(steps=1e7).status == "converged"
+    monkeypatch.setattr(samplecount, "STEP_MARGIN", 0.95)  # so that the longer trials do not end
+    result = bound(steps=1e7)
+    plan = result.details["samplecount"]
+    assert 2 * plan["trials"] <= plan["finished"] < plan["trials"] * plan["group"]
+    assert result.status == "unconverged" and "cut off" in result.warnings[0]
+
+
+def test_a_bound_is_never_below_the_models_in_hand():
+    assert bound(slack=500, trials=1).log10_count >= math.log10(4)
+
+
 @pytest.mark.parametrize("reports", [1, 12, 40])
-def test_an_interrupted_run_continues_to_the_same_result(method, reports, tmp_path, monkeypatch):
+def test_an_interrupted_run_continues_to_the_same_result(reports, tmp_path, monkeypatch):
     monkeypatch.setattr(trials, "SLICE_SECONDS", 0)
-    options = {"method": method, "steps": 1e6, "jobs": 1, **QUICK}
+    options = {"method": "samplecount", "steps": 1e6, "jobs": 1, **QUICK}
     calls = []
 
     def interrupt(share, text):
@@ -126,65 +138,28 @@ def test_a_formula_that_needs_no_sampling_is_exact(method, clauses, count):
     assert doscount.count(Problem.from_clauses(clauses, 3), method=method).count == count
 
 
-@pytest.mark.parametrize("method", ["auto", "exact", "walk", "samplecount", "approxcount"])
+@pytest.mark.parametrize("method", ["exact", "walk", "samplecount", "approxcount"])
 def test_no_model_found_is_unknown(method):
     result = doscount.count(pigeons(12), method=method, steps=1e5, seed=1, jobs=1)
     assert (result.kind, result.status, result.log10_count) == ("unknown", "unconverged", None)
     assert result.warnings and result.to_competition().endswith("s UNKNOWN\nc s type mc")
 
 
-@pytest.mark.parametrize("method", ["auto", "exact", "samplecount", "approxcount"])
+@pytest.mark.parametrize("method", ["exact", "samplecount", "approxcount"])
 def test_any_tiny_budget_ends_with_an_honest_answer(method, truth):
     for steps in (1, 7, 333, 4567):
         result = doscount.count(MEDIUM, method=method, steps=steps, jobs=1, seed=steps)
         assert result.status == "unconverged" and result.warnings
-        assert result.kind != "lower-bound" or result.log10_count < truth
+        assert (result.log10_lower_bound or 0) < truth
 
 
-def test_auto_gives_an_estimate_and_a_bound(truth):
-    result = doscount.count(MEDIUM, steps=3e6, jobs=1, **QUICK)
-    assert result.kind == "estimate" and result.log10_count == pytest.approx(truth, abs=0.1)
-    assert truth - 2 < result.details["samplecount"]["log10_bound"] < truth
-    lines = result.to_competition().splitlines()
-    assert lines[-1] == f"c s heuristic double log10 {result.log10_count:.15g}"
-    assert any(line.startswith("c o proved: at least") for line in lines)
-
-
-def test_auto_sets_easy_components_aside(truth):
-    easy = [[v, v + 1] for v in range(54, 254, 2)]
-    problem = Problem.from_clauses(MEDIUM.formula.clauses() + easy)
-    result = doscount.count(problem, steps=3e6, jobs=1, **QUICK)
-    assert (result.kind, result.variables) == ("estimate", 253)
-    assert result.log10_count == pytest.approx(truth + 100 * math.log10(3), abs=0.1)
-    assert 0 < result.log10_count - result.details["samplecount"]["log10_bound"] < 2
-
-
-def test_auto_says_when_the_walk_fails(monkeypatch):
-    low = {"kind": "estimate", "status": "converged", **dict.fromkeys(auto.LOGS, 0.0)}
-    monkeypatch.setattr(auto, "walk_answer", lambda *_: low)
-    result = doscount.count(MEDIUM, steps=1e6, jobs=1, **QUICK)
-    assert result.status == "unconverged" and "disagree" in result.warnings[0]
-    monkeypatch.setattr(auto, "walk_answer", lambda *_: auto.UNKNOWN)
-    result = doscount.count(MEDIUM, steps=1e6, jobs=1, **QUICK)
-    assert (result.kind, result.status) == ("lower-bound", "unconverged")
-    assert result.to_competition().endswith("s SATISFIABLE\nc s type mc")
-
-
-@pytest.mark.parametrize("method", ["auto", "walk"])
-def test_literal_weights_reach_the_walk(method):
+def test_literal_weights_reach_the_walk():
     marks = {1: Fraction(1, 10), -1: Fraction(3), 2: Fraction(0), -2: Fraction(2)}
     problem = replace(MEDIUM, literal_weights=marks | {53: Fraction(5), -53: Fraction(7)})
     exact = doscount.count(problem, method="exact", steps=10**10)
-    result = doscount.count(problem, method=method, steps=2e6, seed=1, jobs=1)
+    result = doscount.count(problem, method="walk", steps=2e6, seed=1, jobs=1)
     assert (result.kind, result.task) == ("estimate", "wmc")
     assert result.log10_count == pytest.approx(exact.log10_count, abs=0.15)
-
-
-def test_auto_splits_an_integer_program_that_it_cannot_count():
-    problem = Problem.from_linear([range(1, 9)], upper=60, ranges=(0, 4))
-    result = doscount.count(problem, steps=1e6, seed=1, jobs=1)
-    exact = doscount.count(problem)
-    assert exact.kind == "exact" and result.log10_count == pytest.approx(exact.log10_count, abs=0.1)
 
 
 def test_soft_clauses_count_as_hard_with_a_warning():
@@ -222,6 +197,8 @@ def test_refusals(problem, options, words):
     ("text", "lines"),
     [
         ("1 2 0", "SATISFIABLE|mc|log10-estimate 0.778151250383644|int 6"),
+        ("c t pmc\n1 2 0", "SATISFIABLE|pmc|log10-estimate 0.778151250383644|int 6"),
+        ("c t wmc\n1 2 0", "SATISFIABLE|wmc|log10-estimate 0.778151250383644|float 6"),
         ("0", "UNSATISFIABLE|mc|log10-estimate -inf|int 0"),
         ("1 2 0\nc p show 1 0", "SATISFIABLE|pmc|log10-estimate 0.301029995663981|int 2"),
         ("1 0\nc p weight 1 0.25 0", "SATISFIABLE|wmc|log10-estimate 0|float 1"),
@@ -251,9 +228,9 @@ def test_seconds_end_a_run_that_would_go_on(method):
 
 @needs_ganak
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_ganak_does_not_outlive_its_parent(name, hard_file):
-    command = [*CLI, "count", hard_file, "--method", "exact", "--json"]
+@pytest.mark.parametrize(("name", "method"), [("SIGINT", "auto"), ("SIGKILL", "exact")])
+def test_ganak_does_not_outlive_its_parent(name, method, hard_file):
+    command = [*CLI, "count", hard_file, "--method", method, "--jobs", "2", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as parent:
         children = []
         while not children or sum(children[0].cpu_times()) < 0.2:  # until it is at work
@@ -280,7 +257,7 @@ def test_theory_samplecount():
     assert doscount.theory("samplecount", confidence=0.99, slack=0.5)["trials"] == 14
     assert doscount.theory("samplecount", confidence=0.75, trials=4)["slack"] == 0.5
     assert doscount.theory("samplecount", within=1.1)["trials"] == 49
-    assert descents.Wish(slack=100, trials=100).parameters()["confidence"] < 1
+    assert samplecount.Guarantee(slack=100, trials=100).plan()["confidence"] < 1
 
 
 def test_theory_ssm():

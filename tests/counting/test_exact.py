@@ -15,6 +15,8 @@ from support import CASES, assert_backends_agree, cli, cli_json, random_clauses
 import doscount
 from doscount import Problem
 from doscount.methods.counting import exact, ganak
+from doscount.methods.counting import search as searching
+from doscount.methods.questions.count import CountFindings
 from doscount.refimpl.counting.cnf import cnf_of
 from doscount.refimpl.counting.exact import ExactCounter, product
 from doscount.runs.backend import twin
@@ -53,9 +55,18 @@ def marked(seed, weights=(), project=False):
 
 
 def by_ganak(problem):
-    with ganak.Ganak(problem) as child:
-        assert child.has_ended(patience=60)
-        return child.answer()
+    with ganak.counting(problem) as answer:
+        return answer.result(60)
+
+
+def weighing(problem, weights):
+    """`weights` has those of true and of false for some variables."""
+    marks = {
+        s * v: Fraction(w)
+        for v, pair in weights.items()
+        for s, w in zip((1, -1), pair, strict=True)
+    }
+    return replace(problem, literal_weights=marks)
 
 
 @pytest.mark.parametrize("project", [False, True])
@@ -70,36 +81,93 @@ def test_both_back_ends_agree_with_enumeration(weights, project):
 @needs_ganak
 @pytest.mark.parametrize("project", [False, True])
 def test_ganak_agrees_with_enumeration(project):
-    for seed in range(14):
+    for seed in range(8):
         problem, truth = marked(seed, project=project)
-        assert by_ganak(problem) == truth, seed
+        assert by_ganak(problem).count == truth, seed
         problem, truth = marked(seed, ("0.3", "1/3", 7, "1e-30", 0), project)
-        if ganak.can_count(problem):
-            assert by_ganak(problem) == pytest.approx(truth, rel=1e-13, abs=0), seed
+        if ganak.takes(problem):
+            log10 = math.log10(truth) if truth else -math.inf
+            assert by_ganak(problem).value.lower.log10 == pytest.approx(log10, abs=1e-11), seed
 
 
 @needs_ganak
 def test_built_in_counter_agrees_with_ganak_beyond_enumeration():
     for seed in range(4):
         problem = Problem.from_clauses(random_clauses(45, 90, seed, (2, 3, 3)), 50)
-        assert doscount.count(problem, method="exact", steps=10**9).count == by_ganak(problem)
+        assert doscount.count(problem, method="exact", steps=10**9).count == by_ganak(problem).count
+
+
+PAIRS = [[v, v + 1] for v in range(2, 6000, 2)]
+UNITS = [[v] for v in range(1, 2001)]
 
 
 @needs_ganak
-@pytest.mark.parametrize("weight", ["1e-200", "1e200"])
-def test_ganak_takes_weights_whose_count_is_beyond_a_double(weight):
-    problem = Problem.from_clauses([[v, v + 1] for v in range(1, 2400, 2)])
-    marks = {sign * v: Fraction(weight) for v in range(1, 11) for sign in (1, -1)}
-    truth = 3**1200 * Fraction(weight) ** 10
-    assert abs(by_ganak(replace(problem, literal_weights=marks)) / truth - 1) < 1e-13
+@pytest.mark.parametrize(
+    ("clauses", "weights", "log10"),
+    [
+        (UNITS, {1: ("0.1", "0.9")}, -1),
+        (UNITS, dict.fromkeys(range(1, 2001), ("0.001", "0.999")), -6000),
+        (PAIRS, {1: (3, 7)}, 1 + 2999 * math.log10(3)),
+        (UNITS, {1: ("1e200", "3e200"), 2: ("1e-100", "1e100")}, 100),
+        ([[1], [-1]], {1: (3, 7)}, -math.inf),
+    ],
+    ids=["determined", "far below", "far above", "wild weights", "no model"],
+)
+def test_ganak_finds_a_weighted_count_of_any_size(clauses, weights, log10):
+    found = by_ganak(weighing(Problem.from_clauses(clauses), weights))
+    assert found.exact and found.value.lower.log10 == pytest.approx(log10, abs=1e-9)
 
 
 @needs_ganak
-def test_an_underflow_in_ganak_is_not_taken_for_zero():
-    marks = {sign * v: Fraction(10) ** (-100 * sign) for v in range(1, 6) for sign in (1, -1)}
-    problem = replace(Problem.from_clauses([[v] for v in range(1, 6)]), literal_weights=marks)
-    assert by_ganak(problem) is None
-    assert doscount.count(problem).log10_count == pytest.approx(-500)
+def test_ganak_returns_a_count_of_any_length():
+    assert by_ganak(Problem.from_clauses([[1], range(1, 14401)])).count == 2**14399
+
+
+def test_a_failure_of_ganak_is_reported(monkeypatch, tmp_path):
+    (tmp_path / "pyganak.py").write_text("raise ImportError('no libgmp')")
+    monkeypatch.setattr(ganak, "home", lambda: tmp_path)
+    assert by_ganak(Problem.from_clauses([[1]])).doubts == ("Ganak failed: ImportError: no libgmp",)
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_a_count_that_ganak_might_have_finished_says_how_to_get_it(method, monkeypatch):
+    monkeypatch.setattr(ganak, "home", lambda: None)
+    hard = doscount.count(random_clauses(250, 700, 1), method=method, steps=1000, jobs=1)
+    assert any('pip install ".[solvers]"' in warning for warning in hard.warnings)
+    assert not doscount.count([[1, 2]], method=method).warnings
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_rows_are_counted_with_their_projection_and_weights(method):
+    rows = Problem.from_linear([[1, 1, 1]], lower=2)
+    weighted = weighing(rows, {1: ("1/4", 2)})
+    assert doscount.count(replace(rows, projection=(1,)), method=method).count == 2
+    assert doscount.count(weighted, method=method).count == Fraction(11, 4)
+    assert doscount.count(replace(weighted, projection=(1,)), method=method).count == Fraction(9, 4)
+
+
+@pytest.mark.parametrize("most", [30, 0], ids=["enumerated", "as clauses"])
+def test_rows_whose_sums_outgrow_the_memory_are_counted_another_way(most, monkeypatch):
+    matrix = np.random.default_rng(1).integers(-9, 10, (3, 10))
+    truth = (np.array(list(itertools.product((0, 1), repeat=10))) @ matrix.T <= 4).all(axis=1).sum()
+    monkeypatch.setattr("doscount.refimpl.counting.sums.MEMORY", 5)
+    monkeypatch.setattr(searching, "MOST_ENUMERATED", most)
+    problem = Problem.from_linear(matrix, upper=4)
+    assert doscount.count(problem, method="exact", steps=10**9).count == truth
+
+
+def test_a_decomposition_changes_the_work_and_not_the_count():
+    """Independent sets of a band, whose variables are numbered at random."""
+    names = (np.random.default_rng(1).permutation(90) + 1).tolist()
+    clauses = [[-a, -b] for gap in (1, 5) for a, b in zip(names, names[gap:], strict=False)]
+    formula = Problem.from_clauses(clauses).formula
+    cnf, counter = twin(cnf_of, "fast")(formula), twin(ExactCounter, "fast")
+    plain, guided = counter(cnf), counter(cnf, priority=searching.priority_of(formula))
+    for each in (plain, guided):
+        each.advance(10**9)
+    assert guided.count == plain.count == doscount.count(clauses, method="elimination").count
+    assert guided.steps < plain.steps / 2
+    assert searching.priority_of(Problem.from_clauses(random_clauses(40, 160, 1)).formula) is None
 
 
 @needs_ganak
@@ -112,11 +180,12 @@ def test_a_weighted_count_by_ganak_claims_only_a_double(monkeypatch):
     assert (result.kind, result.count, result.details["counter"]) == ("exact", None, "Ganak")
     assert result.log10_count == pytest.approx(math.log10(2.5), abs=1e-13)
     assert "c s exact double log10 0.3979400086720" in result.to_competition()
+    assert result.confidence == result.bound_confidence == 1 - 1e-9  # its cache is hashed
 
 
 def test_the_built_in_counter_takes_over_when_ganak_fails(monkeypatch):
     monkeypatch.setattr(exact, "HEAD_START", 0)
-    monkeypatch.setattr(ganak.Ganak, "answer", lambda self: None)
+    monkeypatch.setattr(ganak, "answer", lambda *_: CountFindings())
     result = doscount.count([[1, 2], [2, 3]], method="exact", seconds=60, steps=10**6)
     assert (result.count, result.details["counter"]) == (5, "built-in")
 

@@ -1,7 +1,9 @@
 """SampleCount's theorem is tested, not assumed."""
 
 import math
+import signal
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import ClassVar
 
 import numpy as np
@@ -9,12 +11,14 @@ import pytest
 from scipy.stats import binom
 from support import brute_density, random_clauses
 
+import doscount
 from doscount import Problem
+from doscount.methods.counting import trials as tasks
 from doscount.refimpl.counting import samplecount
 from doscount.refimpl.counting.approxcount import ApproxCountTrial
-from doscount.refimpl.counting.descent import Opening, Settings
+from doscount.refimpl.counting.decimation import InitialSampling, Settings
 from doscount.refimpl.counting.exact import ExactCounter
-from doscount.refimpl.counting.samplecount import Question, SampleCountTrial, most_balanced
+from doscount.refimpl.counting.samplecount import SampleCountTrial, Split, most_balanced
 from doscount.refimpl.stream import Stream
 
 
@@ -33,11 +37,11 @@ class Scripted(SampleCountTrial):
 
     asked: ClassVar[set] = set()
 
-    def impose(self, question, coin):
+    def impose(self, split, coin):
         if self.restrictions == len(self.script):
             self.script.append(0)
-        self.asked.add("variable" if question.other is None else "pair")
-        super().impose(question, self.script[self.restrictions])
+        self.asked.add("variable" if split.other is None else "pair")
+        super().impose(split, self.script[self.restrictions])
 
 
 class Blind(Scripted):
@@ -90,7 +94,7 @@ class Biased(SampleCountTrial):
 class Peeking(Biased):
     """The negative control: it tosses again when it dislikes the coin."""
 
-    def narrow(self, stream):
+    def decimate(self, stream):
         self.impose(most_balanced(self.models, stream), stream.below(2) or stream.below(2))
 
 
@@ -117,16 +121,97 @@ def test_a_coin_that_is_tossed_again_breaks_the_promise():
     assert wrong_bounds(Peeking, 0.9, 3, 1, True) > binom.ppf(0.9999, 300, 2**-2.7)
 
 
+class Dawdling(Biased):
+    """A coin that leaves the lone model makes it stall, until something cuts the trial off."""
+
+    def round(self):
+        self.steps += 1
+        yield from super().round()
+        while self.restrictions and self.free == 0:
+            self.steps += self.stall()
+            yield
+
+
+def press_ctrl_c():
+    signal.raise_signal(signal.SIGINT)
+
+
+def let_time_pass():
+    tasks.time.now += 1000
+    return 1
+
+
+CUTS = {
+    "steps": (lambda: 1000, {"steps": 1000}),
+    "deadline": (let_time_pass, {"seconds": 100}),
+    "Ctrl-C": (press_ctrl_c, {}),
+}
+
+
+def worths_when_cut_off(monkeypatch, cut, runs=200):
+    """What the real method takes one trial to be worth, for many seeds.
+
+    The coin makes the trial worth 64 or 2, and then Markov's inequality is nearly tight. The trial
+    starts with all 33 models in hand, so to forget a bad coin is to gain much.
+    """
+    state = Biased(LOPSIDED, (0,), Settings()).snapshot() | {"rounds": 1}
+    state["models"] = np.eye(2, 6, dtype=np.int8)
+    start = {"done": True, "count": None, "log2_value": math.log2(33), "state": state}
+    start |= {"restrictions": 0, "steps": 0, "seconds": 0.0}
+    real_stage, worths = tasks.Trials.stage, []
+
+    def stage(self, number, kind, size, share=1):
+        if number == tasks.INITIAL:
+            self.record["stages"].append([start])
+            return [start]
+        made = real_stage(self, number, Dawdling, size, share)
+        worths.extend(2 ** trial["log2_value"] for trial in made)
+        return made
+
+    stall, limits = CUTS[cut]
+    clock = SimpleNamespace(now=0.0, time=lambda: 0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(tasks, "time", clock)
+    monkeypatch.setattr("doscount.runs.run.time", clock)
+    monkeypatch.setattr(tasks.Trials, "stage", stage)
+    monkeypatch.setattr(tasks, "twin", lambda kind, backend: kind)
+    monkeypatch.setattr(Dawdling, "stall", staticmethod(stall), raising=False)
+    options = {"method": "samplecount", "trials": 1, "samples": 2, "residual": 5, "jobs": 1}
+    for seed in range(runs):
+        doscount.count(Problem(LOPSIDED, 5), seed=seed, **options, **limits)
+    return np.array(worths)
+
+
+def is_unfair(worths):
+    """Whether the mean worth is above the count, so that Markov's inequality is void.
+
+    A worth lies between 0 and 64, so by Hoeffding's inequality this errs once in 10,000.
+    """
+    return worths.mean() > 33 + 64 * math.sqrt(math.log(1e4) / (2 * len(worths)))
+
+
+@pytest.mark.parametrize("cut", CUTS)
+def test_trials_that_are_cut_off_are_wrong_no_more_often_than_promised(cut, monkeypatch):
+    worths = worths_when_cut_off(monkeypatch, cut)
+    wrong = np.sum(worths / 2**0.9 > 33)
+    assert 0 < wrong <= binom.ppf(0.9999, len(worths), 2**-0.9)
+    assert not is_unfair(worths) and worths.min() <= 2
+
+
+def test_to_forget_the_coins_of_an_abandoned_slice_breaks_the_promise(monkeypatch):
+    monkeypatch.setattr(tasks, "whatever_the_coins", lambda trial, start: trial)
+    assert is_unfair(worths_when_cut_off(monkeypatch, "Ctrl-C"))
+
+
 def test_an_unfinished_trial_claims_no_more_than_its_residual_has():
     gains = []
     for seed in range(40):
         clauses = random_clauses(9, 4 + seed // 2, seed, (2, 3, 4))
         formula = Problem.from_clauses(clauses, 9).formula
-        opening = Opening(formula, (seed,), Settings(samples=4, cutoff=50, residual=0))
-        while not opening.done:
-            opening.advance(10**6)
-        assert round(2 ** opening.log2_value()) <= brute_density(clauses, 9).get(0, 0)
-        gains.append(opening.log2_value() - opening.free > 2)
+        initial = InitialSampling(formula, (seed,), Settings(samples=4, cutoff=50, residual=0))
+        while not initial.done:
+            initial.advance(10**6)
+        assert round(2 ** initial.log2_value()) <= brute_density(clauses, 9).get(0, 0)
+        gains.append(initial.log2_value() - initial.free > 2)
     assert any(gains)  # more than the four samples
 
 
@@ -141,7 +226,7 @@ def test_a_pair_is_chosen_only_if_it_is_more_balanced():
     models = np.array([[1, 0, 1], [0, 1, 1], [0, 0, 1], [0, 0, 1]], dtype=np.int8)
     assert set(most_balanced(models, Stream((1,)))) == {0, 1}
     models[:2, 2] = 0
-    assert most_balanced(models, Stream((1,))) == Question(2)
+    assert most_balanced(models, Stream((1,))) == Split(2)
 
 
 def test_approxcount_is_close_where_the_sampler_is_uniform():

@@ -1,36 +1,74 @@
-"""`count --method auto`: exact if that comes soon, and else an estimate beside a proved bound."""
+"""`count --method auto`: a portfolio of counters that work side by side.
 
+One core belongs to an exact counter for the whole run (`beside.py`), and its answer ends the run at
+once. On the other cores, meanwhile:
+
+1. the problem is simplified, and a SAT solver looks for a model;
+2. the components that search or elimination can count are counted, and set aside (`components.py`);
+3. estimators and bounds share what is left of the budget (`estimators.py`).
+"""
+
+import contextlib
 import math
 from dataclasses import replace
 
-from doscount.methods.counting import exact
+from doscount.errors import InputError
+from doscount.methods.counting import components, estimators, exact
+from doscount.methods.counting.beside import beside
 from doscount.methods.counting.samplecount import Settings
 from doscount.methods.counting.samplecount import configure as configure
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.solve import consult
+from doscount.methods.verdict import LONGER
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
-from doscount.runs.run import DEFAULT_SECONDS, Run
+from doscount.runs.run import Run, Stopped
 
-EXACT_SHARE, EXACT_SECONDS, MOST_EXACT_SHARE = 0.15, 3.0, 0.4
-BOUND_SHARE = 0.15
+# The first look, before any process is started: for a formula of this size, so many steps.
+GLANCE_LITERALS, GLANCE_STEPS, GLANCE_SECONDS, GLANCE_SHARE = 100_000, 900_000, 0.1, 0.05
+# With no budget given, an estimate of 5% ends the run once the exact counter has had this long.
+PATIENCE_SECONDS = 10.0
 
 
 def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> CountFindings:
-    if problem.features & {Feature.PROJECTION, Feature.NEGATIVE_WEIGHTS}:
-        return exact.count(run, problem, question, None)
-    whole = DEFAULT_SECONDS if run.time_limit == run.step_limit == math.inf else run.time_limit
-    if not run.saved:
-        seconds = min(max(EXACT_SHARE * whole, EXACT_SECONDS), MOST_EXACT_SHARE * whole)
-        found = exact.attempt(run, problem, seconds, EXACT_SHARE * run.step_limit)
-        if found.exact or run.interrupted:
-            return exact.with_satisfiability(run, problem, found)
-    bound = CountFindings()
-    if not problem.features:
-        share = {"seconds": BOUND_SHARE * whole, "steps": BOUND_SHARE * run.step_limit}
-        bound = consult(run, "samplecount", problem, question, **share)  # type: ignore[arg-type]
-    if bound.exact or run.spent:
-        return bound
-    found = consult(run, "walk" if problem.sizes is None else "enhanced", problem, question)
-    details = {**found.details, **bound.details}
-    return replace(found, value=found.value.with_bounds_of(bound.value), details=details)
+    found = glance(run, problem)
+    if not found.exact:
+        with beside(run, problem) as counter, contextlib.suppress(Stopped):
+            found = meanwhile(run, problem, counter.searches)
+            if not estimators.is_accurate(run, found):
+                counter.wait()
+            elif not found.exact and not run.options.get("rel_error"):
+                counter.wait(PATIENCE_SECONDS - run.elapsed)
+        if counter.found.exact and not found.exact:
+            found = counter.found
+        for failure in counter.found.doubts:
+            run.warn(failure)
+    for advice in () if found.exact else exact.advice(problem):
+        run.warn(advice)
+    return exact.with_satisfiability(run, problem, found)
+
+
+def glance(run: Run, problem: Problem) -> CountFindings:
+    """A tiny problem is counted before anything is imported or started."""
+    if run.saved or len(problem.formula.literals) > GLANCE_LITERALS:
+        return CountFindings()
+    seconds = GLANCE_SECONDS if run.time_limit < math.inf else run.time_limit
+    steps = min(GLANCE_STEPS, GLANCE_SHARE * run.step_limit)
+    found = exact.attempt(run, problem, seconds, steps, alone=True)
+    if run.interrupted:
+        run.steps = 0  # they will be taken again
+    return replace(found, doubts=())
+
+
+def meanwhile(run: Run, problem: Problem, searched_beside: bool) -> CountFindings:
+    if run.interrupted:
+        return CountFindings()
+    if Feature.DNF in problem.features:
+        with contextlib.suppress(InputError):  # it takes nothing but a pure DNF
+            return consult(run, "karpluby", problem, CountQuestion())
+    rest = components.count_what_is_easy(run, problem, searched_beside)
+    if isinstance(rest, CountFindings):
+        return rest
+    if Feature.NEGATIVE_WEIGHTS in rest.problem.features or rest.factor < 0:
+        return CountFindings(doubts=(f"negative weights allow only an exact count; {LONGER}",))
+    return estimators.estimate(run, problem, rest)

@@ -8,7 +8,7 @@ from concurrent.futures import wait
 from dataclasses import dataclass, replace
 
 from doscount.methods.counting import ganak
-from doscount.methods.counting.search import ENGINE, Search, as_clauses
+from doscount.methods.counting.search import CHUNK, Search, as_clauses
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
 from doscount.model.solver import Budget, CaDiCaL
@@ -16,7 +16,6 @@ from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.runs.run import Run, Stopped
 from doscount.runs.solvers import ganak_clash
 
-CHUNK = 100_000  # steps between looks at the clock
 # Each counter is by far the quicker on some formulas. Ours goes first: for so many steps or
 # seconds if it will go on beside Ganak, and for ten times the steps if it will not.
 HEAD_START, HEAD_START_SECONDS = 10_000_000, 0.2
@@ -34,12 +33,6 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: None) -
 def advice(problem: Problem) -> tuple[str, ...]:
     """For a count that is not exact, though it might have been."""
     return (ganak.ABSENT,) if ganak.home() is None and ganak.takes(problem) else ()
-
-
-def by_search(search: Search) -> CountFindings:
-    if search.count is None:
-        return CountFindings()
-    return CountFindings.exactly(search.count, ENGINE, details={"counter": "built-in"})
 
 
 @dataclass
@@ -71,7 +64,7 @@ class Attempt:
             return found
         self._advance(own, math.inf, self.seconds)
         if own.count is not None:
-            return by_search(own)
+            return own.findings()
         self.out_of_memory = own.done
         limit = "its memory" if own.done else "the budget; give it more, or use --method auto"
         return found.doubting(f"the exact counter did not finish within {limit}")

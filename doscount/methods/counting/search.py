@@ -5,21 +5,28 @@ from fractions import Fraction
 import numpy as np
 
 from doscount.errors import InputError
+from doscount.methods.questions.count import CountFindings
 from doscount.model.encoding import encode
 from doscount.model.features import Feature
 from doscount.model.parts import over, unused_factor, unused_variables
 from doscount.model.problem import Problem
+from doscount.model.simplify import simplify
+from doscount.refimpl.counting.branching import priorities
 from doscount.refimpl.counting.cnf import cnf_of
 from doscount.refimpl.counting.exact import ExactCounter
 from doscount.refimpl.counting.sums import SumCounter
+from doscount.refimpl.elimination.orders import neighbours_of
 from doscount.refimpl.enumeration import Enumeration
-from doscount.refimpl.formula import Formula
+from doscount.refimpl.formula import FloatArray, Formula
 from doscount.runs.backend import twin
 
 ENGINE = "search"
 WITH_CLAUSES = frozenset({Feature.LITERAL_WEIGHTS, Feature.NEGATIVE_WEIGHTS, Feature.PROJECTION})
 ROWS = frozenset({Feature.LINEAR, Feature.MANY_VALUES})
-SUMS_ALONE = 2_000_000  # steps, before rows are also counted in another way
+CHUNK = 100_000  # steps between looks at the clock
+UNPREPARED_STEPS = 1_000_000
+MOST_PAIRS, PAIRS_EACH = 1_000_000, 500  # of variables in one clause: in all, and for each variable
+NARROW, WIDEST = 0.35, 120  # a useful bag holds at most this share of the variables, and so many
 MOST_ENUMERATED = 30  # variables
 
 
@@ -49,33 +56,35 @@ class Enumerator:
 
 
 class Search:
-    """Call `advance` until `done`. Then `count` is known, unless the memory ran out."""
+    """Call `advance` until `done`. Then `count` is known, unless the memory ran out.
+
+    It begins with what needs no preparation. If that does not end soon, rows are also counted in
+    a second way, and clauses start again along a tree decomposition, if they have a narrow one.
+    """
 
     def __init__(self, problem: Problem, backend: str) -> None:
         self.backend, self.steps = backend, 0
         self.count: int | Fraction | None = None
-        self.rows: Problem | None = None  # until they have been given to a second counter
-        self.counters: list[ExactCounter | SumCounter | Enumerator] = []
+        self.is_guided = False
         self.factor = unused_factor(problem)
         if len(unused := unused_variables(problem)):
             problem = over(problem, np.delete(np.arange(problem.variables), unused))
+        self.counters: list[ExactCounter | SumCounter | Enumerator] = []
+        self.unprepared: Problem | None = problem
         if problem.features <= ROWS and not problem.formula.is_cnf:
             self.counters.append(SumCounter(problem.formula, problem.domain_sizes))
-            self.rows = problem
         else:
-            self._search_clauses(problem)
+            self.unprepared = as_clauses(problem)
+            self.counters += [self._searcher(self.unprepared)] if self.unprepared else []
 
     @property
     def done(self) -> bool:
-        return self.count is not None or not (self.counters or self.rows)
+        return self.count is not None or not (self.counters or self.unprepared)
 
     def advance(self, steps: int) -> None:
-        if self.rows and (self.steps >= SUMS_ALONE or not self.counters):
-            rows, self.rows = self.rows, None
-            if rows.sizes is None and rows.variables <= MOST_ENUMERATED:
-                self.counters.append(Enumerator(rows.formula, self.backend))
-            else:
-                self._search_clauses(rows)
+        if self.unprepared and (self.steps >= UNPREPARED_STEPS or not self.counters):
+            problem, self.unprepared = self.unprepared, None
+            self._prepare(problem)
         if not self.counters:
             return
         counter = self.counters.pop(0)
@@ -87,8 +96,47 @@ class Search:
         elif not counter.done:
             self.counters.append(counter)
 
-    def _search_clauses(self, problem: Problem) -> None:
-        if clauses := as_clauses(problem):
-            cnf = twin(cnf_of, self.backend)(clauses.formula)
-            counter = twin(ExactCounter, self.backend)
-            self.counters.append(counter(cnf, clauses.literal_weights, clauses.projection))
+    def findings(self) -> CountFindings:
+        if self.count is None:
+            return CountFindings()
+        return CountFindings.exactly(self.count, ENGINE, details={"counter": "built-in"})
+
+    def _prepare(self, problem: Problem) -> None:
+        if problem.formula.is_cnf:
+            if (priority := priority_of(problem.formula)) is not None:
+                self.counters, self.is_guided = [self._searcher(problem, priority)], True
+        elif problem.sizes is None and problem.variables <= MOST_ENUMERATED:
+            self.counters.append(Enumerator(problem.formula, self.backend))
+        elif clauses := as_clauses(problem):
+            self.counters.append(self._searcher(clauses))
+
+    def _searcher(self, clauses: Problem, priority: FloatArray | None = None) -> ExactCounter:
+        cnf = twin(cnf_of, self.backend)(clauses.formula)
+        counter = twin(ExactCounter, self.backend)
+        return counter(cnf, clauses.literal_weights, clauses.projection, priority=priority)
+
+
+def priority_of(formula: Formula) -> FloatArray | None:
+    """None where a decomposition would be too wide to help, or too dear to find."""
+    from doscount.methods.elimination.search import greedy_order
+
+    if int(np.sum(formula.lengths**2)) > min(MOST_PAIRS, PAIRS_EACH * formula.variables):
+        return None
+    scopes = (tuple(abs(literal) - 1 for literal in clause) for clause in formula.clauses())
+    neighbours = neighbours_of(formula.variables, scopes)
+    widest = min(NARROW * formula.variables, WIDEST)
+    if sum(map(len, neighbours)) > widest * formula.variables:
+        return None
+    return priorities(neighbours, greedy_order(neighbours, widest), widest)
+
+
+def count_to_the_end(problem: Problem, backend: str) -> CountFindings:
+    """The task of a process that does nothing else: simplify, and search however long it takes."""
+    factor: int | Fraction = 1
+    if problem.features.isdisjoint(ROWS) and (clauses := as_clauses(problem)):
+        simple = simplify(clauses)
+        problem, factor = simple.problem, simple.factor
+    search = Search(problem, backend)
+    while not search.done:
+        search.advance(CHUNK)
+    return search.findings().times(factor)

@@ -163,7 +163,11 @@ class Trials:
         value = self.in_hand(engine)
         remedy = "try a larger --cutoff" if self.initial["done"] else "give it more time or steps"
         found = "too few models to go on" if value.lower else "no model, though there may be some"
-        return CountFindings(value=value, doubts=(f"local search found {found}; {remedy}",))
+        details = (
+            {engine: {"log10_bound": value.lower.log10, "confidence": 1.0}} if value.lower else {}
+        )
+        doubt = f"local search found {found}; {remedy}"
+        return CountFindings(value=value, doubts=(doubt,), details=details)
 
     def stage(self, stage: int, kind: type[Decimation], size: int, share: float = 1) -> list[Trial]:
         """Run `size` trials, in turns, until they end or this share of the budget does."""

@@ -1,0 +1,170 @@
+"""Where no exact count is in reach: which estimators `auto` tries, and what it makes of them.
+
+Each that suits the problem gets a short trial, the methods that prove bounds get a share, and the
+estimator that did best gets the rest of the budget.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from doscount.errors import InputError
+from doscount.methods.counting.components import Rest
+from doscount.methods.findings import Quantity
+from doscount.methods.options import MethodOptions
+from doscount.methods.questions.count import CountFindings, CountQuestion
+from doscount.methods.solve import consult, corner_of
+from doscount.methods.verdict import LONGER
+from doscount.model.features import Feature
+from doscount.model.problem import Problem
+from doscount.numerals import LN10, log10_of, scientific
+from doscount.runs.run import Run
+
+# Shares of the budget, for a trial or a bound.
+SHARES = {"samplecount": 0.1, "minibucket": 0.04, "approxmc": 0.15}
+TRIAL = 0.08
+CLEAR_WINNER = 0.15  # after a trial with this error and no doubt, no other is tried
+FEW_MODELS = 7  # log10 of a number that hashing reaches with short parities
+FINEST_ERROR = 0.005  # asked of an estimator that would stop at 5% with time left
+FLIPPING = ("annealing", "walk", "enhanced")
+# Nominal costs, so that --steps takes about as long whichever method it goes to.
+STEP_SECONDS = 1e-7
+STEP_COSTS = {"sampleminisat": 500, "approxmc": 500}  # their step is a call of the SAT solver
+MINIBUCKET_SECONDS = 2e-4  # for each constraint, before it has any bound
+
+
+def estimate(run: Run, whole: Problem, rest: Rest) -> CountFindings:
+    """A run that continues asks the same methods again, and keeps to its choice."""
+    panel = Panel(run, whole, rest)
+    for method in run.saved.get("asked", ()):
+        panel.ask(method)
+    if "chosen" not in run.saved:
+        chosen = trials(panel, candidates(whole, rest))
+        if run.interrupted:
+            return panel.combined()
+        run.saved |= {"asked": list(panel.reports), "chosen": chosen}
+    # The rounds of hashing may end with time left.
+    for method in [run.saved["chosen"], *["sampleminisat"] * (run.saved["chosen"] == "approxmc")]:
+        if not panel.is_settled:
+            panel.ask(
+                method, 1.0 if method in STEP_COSTS and run.step_limit < math.inf else math.inf
+            )
+    return panel.combined()
+
+
+def candidates(whole: Problem, rest: Rest) -> tuple[str, ...]:
+    """In the order of their trials."""
+    if Feature.PROJECTION in rest.problem.features:
+        return "sampleminisat", "approxmc"
+    if whole.features == {Feature.LINEAR, Feature.MANY_VALUES}:
+        return ("enhanced",)
+    if Feature.LINEAR in whole.features:
+        return "walk", "annealing", "sampleminisat"
+    if rest.certain.lower is None:  # models are so hard to find that there are probably few
+        return ("annealing",)
+    return "annealing", "walk", "sampleminisat"
+
+
+def trials(panel: "Panel", methods: tuple[str, ...]) -> str:
+    """Try the estimators, ask for the bounds, and name the method that is to go on."""
+    if methods == ("enhanced",):  # it plans for its budget, and cannot be given more
+        panel.ask("minibucket")
+        return "enhanced"
+    for method in methods:
+        if error_of(panel.ask(method)) <= CLEAR_WINNER:
+            break
+    for method in ("minibucket", "samplecount"):
+        if not panel.combined().exact:
+            panel.ask(method)
+    errors = {method: error_of(found) for method, found in panel.reports.items()}
+    if min(errors.values(), default=math.inf) < math.inf:
+        return min(errors, key=errors.__getitem__)
+    lower = panel.combined().value.lower
+    if not lower or lower.log10 - log10_of(panel.rest.factor) < FEW_MODELS:
+        return "approxmc"
+    return next((method for method in methods if method in errors), "sampleminisat")
+
+
+def error_of(found: CountFindings) -> float:
+    """For ranking. Hashing proves a wide interval, but does far better; a doubt counts double."""
+    if found.value.estimate and "standard_error" in found.details:
+        return 2 * float(found.details["standard_error"])
+    return found.value.error * (2 if found.doubts else 1)
+
+
+def is_accurate(run: Run, found: CountFindings) -> bool:
+    """Whether the accuracy at which the run is to stop has been reached."""
+    wanted = math.log1p(run.rel_error or 0)
+    return found.exact or (not found.doubts and found.value.error <= wanted)
+
+
+class Panel:
+    """The latest findings of each method that has been asked, scaled to the whole problem."""
+
+    def __init__(self, run: Run, whole: Problem, rest: Rest) -> None:
+        self.run, self.whole, self.rest = run, whole, rest
+        self.reports: dict[str, CountFindings] = {}
+
+    def ask(self, method: str, share: float | None = None) -> CountFindings:
+        """Rows suit the methods that flip variables better than the clauses that encode them."""
+        run, features, question = self.run, self.whole.features, CountQuestion()
+        as_given = Feature.LINEAR in features and Feature.PROJECTION not in features
+        part = Rest(self.whole) if as_given and method in (*FLIPPING, "minibucket") else self.rest
+        share = share or SHARES.get(method, TRIAL)
+        seconds, steps = share * run.usual_seconds, share * run.step_limit
+        least = MINIBUCKET_SECONDS * part.problem.formula.constraints * (method == "minibucket")
+        has_work = corner_of(method, question, part.problem) in run.saved
+        if (
+            run.interrupted
+            or (run.spent and not has_work)
+            or least > min(seconds, steps * STEP_SECONDS)
+        ):
+            return CountFindings()
+        options = MethodOptions()
+        if method == "sampleminisat":
+            options = MethodOptions(proposal="learned", rel_error=run.rel_error or FINEST_ERROR)
+        steps /= STEP_COSTS.get(method, 1)
+        with contextlib.suppress(InputError):  # the problem has something that it cannot take
+            found = consult(
+                run, method, part.problem, question, seconds=seconds, steps=steps, options=options
+            )
+            self.reports[method] = found.times(part.factor)
+        return self.reports.get(method, CountFindings())
+
+    @property
+    def is_settled(self) -> bool:
+        return is_accurate(self.run, self.combined())
+
+    def combined(self) -> CountFindings:
+        """The best estimate, between the best bounds."""
+        reports = [*self.reports.values()]
+        best = min(reports, key=error_of, default=CountFindings())
+        if best.exact:
+            return best
+        if error_of(best) == math.inf:  # an estimate with no interval may be anywhere
+            best = CountFindings()
+        certain = CountFindings(value=self.rest.certain).times(self.rest.factor)
+        best = checked(best, (it.value for it in reports))
+        value = best.value.with_bounds_of(certain.value, *(it.value for it in reports))
+        details = dict(best.details)
+        if (bound := self.reports.get("samplecount")) and bound.value.lower and bound.details:
+            scaled = {"log10_bound": bound.value.lower.log10}
+            details["samplecount"] = bound.details["samplecount"] | scaled
+        return replace(best, value=value, details=details).reconciled()
+
+
+def checked(best: CountFindings, others: Iterable[Quantity]) -> CountFindings:
+    """With a doubt if another estimate's interval misses its own; withdrawn if that is by far."""
+    own = best.value.estimate
+    for other in (it.estimate for it in others if own and it.estimate):
+        assert own and other
+        gap = LN10 * abs(own.log10 - other.log10)
+        if gap > own.error + other.error:
+            best = best.doubting(
+                f"the methods disagree: {own.engine} makes the count {scientific(own.log10)}, "
+                f"and {other.engine} {scientific(other.log10)}; {LONGER}"
+            )
+            if gap - other.error > LN10:
+                best = replace(best, value=replace(best.value, estimate=None))
+    return best

@@ -1,0 +1,176 @@
+"""`count --method auto`, the portfolio."""
+
+import math
+import signal
+import subprocess
+import time
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import psutil
+import pytest
+from support import essence, random_clauses
+
+import doscount
+from doscount import Problem
+from doscount.methods.counting import auto, components, estimators, ganak
+from doscount.methods.findings import Bound, Estimate, Quantity
+from doscount.methods.questions.count import CountFindings
+
+MEDIUM = Problem.from_clauses(random_clauses(50, 130, 1), 53)
+QUICK = {"samples": 8, "cutoff": 200, "seed": 1, "jobs": 1}
+needs_ganak = pytest.mark.skipif(ganak.home() is None, reason="pyganak is not installed")
+
+
+def log10_exact(problem):
+    return doscount.count(problem, method="exact", steps=10**10).log10_count
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return log10_exact(MEDIUM)
+
+
+@pytest.fixture
+def no_elimination(monkeypatch):
+    monkeypatch.setattr(components, "_eliminated", lambda *_: CountFindings())
+
+
+def counters_alive():
+    lines = [" ".join(child.cmdline()) for child in psutil.Process().children()]
+    return [line for line in lines if "ganak" in line or "popen_loky" in line]
+
+
+def test_a_tiny_problem_starts_no_process(monkeypatch):
+    monkeypatch.setattr(subprocess, "Popen", None)
+    monkeypatch.setattr(auto, "beside", None)
+    assert doscount.count(random_clauses(12, 30, 1)).status == "exact"
+
+
+@pytest.mark.usefixtures("no_elimination")
+def test_an_estimate_stands_between_proved_bounds(truth):
+    easy = [[v, v + 1, v + 2] for v in range(54, 354, 3)]
+    problem = Problem.from_clauses(MEDIUM.formula.clauses() + easy)
+    result, truth = doscount.count(problem, steps=5e6, **QUICK), truth + 100 * math.log10(7)
+    assert result.kind == "estimate" and result.log10_count == pytest.approx(truth, abs=0.1)
+    assert truth - 1.5 < result.log10_lower_bound < truth < result.log10_upper_bound
+    assert truth - 1.5 < result.details["samplecount"]["log10_bound"] < truth
+    assert result.lower_bound_engine and result.upper_bound_engine and result.engine
+    lines = result.to_competition().splitlines()
+    assert lines[-1] == f"c s heuristic double log10 {result.log10_count:.15g}"
+    assert any(line.startswith("c o proved: at least") for line in lines)
+
+
+@pytest.mark.usefixtures("no_elimination")
+@pytest.mark.parametrize(
+    ("changes", "steps"),
+    [
+        ({"literal_weights": {1: Fraction(1, 10), -1: Fraction(3), 2: 0, -2: Fraction(2)}}, 2e6),
+        ({"projection": tuple(range(1, 26))}, 4e6),
+    ],
+    ids=["weighted", "projected"],
+)
+def test_weights_and_projections_are_estimated(changes, steps):
+    problem = replace(MEDIUM, **changes)
+    result = doscount.count(problem, steps=steps, **QUICK)
+    assert result.kind == "estimate"
+    assert result.log10_count == pytest.approx(log10_exact(problem), abs=0.15)
+
+
+@pytest.mark.usefixtures("no_elimination")
+def test_an_integer_program_that_cannot_be_counted_is_split():
+    problem = Problem.from_linear([range(1, 17), range(40, 8, -2)], upper=400, ranges=(0, 4))
+    result = doscount.count(problem, steps=3e6, seed=1, jobs=1)
+    assert (result.kind, result.engine) == ("estimate", "enhanced")
+    assert result.log10_count == pytest.approx(log10_exact(problem), abs=0.15)
+
+
+def queens_as_rows(n):
+    row, column = np.divmod(np.arange(n * n), n)
+    lines = [row == i for i in range(n)] + [column == i for i in range(n)]
+    lines += [it == i for it in (row + column, row - column + n - 1) for i in range(2 * n - 1)]
+    return Problem.from_linear(np.array(lines, int), lower=[1] * n + [0] * (5 * n - 2), upper=1)
+
+
+def test_the_sat_solver_decides_what_search_and_walks_cannot():
+    assert doscount.count(random_clauses(120, 700, 1), steps=1000, **QUICK).count == 0
+    queens = doscount.count(queens_as_rows(13), steps=1000, **QUICK)
+    assert 0 <= queens.log10_lower_bound <= math.log10(73712) <= queens.log10_upper_bound
+
+
+@pytest.mark.parametrize("steps", [1, 333, 4567])
+def test_any_tiny_budget_gives_true_bounds(steps, truth):
+    result = doscount.count(MEDIUM, steps=steps, **QUICK)
+    if result.kind != "unknown":
+        assert (result.log10_lower_bound or 0) - 1e-9 <= truth <= result.log10_upper_bound + 1e-9
+    assert result.status == "exact" or result.warnings
+
+
+def guess(log10, error=0.02, lower=None):
+    bound = None if lower is None else Bound(lower, "a proof")
+    return CountFindings(value=Quantity(Estimate.within(log10, error, f"at {log10}"), bound))
+
+
+@pytest.mark.usefixtures("no_elimination")
+@pytest.mark.parametrize(
+    ("second", "kind", "status"),
+    [
+        (guess(5.01, 0.3), "estimate", "converged"),
+        (guess(5.5, 0.3), "estimate", "unconverged"),
+        (guess(8, 0.3), "lower-bound", "unconverged"),
+        (guess(6, math.inf, lower=5.5), "lower-bound", "unconverged"),
+    ],
+    ids=["agree", "disagree", "disagree wildly", "refuted"],
+)
+def test_estimates_that_disagree_are_not_vouched_for(second, kind, status, monkeypatch):
+    def consult(run, method, *_, **__):
+        return {"walk": guess(5), "samplecount": second}.get(method, CountFindings())
+
+    monkeypatch.setattr(estimators, "consult", consult)
+    result = doscount.count(MEDIUM, steps=1e5, **QUICK)
+    assert (result.kind, result.status) == (kind, status)
+    assert ("disagree" in str(result.warnings)) == (status == "unconverged")
+
+
+@pytest.mark.usefixtures("no_elimination")
+def test_one_seed_gives_one_result_whatever_the_jobs_or_interruptions(tmp_path):
+    options, texts = {**QUICK, "steps": 1e6}, []
+    whole = essence(doscount.count(MEDIUM, progress=lambda _, text: texts.append(text), **options))
+    assert essence(doscount.count(MEDIUM, **{**options, "jobs": 2})) == whole
+    for reports in (1, len(texts) // 2, len(texts)):
+        calls, saved = [], {"checkpoint": tmp_path / str(reports), **options}
+
+        def interrupt(*_, calls=calls, reports=reports):
+            calls.append(None)
+            if len(calls) == reports:
+                signal.raise_signal(signal.SIGINT)
+
+        assert doscount.count(MEDIUM, progress=interrupt, **saved).status == "interrupted"
+        assert essence(doscount.count(MEDIUM, **saved)) == whole, texts[reports - 1]
+
+
+@pytest.mark.parametrize(
+    ("engine", "jobs"),
+    [
+        pytest.param("Ganak", 1, marks=needs_ganak),
+        pytest.param("Ganak", 2, marks=needs_ganak),
+        ("search", 2),
+    ],
+)
+def test_the_exact_counter_ends_the_other_work(engine, jobs, truth, monkeypatch):
+    def for_ever(run, *_):
+        with run.stoppable():
+            assert run.jobs == 1 or run.interrupted
+            while True:
+                time.sleep(0.01)
+
+    monkeypatch.setattr(auto, "GLANCE_LITERALS", 0)
+    monkeypatch.setattr(components, "count_what_is_easy", for_ever)
+    if engine == "search":
+        monkeypatch.setattr(ganak, "home", lambda: None)
+    before = counters_alive()
+    result = doscount.count(MEDIUM, jobs=jobs, seconds=600)
+    assert (result.status, result.engines) == ("exact", [engine])
+    assert result.log10_count == pytest.approx(truth, abs=1e-12)
+    assert counters_alive() == before
