@@ -24,7 +24,7 @@ from doscount.refimpl.thermodynamics import NEGLIGIBLE
 
 SHORT = 8  # a constraint with the assignments of at most this many bits is one table
 MOST_MOVES = 300_000  # of all the machines of long constraints
-MOST_ENTRIES = 1 << 25  # of all their links
+MOST_ENTRIES = 1 << 24  # of all their links
 DOUBLE_BITS = 52
 
 

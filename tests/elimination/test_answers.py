@@ -137,6 +137,27 @@ def test_long_constraints_and_long_counts():
     assert doscount.count(dice, **HOW).count == 4395456
 
 
+def test_a_row_too_wide_for_a_chain_goes_through_adders(monkeypatch):
+    monkeypatch.setattr(factors, "MOST_ENTRIES", 500)
+    problem = Problem.from_linear([[1] * 20], upper=8)
+    few = sum(math.comb(20, k) for k in range(9))
+    assert doscount.count(problem, **HOW).count == few
+    density = doscount.estimate(problem, **HOW)
+    assert (density.counts, len(density.witness)) == ([few, 2**20 - few], 20)
+    share = sum(math.comb(19, k) for k in range(8)) / few
+    assert np.array(doscount.marginals(problem, **HOW).probabilities)[:, 1] == pytest.approx(share)
+
+
+def test_weighted_samples_of_the_models(way):
+    marks = {1: Fraction(3), -1: Fraction(1), 4: Fraction(1, 5), -4: Fraction(2, 5)}
+    problem = replace(Problem.from_clauses([[1, 2], [-2, 3], [4, 5]], 6), literal_weights=marks)
+    models = [x for x, energy in brute(problem).items() if energy == 0]
+    rows = doscount.sample(problem, weighted=True, number=4000, **HOW).assignments
+    weights = {x: marks[1 if x[0] else -1] * marks[4 if x[3] else -4] for x in models}
+    assert p_value(rows, weights) > 1e-3
+    assert p_value(rows, dict.fromkeys(models, 1)) < 1e-3
+
+
 def test_a_ring_has_binomial_counts_far_beyond_doubles():
     n = 90
     ring = [[s * v, -s * (v % n + 1)] for v in range(1, n + 1) for s in (1, -1)]

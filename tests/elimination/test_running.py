@@ -72,9 +72,9 @@ def test_steps_decide_by_the_price_and_the_refusal_says_how_many():
 
 
 def test_rows_with_too_many_partial_sums_are_refused():
-    row = [random.Random(v).randrange(10**12) for v in range(60)]
+    problem = Problem.from_linear([[1, 2, 3]], upper=10**6, ranges=(0, 10**6))
     with pytest.raises(TooCostly, match="partial sums"):
-        doscount.count(Problem.from_linear([row], upper=sum(row) // 2), **HOW)
+        doscount.count(problem, **HOW)
 
 
 def test_short_of_memory_it_slices(slices):

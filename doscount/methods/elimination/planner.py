@@ -10,7 +10,9 @@ from doscount.methods.elimination.budget import FREE_SECONDS, LIGHT_SECONDS, Pri
 from doscount.methods.elimination.jobs import Plan, digest, divided
 from doscount.methods.elimination.screening import screen
 from doscount.methods.elimination.search import best_tree
+from doscount.model.encoding import encode
 from doscount.model.factors import factor_graph, whole_graph
+from doscount.model.features import Feature
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination.chains import TooLarge
@@ -21,6 +23,7 @@ from doscount.runs.run import Run
 
 T = TypeVar("T")
 
+SUMS = {Feature.LINEAR, Feature.PRODUCTS}
 CONSTRAINT_SECONDS = 40e-6  # to make a constraint's table, propagate it, and place it in a tree
 
 
@@ -35,12 +38,12 @@ class Planner:
         self.saved: dict[str, Any] = run.saved.setdefault("plans", {})
 
     def graph(self, problem: Problem, hard: bool = False) -> FactorGraph:
-        return self._built(problem, lambda: factor_graph(problem, hard), hard)
+        return self._built(problem, lambda it: factor_graph(it, hard), hard)
 
     def whole_graph(self, problem: Problem) -> tuple[FactorGraph, Scale]:
-        return self._built(problem, lambda: whole_graph(problem), hard=False)
+        return self._built(problem, whole_graph, hard=False)
 
-    def _built(self, problem: Problem, build: Callable[[], T], hard: bool) -> T:
+    def _built(self, problem: Problem, build: Callable[[Problem], T], hard: bool) -> T:
         """The problem's factors, unless a glance shows that they would be of no use."""
         constraints = problem.formula.constraints + len(problem.others)
         seconds = constraints * CONSTRAINT_SECONDS
@@ -50,8 +53,12 @@ class Planner:
             with self.run.stoppable():
                 screen(self.run, problem, hard, self.price, thorough=not slow)
                 if not slow:
-                    return build()
+                    return build(problem)
         except TooLarge:
+            if problem.sizes is None and problem.features & SUMS:
+                # Adders hold a sum in binary. Their gates come after the problem's variables.
+                added = encode(problem, frozenset(Feature) - SUMS, counting=hard)
+                return self._built(added.problem, build, hard)
             cause = "the linear constraints have too many partial sums to tabulate"
         except OverflowError:
             cause = "a weight is beyond the range of a double"

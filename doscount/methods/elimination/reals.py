@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.elimination.budget import LOGS, REALS, Price
-from doscount.methods.elimination.execution import affordable, execute
+from doscount.methods.elimination.budget import FREE_SECONDS, LOGS, REALS, Price, TooCostly
+from doscount.methods.elimination.execution import affordable, execute, price_of
 from doscount.methods.elimination.jobs import Job
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
@@ -88,21 +88,34 @@ def partition(
     planner = Planner(run, REALS.times(len(distinct)))
     try:
         graph = planner.graph(problem)
-        planner.price = planner.price.times(MOMENTS)
+        planner.price = planner.price.times(2)
         reduction, trees = planner.trees(graph)
         parts = [_Energies.of(tree) for tree in trees]
-        moments = affordable(run, jobs := _jobs(planner, parts, distinct, True))
-        totals = execute(run, jobs if moments else _jobs(planner, parts, distinct, False))
+        totals, moments = _totals(planner, parts, distinct)
     except Stopped:
         return PartitionFindings(points=[Thermodynamics() for _ in betas])
-    if not moments:
-        run.warn("the budget allows Z alone; its derivatives take about four times as long")
     copies = np.array([len(part.copies) for part in reduction.components], dtype=float)
     table = np.reshape(totals, (len(parts), len(distinct), 3 if moments else 1))
     sums = dict(zip(distinct, (copies[:, None, None] * table).sum(axis=0).tolist(), strict=True))
     pairs = zip(question.betas, betas, strict=True)
     points = [_point(run, reduction, beta, used, *sums[used]) for beta, used in pairs]
     return PartitionFindings(points=points)
+
+
+def _totals(
+    planner: Planner, parts: list[_Energies], betas: list[float]
+) -> tuple[list[Array], bool]:
+    """With the moments if there is time. If that is in doubt, Z alone is made sure of first."""
+    run, jobs = planner.run, _jobs(planner, parts, betas, True)
+    by_clock = run.step_limit == math.inf and price_of(jobs) > run.seconds_left / 2 + FREE_SECONDS
+    if affordable(run, jobs) and not by_clock:
+        return execute(run, jobs), True
+    totals = execute(run, _jobs(planner, parts, betas, False))
+    try:
+        return execute(run, jobs), True
+    except (TooCostly, Stopped):
+        run.warn("there was time for Z alone; its derivatives take about four times as long")
+        return totals, False
 
 
 def _jobs(planner: Planner, parts: list[_Energies], betas: list[float], moments: bool) -> list[Job]:

@@ -5,12 +5,13 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from doscount.methods.elimination.budget import REALS, Price, allowance, refusal
 from doscount.refimpl.elimination import orders
-from doscount.refimpl.elimination.factors import FactorGraph
+from doscount.refimpl.elimination.factors import FactorGraph, holders
 from doscount.refimpl.elimination.orders import Neighbours
 from doscount.refimpl.elimination.rotations import rotated
 from doscount.refimpl.elimination.tree import Tree, bucket_tree
@@ -19,9 +20,20 @@ from doscount.runs.run import Run
 SLIGHT_SECONDS = 0.01  # work that is not worth a second look
 BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments of the bags
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
-SEARCH_SECONDS = (0.1, 0.4, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8)
-GAINS = (1e9, 2e3, 30, 8, 4, 2, 2, 2)  # the most by which each search may hope to cut the cost
+SEARCH_SECONDS = (0.1, 0.4, 0.4, 0.4, 0.8, 0.8, 0.8, 0.8)
+GAINS = (
+    1e8,
+    2e3,
+    30,
+    4,
+    1.5,
+    1.5,
+    1.5,
+    1.5,
+)  # the most by which each search may hope to cut the cost
 PORTFOLIO_SECONDS = 6e-4  # for each variable, of a search that has no clock
+POLISH_SECONDS = 0.3  # the most for the last rotations
+HOPELESS_SECONDS = 1e8
 TRY_SECONDS = 1.5e-6  # of a rotation
 
 
@@ -86,35 +98,46 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
     order, mass = checked_order(run, neighbours, graph.sizes, price)
     if mass * price.entry < SLIGHT_SECONDS:
         return bucket_tree(graph, order)
-
-    def improved(order: list[int], mass: int) -> Tree:
-        tree, seconds = bucket_tree(graph, order), mass * price.entry / BAGS_PER_ENTRY
-        if seconds > 1e4 * allowance(run):
-            return tree
-        return rotated(
-            tree, price.product / price.entry, int(min(seconds / 20, 0.03) / TRY_SECONDS)
-        )
-
-    def better(tree: Tree, order: list[int]) -> Tree:
-        nonlocal mass
-        own = sum(orders.bag_sizes(neighbours, graph.sizes, order, 4 * mass))
-        if own > 4 * mass:
-            return tree
-        mass = min(mass, own)
-        return min(tree, improved(order, own), key=price.work)
-
-    tree, spent = better(improved(order, mass), orders.sweep(neighbours)), 0.0
+    best = _Best(graph, neighbours, price, _improved(bucket_tree(graph, order), price), mass)
+    best.consider(orders.sweep(neighbours))
+    spent = 0.0
     for attempt, effort, gain in _searches(run, len(neighbours)):
         spent += effort
-        stake, allowed = price.work(tree), allowance(run)
+        stake, allowed = price.work(best.tree), allowance(run)
         if stake < 4 * spent or spent > allowed / 4 or stake > gain * allowed:
             break
         if attempt == 0 and stake > allowed:
             check_width(run, neighbours, price)
-        run.report(f"seeking a narrower order than width {tree.cost.width:.0f}")
-        for order in _searched(run, neighbours, attempt, effort):
-            tree = better(tree, order)
-    return tree
+        run.report(f"seeking a narrower order than width {best.tree.cost.width:.0f}")
+        for order in _searched(run, neighbours, graph.sizes, attempt, effort):
+            best.consider(order)
+    if 2 < price.work(best.tree) < 3 * allowance(run):
+        return _improved(best.tree, price, POLISH_SECONDS)
+    return best.tree
+
+
+@dataclass
+class _Best:
+    """The cheapest tree so far, and the least total size of any order's bags."""
+
+    graph: FactorGraph
+    neighbours: Neighbours
+    price: Price
+    tree: Tree
+    mass: int
+
+    def consider(self, order: list[int]) -> None:
+        mass = sum(orders.bag_sizes(self.neighbours, self.graph.sizes, order, 4 * self.mass))
+        if mass <= 4 * self.mass:
+            tree = _improved(bucket_tree(self.graph, order), self.price)
+            self.tree, self.mass = min(self.tree, tree, key=self.price.work), min(self.mass, mass)
+
+
+def _improved(tree: Tree, price: Price, seconds: float = 0.02) -> Tree:
+    if price.work(tree) > HOPELESS_SECONDS:
+        return tree
+    tries = int(min(price.work(tree) / 20, seconds) / TRY_SECONDS)
+    return min(tree, rotated(tree, price.product / price.entry, tries), key=price.work)
 
 
 def _clocked(run: Run) -> bool:
@@ -125,18 +148,27 @@ def _clocked(run: Run) -> bool:
 def _searches(run: Run, variables: int) -> Iterator[tuple[int, float, float]]:
     """The number of each search, its nominal seconds, and what it may gain."""
     if _goatd() is not None:
-        efforts = (
-            SEARCH_SECONDS if _clocked(run) else itertools.repeat(PORTFOLIO_SECONDS * variables)
-        )
-        yield from zip(itertools.count(), efforts, GAINS)
+        unclocked = itertools.repeat(PORTFOLIO_SECONDS * variables)
+        yield from zip(itertools.count(), SEARCH_SECONDS if _clocked(run) else unclocked, GAINS)
 
 
-def _searched(run: Run, neighbours: Neighbours, attempt: int, seconds: float) -> list[list[int]]:
-    if not _clocked(run):
-        return [_decomposed(neighbours, seed=attempt)]
-    seeds = range(2 * attempt, 2 * attempt + min(run.jobs, 2))
-    milliseconds = round(1000 * seconds)
+def _searched(
+    run: Run, neighbours: Neighbours, sizes: Sequence[int], attempt: int, seconds: float
+) -> list[list[int]]:
+    """goatd counts variables, not values. For every other seed, it is shown their bits."""
+    bits = [max(1, round(math.log2(size))) for size in sizes]
+
+    def search(seed: int) -> list[int]:
+        settings = {"seed": seed} | ({"budget_ms": round(1e3 * seconds)} if _clocked(run) else {})
+        if seed % 2 == 1 or min(bits) == max(bits):
+            return _decomposed(neighbours, **settings)
+        owners = [variable for variable, own in enumerate(bits) for _ in range(own)]
+        twins = holders([(owner,) for owner in owners])
+        larger = [{t for v in (owner, *neighbours[owner]) for t in twins[v]} for owner in owners]
+        backward = (owners[bit] for bit in reversed(_decomposed(larger, **settings)))
+        return list(dict.fromkeys(backward))[::-1]
+
+    if not _clocked(run) or run.jobs == 1:
+        return [search(attempt)]
     with ThreadPoolExecutor(2) as pool:
-        return list(
-            pool.map(lambda s: _decomposed(neighbours, seed=s, budget_ms=milliseconds), seeds)
-        )
+        return list(pool.map(search, (2 * attempt, 2 * attempt + 1)))
