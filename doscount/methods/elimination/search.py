@@ -30,7 +30,7 @@ GAINS = (
     1.5,
     1.5,
     1.5,
-)  # the most by which each search may hope to cut the cost
+)  # by which each search may hope to cut the cost
 PORTFOLIO_SECONDS = 6e-4  # for each variable, of a search that has no clock
 POLISH_SECONDS = 0.3  # the most for the last rotations
 HOPELESS_SECONDS = 1e8
