@@ -1,12 +1,37 @@
-"""`marginals --method auto`."""
+"""`marginals --method auto`: exact by elimination, and else from the best of the samplers."""
 
+import numpy as np
+
+from doscount.methods.auto.rivals import SAMPLER, Contest, nominal_seconds, tabulating_seconds
+from doscount.methods.exactly import by_elimination
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
-from doscount.methods.solve import consult
+from doscount.model.features import Feature
 from doscount.model.problem import Problem
+from doscount.model.weighted_count import without_constant
+from doscount.model.weighting import all_hard, has_soft
 from doscount.runs.run import Run
+
+APART = 2.0  # times their two margins. Among many variables, some are apart by chance
 
 
 def marginals(
     run: Run, problem: Problem, question: MarginalsQuestion, _: None
 ) -> MarginalsFindings:
-    return consult(run, "elimination", problem, question)
+    if found := by_elimination(run, problem, question):
+        return found
+    if not question.counting and problem.weights is not None and not has_soft(problem):
+        problem, question = all_hard(without_constant(problem)[0]), MarginalsQuestion()
+    names = []
+    if Feature.MANY_VALUES not in problem.features:
+        names = [SAMPLER] + ["sampleminisat"] * question.counting
+    if not names or tabulating_seconds(problem) <= nominal_seconds(run) / 8:
+        names.insert(0 if problem.tables and not question.counting else len(names), "minibucket")
+    return Contest(run, problem, question, _disagree).hold(names)
+
+
+def _disagree(first: MarginalsFindings, second: MarginalsFindings) -> bool:
+    if not (first.low and first.high and second.low and second.high):
+        return False
+    low, high, below, above = map(np.concatenate, (first.low, first.high, second.low, second.high))
+    gaps = np.maximum(low - above, below - high)
+    return bool((gaps > (APART - 1) * (high - low + above - below) / 2 + 1e-9).any())

@@ -64,8 +64,8 @@ class Populations:
         if even and self.effective >= TRUSTED and self.narrowest >= TRUSTED_SIZE:
             return ()
         return (
-            f"the {len(self.rows)} populations of importance samples are worth {self.effective:.0f} "
-            f"of equal weight, and each at its narrowest {self.narrowest:.0f} draws: too few for "
+            f"{len(self.rows)} populations of importance samples are worth {self.effective:.0f} of "
+            f"equal weight, and each at its narrowest {self.narrowest:.0f} draws: too few for "
             f"{'a safe interval' if self.usable else 'an estimate'}; {LONGER}",
         )
 

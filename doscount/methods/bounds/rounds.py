@@ -26,6 +26,7 @@ WAVE = 8  # populations between two looks at the error
 FIRST_PARTICLES, MOST_PARTICLES = 1024, 16_384
 MOST_DRAWS = 10_000_000  # of single variables, in a population
 ENTRY_BYTES = 24
+SOLO_SECONDS = 1.5  # work that is over by then is not worth starting processes for
 
 # Nominal seconds, for a mini-bucket and for each of its entries or particles.
 PASS_SECONDS = 50e-6, 12e-9
@@ -184,12 +185,12 @@ class Rounds:
         run, rows = self.run, self.progress.rows[-1]
         first, price = len(rows), self.drawing(layout, len(rows))
         numbers = range(first, first + WAVE - first % WAVE)
+        sent = price > max(layout.seconds(SENDING_SECONDS), 0.02) and run.elapsed > SOLO_SECONDS
         paid = numbers[: int(min(max(run.steps_left, 0) * STEP_SECONDS / (price or 1), WAVE))]
         in_time = itertools.takewhile(lambda _: run.seconds_left > price * self.slowness, paid)
         name = run.seed, STREAM, len(self.progress.rows)
         tasks = ((turns, ln_bound, self.particles(n), self.marginals, (*name, n)) for n in in_time)
-        worth_sending = price > max(layout.seconds(SENDING_SECONDS), 0.02) and run.elapsed > 1
-        outcomes = run.each(_population, tasks, True) if worth_sending else self.here(tasks)
+        outcomes = run.each(_population, tasks) if sent else self.here(tasks)
         waiting: dict[int, Array] = {}
         for position, row in outcomes:
             waiting[first + position] = row
