@@ -252,6 +252,15 @@ METHODS = (
         open_ended=True,
     ),
     Method(
+        "sampleminisat",
+        "sat.marginals",
+        ("marginals",),
+        gives="estimate",
+        summary="Shares among the models that a SAT solver completes, by their importance weights.",
+        takes=MODELS - {Feature.PROJECTION},
+        open_ended=True,
+    ),
+    Method(
         "minibucket",
         "bounds.minibucket",
         ("count", "partition"),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 MOST_ROWS = 40  # of the table for people
 BAR_WIDTH = 20
 ARRAYS = ("probabilities", "low", "high")
+
+
+def _key(label: int | str) -> int | str:
+    """Spaces in a name do not matter."""
+    return "".join(label.split()) if isinstance(label, str) else label
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -42,12 +48,16 @@ class Marginals(Result):
     high: list[FloatArray]
 
     def __getitem__(self, label: int | str) -> FloatArray:
-        if label not in self.labels:
-            raise KeyError(label)
-        return self.probabilities[self.labels.index(label)]
+        return self.probabilities[self._places[_key(label)]]
+
+    @cached_property
+    def _places(self) -> dict[int | str, int]:
+        return {_key(label): place for place, label in enumerate(self.labels)}
 
     def to_competition(self) -> str:
-        """The text that `--competition` prints: the answer to a UAI `MAR` query."""
+        """The text that `--competition` prints: the answer to a UAI `MAR` query, if known."""
+        if self.labels and not self._is_known():
+            return "MAR"
         words = [str(len(self.labels))]
         for distribution in self.probabilities:
             words += [str(len(distribution)), *(f"{p:.10g}" for p in distribution)]

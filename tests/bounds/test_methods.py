@@ -4,14 +4,20 @@ import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import doscount
 from doscount import Problem
+from doscount.methods.auto import marginals as auto_marginals
+from doscount.methods.auto import partition as auto_partition
+from doscount.methods.auto import rivals
 from doscount.methods.bounds import rounds
 from doscount.methods.bounds.populations import Populations
+from doscount.methods.findings import Estimate, Quantity
+from doscount.methods.questions.partition import PartitionFindings, Thermodynamics
 from doscount.model.constraints import Table
 
 HOW = {"seed": 1, "jobs": 1}
@@ -45,7 +51,8 @@ def weighted_formula(seed):
 def test_the_bounds_hold_at_every_b(method, small_tables):
     for problem in potts(1), doscount.generate("spinglass", size=5, seed=2):
         truth = doscount.partition(problem, BETAS, method="elimination").log10_z
-        found = doscount.partition(problem, BETAS, method=method, steps=2_000_000, **HOW)
+        steps = 1_500_000 if method == "minibucket" else 100_000
+        found = doscount.partition(problem, BETAS, method=method, steps=steps, **HOW)
         assert found.status != "exact"
         assert (found.log10_upper_bound >= truth).all()
         assert np.isfinite(found.log10_upper_bound).all()
@@ -89,7 +96,9 @@ def test_a_run_goes_on_from_its_checkpoint(small_tables, tmp_path):
     how = {"method": "minibucket", "checkpoint": tmp_path / "saved", **HOW}
     first, second = (doscount.partition(potts(2), steps=n, **how) for n in (800_000, 4_000_000))
     assert second.log10_upper_bound[0] <= first.log10_upper_bound[0]
-    assert np.ptp([second.log10_low, second.log10_high]) < np.ptp([first.log10_low, first.log10_high])
+    assert np.ptp([second.log10_low, second.log10_high]) < np.ptp(
+        [first.log10_low, first.log10_high]
+    )
     assert doscount.partition(potts(2), steps=second.steps, **how).log10_z == second.log10_z
 
 
@@ -126,3 +135,61 @@ def test_sampled_marginals(method, problem, small_tables):
     assert_marginals(found, doscount.marginals(problem, method="elimination"))
     with pytest.raises(AssertionError):
         assert_marginals(found, doscount.marginals(problem, method="elimination", assume={1: 1}))
+
+
+def test_auto_puts_its_estimate_between_bounds():
+    problem = doscount.generate("spinglass", size=28, seed=1)
+    truth = doscount.partition(problem, [0.3, 0.5], method="planar").log10_z
+    found = doscount.partition(problem, [0.3, 0.5], steps=10_000_000, **HOW)
+    assert found.status != "exact"
+    assert (found.log10_lower_bound < truth).all() and (truth < found.log10_upper_bound).all()
+    assert (np.abs(found.log10_z - truth) < found.log10_high - found.log10_low).all()
+
+
+def test_auto_samples_tables_over_many_values(small_tables, monkeypatch):
+    for policy in (auto_partition, auto_marginals):
+        monkeypatch.setattr(policy, "by_elimination", lambda *_: None)
+    found = doscount.partition(potts(2), steps=3_000_000, **HOW)
+    truth = doscount.partition(potts(2), method="elimination").log10_z[0]
+    assert found.engines == ["minibucket"]
+    assert abs(found.log10_z[0] - truth) < found.log10_high[0] - found.log10_low[0] < 0.05
+    found = doscount.marginals(potts(2), steps=3_000_000, **HOW)
+    assert_marginals(found, doscount.marginals(potts(2), method="elimination"))
+
+
+def test_auto_samples_markov_logic_and_the_result_survives_a_file(monkeypatch, tmp_path):
+    club = Path(__file__).parents[2] / "examples" / "club.mln"
+    truth = doscount.marginals(club)
+    monkeypatch.setattr(auto_marginals, "by_elimination", lambda *_: None)
+    found = doscount.marginals(club, rel_error=0.03, steps=40_000_000, **HOW)
+    assert (truth.status, found.status) == ("exact", "converged")
+    assert_marginals(found, truth)
+    found.save(tmp_path / "found.json")
+    loaded, atom = doscount.load(tmp_path / "found.json"), truth.labels[0]
+    assert "(" in atom and list(loaded[atom.replace(",", ", ")]) == list(found[atom])
+    assert loaded.to_competition() == found.to_competition()
+    assert np.array_equal(loaded.low, found.low)
+
+
+def test_estimates_that_disagree_are_doubted(small_tables, monkeypatch):
+    def astray(run, problem, question):
+        point = Thermodynamics(Quantity(Estimate.within(truth + 0.2, 0.001, "walk")))
+        return PartitionFindings(points=[point], engines=("walk",))
+
+    problem = doscount.generate("spinglass", size=5, seed=2)
+    truth = doscount.partition(problem).log10_z[0]
+    monkeypatch.setattr(auto_partition, "by_elimination", lambda *_: None)
+    monkeypatch.setattr(auto_partition, "gains_by_parts", lambda _: False)
+    monkeypatch.setattr(rivals, "sampled", astray)
+    found = doscount.partition(problem, steps=8_000_000, **HOW)
+    assert found.status == "unconverged"
+    assert "walk and minibucket disagree" in " ".join(found.warnings)
+
+
+def test_a_counter_beside_the_sampler_gives_z_of_a_model_with_many_zeros(monkeypatch):
+    truth = doscount.partition(potts(5, 7), method="elimination").log10_z[0]
+    monkeypatch.setattr(auto_partition, "by_elimination", lambda *_: None)
+    monkeypatch.setattr(rounds, "BITS", (3,))
+    found = doscount.partition(potts(5, 7), seconds=60, seed=1, jobs=2)
+    assert found.status == "exact"
+    assert found.log10_z[0] == pytest.approx(truth, abs=1e-9)

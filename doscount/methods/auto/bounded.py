@@ -36,7 +36,8 @@ def estimated(
     names, bounds = [sampler], []
     if is_quick(problem) or cost / 10 <= BOUNDS_SHARE * budget:
         bounds += _bounds(run, "meanfield", problem, question, spare / 2)
-    if len(betas) <= MOST_BETAS and PASSES * len(betas) * cost <= TRIAL_SHARE * budget:
+    trial = budget if problem.tables else TRIAL_SHARE * budget / PASSES
+    if len(betas) <= MOST_BETAS and len(betas) * cost <= trial:
         names.insert(0 if problem.tables else 1, MINIBUCKET)
     contest = Contest(run, problem, question, _disagree)
     if MINIBUCKET not in names and cost * min(len(betas), 2) <= 2 * spare:
@@ -52,7 +53,9 @@ def _bounds(
 ) -> list[PartitionFindings]:
     clock = seconds if run.step_limit == math.inf and run.time_limit < math.inf else math.inf
     with contextlib.suppress(InputError):
-        return [consult(run, method, problem, question, seconds=clock, steps=seconds / STEP_SECONDS)]
+        return [
+            consult(run, method, problem, question, seconds=clock, steps=seconds / STEP_SECONDS)
+        ]
     return []
 
 

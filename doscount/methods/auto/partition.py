@@ -2,15 +2,19 @@
 
 1. If every constraint is hard, Z is a number of solutions, and `count` answers.
 2. Elimination answers if it fits the budget, and else takes the components that it can.
-3. The rest is sampled. If much of it is hard, an exact counter tries beside the sampler.
+3. The rest is estimated, between bounds. If much of it is hard, an exact counter tries meanwhile.
 """
 
+import contextlib
+
+from doscount.methods.auto.bounded import estimated
 from doscount.methods.auto.parts import gains_by_parts, without_easy_components
-from doscount.methods.auto.sampling import sampled
+from doscount.methods.auto.rivals import SAMPLER
+from doscount.methods.counting.beside import beside
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
 from doscount.methods.exactly import by_elimination, is_walk_of_format_1
-from doscount.methods.questions.count import CountQuestion
+from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.partition import (
     Measured,
     PartitionFindings,
@@ -19,10 +23,10 @@ from doscount.methods.questions.partition import (
 )
 from doscount.methods.solve import consult, hand_over
 from doscount.model.problem import Problem
-from doscount.model.weighted_count import without_constant
+from doscount.model.weighted_count import as_weighted_count, hard_share, without_constant
 from doscount.model.weighting import all_hard, has_soft
 from doscount.numerals import LN10
-from doscount.runs.run import Run
+from doscount.runs.run import Run, Stopped
 
 MUCH_DETERMINISM = 0.25  # the share of a graphical model's tables that have a zero
 
@@ -39,7 +43,7 @@ def partition(
     if found := by_elimination(run, problem, question):
         return found
     rest, easy = without_easy_components(run, problem, question)
-    found = _estimated(run, rest, question)
+    found = _counted_or_estimated(run, rest, question)
     return found if easy is None else found.beside(easy)
 
 
@@ -57,7 +61,25 @@ def _as_a_count(run: Run, problem: Problem, question: PartitionQuestion) -> Part
     return PartitionFindings(points=points, doubts=found.doubts)
 
 
+def _counted_or_estimated(
+    run: Run, problem: Problem, question: PartitionQuestion
+) -> PartitionFindings:
+    """A counter gives Z at one B and no moments, which is what a graphical model is asked for."""
+    weighted = None
+    if len(question.betas) == 1 and hard_share(problem) >= MUCH_DETERMINISM:
+        weighted = as_weighted_count(problem, question.betas[0])
+    if weighted is None:
+        return _estimated(run, problem, question)
+    found = PartitionFindings(points=[Thermodynamics()])
+    with beside(run, weighted.problem) as counter, contextlib.suppress(Stopped):
+        found = _estimated(run, problem, question)
+    return _counted(run, counter.found, weighted.ln_factor) if counter.found.exact else found
+
+
+def _counted(run: Run, found: CountFindings, ln_factor: float) -> PartitionFindings:
+    run.warn("an exact counter gave Z; the mean energy and its companions need --method walk")
+    return PartitionFindings(points=[Thermodynamics(found.value.times(ln_factor / LN10))])
+
+
 def _estimated(run: Run, problem: Problem, question: PartitionQuestion) -> PartitionFindings:
-    if gains_by_parts(problem):
-        return consult(run, "walk", problem, question)
-    return sampled(run, problem, question)
+    return estimated(run, problem, question, "walk" if gains_by_parts(problem) else SAMPLER)

@@ -22,7 +22,7 @@ STREAM = 82
 MOST_FORESTS, FOREST_TABLES = 32, 100_000  # the second is for all the forests together
 TOLERANCE = 1e-6  # messages that change less have converged
 PATIENCE = 200  # sweeps in which the bound must gain a thousandth
-SWEEP_SECONDS = 100e-6, 30e-9  # nominal, for a stack and for an entry, on each axis
+SWEEP_SECONDS = 60e-6, 30e-9  # nominal, for a stack and for an entry, on each axis
 NO_ESTIMATE = "trw gives an upper bound on Z and no estimate; --method minibucket gives both"
 LOOSE = "the messages have not converged: the bound holds, but is not the least that trw can give"
 
