@@ -25,6 +25,7 @@ extra_css: [assets/site.css]
 markdown_extensions:
   - admonition
   - attr_list
+  - def_list
   - tables
   - toc: { permalink: true, toc_depth: 3 }
   - pymdownx.arithmatex: { generic: true, inline_syntax: [dollar], block_syntax: [dollar] }
@@ -62,8 +63,34 @@ validation:
 nav:
   - Start:
       - Quick start: index.md
-      - Which method when: methods.md
-      - Limits: limits.md
+      - for-sat.md
+      - for-physics.md
+      - for-graphical-models.md
+      - for-teachers.md
+      - glossary.md
+  - Manual:
+      - Using it:
+          - installing.md
+          - methods.md
+          - running.md
+          - limits.md
+      - Questions:
+          - density.md
+          - counting.md
+          - sampling.md
+          - partition.md
+          - marginals.md
+          - markov-logic.md
+          - learning.md
+          - ensemble.md
+      - Methods:
+          - elimination.md
+          - walk.md
+          - annealing.md
+          - hashing.md
+          - bounds.md
+          - splitting.md
+          - samplecount-theorem.md
   - Tutorials:
       - tutorials/1-density.md
       - tutorials/2-wang-landau.md
@@ -72,20 +99,8 @@ nav:
       - tutorials/5-samplecount.md
       - tutorials/6-splitting.md
       - tutorials/7-learning.md
-  - Manual:
-      - density.md
-      - counting.md
-      - hashing.md
-      - sampling.md
-      - splitting.md
-      - partition.md
-      - markov-logic.md
-      - learning.md
-      - ensemble.md
-      - installing.md
-      - running.md
   - Assignments:
-      - For teachers: assignments.md
+      - Setting and marking: assignments.md
       - Handouts:
           - handouts/wang-landau.md
           - handouts/focused.md
@@ -98,10 +113,8 @@ nav:
       - python.md
       - formats.md
       - results.md
-  - Background:
-      - walk.md
-      - samplecount-theorem.md
       - architecture.md
-      - papers.md
-      - reproduction.md
+  - Benchmarks and papers:
       - benchmarks.md
+      - reproduction.md
+      - papers.md
