@@ -92,11 +92,11 @@ def reconcile(value: Quantity, subject: str) -> tuple[Quantity, tuple[str, ...]]
         estimate = replace(estimate, low=min(max(low, floor), middle))
         estimate = replace(estimate, high=max(min(high, ceiling), middle))
     if has_interval and estimate.error > WIDEST:
-        return bounds, (_too_rough(subject, estimate.engine),)
+        return bounds, (too_rough(subject, estimate.engine),)
     return replace(value, estimate=estimate), ()
 
 
-def _too_rough(subject: str, engine: str) -> str:
+def too_rough(subject: str, engine: str) -> str:
     return (
         f"what {engine} makes of {subject} may be off by more than a factor of ten, so it is not "
         f"given; {LONGER}, or try another --method"

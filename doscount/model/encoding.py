@@ -51,13 +51,14 @@ class Encoding:
             values[..., wide] += digits << place if place else digits
         return values
 
-    def decode_marginals(self, marginals: Sequence[FloatArray]) -> list[FloatArray]:
-        """A distribution for each of the user's variables, from one for each of `problem`'s.
-
-        The digits' distributions do not give the value's, so that case is refused.
-        """
+    def check_marginals(self) -> None:
+        """The distributions of a value's digits do not give that of the value."""
         if np.diff(self.first).max(initial=0) > 1:
             raise FeatureError(Feature.MANY_VALUES)
+
+    def decode_marginals(self, marginals: Sequence[FloatArray]) -> list[FloatArray]:
+        """A distribution for each of the user's variables, from one for each of `problem`'s."""
+        self.check_marginals()
         first, sizes = self.first.tolist(), self.original.domain_sizes.tolist()
         return [
             marginals[first[v]][:size]

@@ -130,4 +130,4 @@ def step_cost(formula: Formula) -> float:
     """About how many nanoseconds of compiled code a flip takes. The same on every machine."""
     degrees = np.bincount(np.abs(formula.literals)).astype(float)
     degree = float(np.sum(degrees**2) / max(len(formula.literals), 1))
-    return 10 + degree * (1 if formula.linear is None else 3)
+    return 10 + degree * (1 if formula.is_cnf else 3)

@@ -116,7 +116,17 @@ def test_intervals_cover_as_they_claim():
     assert abs(np.mean(held) - 0.95) < 3.5 * stats.sem(held)
 
 
-def test_auto_convolves_walked_and_enumerated_components():
+@pytest.fixture
+def too_wide(monkeypatch):
+    """Chains have a known density, but elimination would leave nothing of them to sample."""
+
+    def refuse(*_, **__):
+        raise InputError("too wide")
+
+    monkeypatch.setattr("doscount.methods.exactly.consult", refuse)
+
+
+def test_auto_convolves_walked_and_enumerated_components(too_wide):
     big = [[v, -v - 1] for v in range(1, 40)]
     copy = [[literal + 40 * np.sign(literal) for literal in clause] for clause in big]
     problem = Problem.from_clauses([*big, *copy, [81, 82], [-81]], 85)
@@ -130,7 +140,7 @@ def test_auto_convolves_walked_and_enumerated_components():
     )
 
 
-def test_many_large_components_are_bundled():
+def test_many_large_components_are_bundled(too_wide):
     sizes = np.cumsum([0, *range(33, 43)])
     clauses = [[v, v + 1] for a, b in itertools.pairwise(sizes) for v in range(a + 1, b)]
     result = doscount.partition(Problem.from_clauses(clauses), 50, seed=1, jobs=1, steps=2e6)

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from support import cli, cli_json
+from support import cli, cli_json, random_clauses
 
 import doscount
 from doscount import InputError, Problem
@@ -126,3 +126,11 @@ def test_a_stage_has_its_own_budget_and_continues():
         assert (run.steps, run.saved["trial"]["state"]) == (70, 70)
         with run.stage("rest", math.inf, math.inf):
             assert (run.steps, run.steps_left) == (0, 30)
+
+
+@pytest.mark.parametrize("method", ["flatsat", "focused"])
+def test_a_schedule_that_has_barely_begun_gives_no_estimate(method):
+    problem = Problem.from_clauses(random_clauses(100, 200, seed=1))
+    options = {"method": method, "steps": 50_000, "seed": 1, "jobs": 1}
+    assert doscount.count(problem, **options).kind in ("unknown", "lower-bound")
+    assert math.isnan(doscount.partition(problem, 3, **options).log10_z[0])

@@ -9,15 +9,14 @@ from support import CASES, brute_density, random_clauses, shared
 
 import doscount
 from doscount import InputError, Problem
-from doscount.methods.splitting.methods import count_by_splitting
-from doscount.methods.splitting.settings import METHODS
+from doscount.methods.splitting.settings import DEFAULT_RHO
 
 CLAUSES = random_clauses(14, 45, seed=1)
 DENSITY = brute_density(CLAUSES, 14)
 
 
 def count(problem, method, seed=1, **options):
-    return count_by_splitting(problem, method, {"seed": seed, "jobs": 1}, **options)
+    return doscount.count(problem, method=method, seed=seed, jobs=1, **options)
 
 
 def covers(result, truth):
@@ -63,7 +62,7 @@ def test_direct_is_a_lower_bound_and_knows_when_it_is_far_off():
     assert 10 ** loose.details["log10_capture_recapture"] == pytest.approx(3**8, rel=0.2)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", DEFAULT_RHO)
 @pytest.mark.parametrize(
     ("clauses", "variables"),
     [
@@ -149,7 +148,7 @@ def test_the_opb_case(tmp_path):
 @pytest.mark.parametrize("name", ["garden9x9", "stein27_bignum"])
 def test_opb_files(name):
     problem = doscount.read(shared(f"opb/{name}.opb"))
-    basic, enhanced = (count(problem, method, particles=3000) for method in METHODS[1:3])
+    basic, enhanced = (count(problem, method, particles=3000) for method in ("splitting", "enhanced"))
     assert max(basic.log10_low, enhanced.log10_low) <= min(basic.log10_high, enhanced.log10_high)
 
 
@@ -170,8 +169,7 @@ PAIR = Problem.from_clauses([[1, 2], [2, 3]])
         (PAIR, "ssm", {"iid": True}, "share a variable"),
         (PAIR, "enhanced", {"smoothing": "step"}, "is for --method ssm"),
         (replace(PAIR, projection=(1,)), "ssm", {}, "projection"),
-        (replace(PAIR, weights=[1, None]), "ssm", {}, "soft"),
-        (Problem.from_linear([[1, 1]], equal=1), "ssm", {}, "enhanced"),
+        (replace(PAIR, weights=[-1, None]), "ssm", {}, "no set of solutions"),
     ],
 )
 def test_refusals(problem, method, options, cause):

@@ -10,7 +10,6 @@ from support import assert_backends_agree, cli_json, dimacs, essence, random_cla
 import doscount
 from doscount import InputError, Problem
 from doscount.methods.splitting import replicas
-from doscount.methods.splitting.methods import count_by_splitting
 
 SAT = Problem.from_clauses([[1], *random_clauses(14, 38, seed=1, lengths=(3, 3, 3, 5))], 15)
 DISJOINT = Problem.from_clauses([[1, 2], [3, -4], [5, 6, 7], [-8, 9]])
@@ -22,7 +21,7 @@ OWN = ("particles", "rho", "replicas", "smoothing", "levels", "iid", "splits", "
 
 def count(problem=SAT, method="enhanced", **options):
     own = {name: options.pop(name) for name in OWN if name in options}
-    return count_by_splitting(problem, method, {"seed": 1, "jobs": 1, **options}, **own)
+    return doscount.count(problem, method=method, **{"seed": 1, "jobs": 1, **options}, **own)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from support import random_clauses
 
 from doscount import Problem
 from doscount.methods.splitting.preparation import prepare
-from doscount.methods.splitting.settings import settings_for
+from doscount.methods.splitting.settings import configure
 from doscount.refimpl.splitting.algorithm import Splitting, whole_quantile
 from doscount.refimpl.splitting.distinct import capture_recapture
 
@@ -23,7 +23,7 @@ G = {
 
 
 def setup_of(problem, method, **options):
-    return prepare(problem, settings_for(method, options), "fast")
+    return prepare(problem, configure(method, options), "fast")
 
 
 def move(space, starts, level, sweeps):

@@ -6,7 +6,7 @@ from scipy import stats
 
 from doscount import InputError, Problem
 from doscount.methods.splitting.preparation import prepare
-from doscount.methods.splitting.settings import settings_for
+from doscount.methods.splitting.settings import configure
 from doscount.methods.splitting.theory import ssm_theory
 from doscount.refimpl.splitting import theorem
 from doscount.refimpl.splitting.algorithm import Splitting
@@ -60,7 +60,7 @@ def test_impossible_counts(count):
 def ideal_runs(runs, **options):
     """(estimate / truth, levels taken) of the i.i.d. SSM, on clauses that share no variable."""
     problem = Problem.from_clauses([[2 * k + 1, -2 * k - 2] for k in range(PAIRS)])
-    setup = prepare(problem, settings_for("ssm", {"iid": True, "rho": RHO, **options}), "fast")
+    setup = prepare(problem, configure("ssm", {"iid": True, "rho": RHO, **options}), "fast")
     space, plan = setup.space(), setup.plan()
     outcomes = []
     for seed in range(runs):

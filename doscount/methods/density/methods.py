@@ -15,6 +15,7 @@ from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
 from doscount.methods.density.plan import Survey
 from doscount.methods.density.spectra import assess_levels, survey
+from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.questions.partition import (
@@ -23,7 +24,7 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
-from doscount.methods.verdict import LONGER, sampling_doubts
+from doscount.methods.verdict import LONGER, sampling_doubts, too_rough
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.model.weighting import as_energies
@@ -92,6 +93,8 @@ def count(run: Run, problem: Problem, _: object, settings: Parameters) -> CountF
     nothing = "the walk found no model, which does not show that there is none"
     z = _thermodynamics(found, [1.0], settings.walkers, "the count", nothing)
     value = z.points[0].z
+    if not problem.literal_weights and found.witness() is not None:
+        value = value.with_bounds_of(Quantity(lower=Bound(0.0, found.method)))
     return CountFindings(value=value, count=0 if found.impossible() else None, doubts=z.doubts)
 
 
@@ -120,6 +123,9 @@ def _thermodynamics(
     if not (points := found.points(betas)):
         return PartitionFindings(points=[Thermodynamics()] * len(betas), doubts=(nothing,))
     doubts = sampling_doubts(walkers * sampled, _vouched(points), found.doubts, subject)
+    if any(sampler.is_rough() for sampler in found.samplers.values()):
+        doubts += (too_rough(subject, engine),)
+        return PartitionFindings(points=[Thermodynamics()] * len(betas), doubts=doubts)
     return PartitionFindings(
         points=[Thermodynamics.of(point, engine, sampled) for point in points],
         doubts=(*found.scale.doubts, *doubts),

@@ -23,6 +23,7 @@ from doscount.refimpl.walks.settings import Schedule
 from doscount.refimpl.walks.target import Target
 
 UNIFORM_SAMPLES = 10**6  # as in the paper's check of the moments
+ROUGH_ROUNDS = 2  # of Wang-Landau, before which g is mostly a record of where the walk has been
 METROPOLIS_STEPS = 10**7
 NOTHING = Spectrum(np.zeros(0, dtype=np.int64), np.zeros((REPLICATES, 0)))
 
@@ -70,6 +71,9 @@ class FlatHistogram(Independent):
 
     def rounds_done(self) -> int:
         return min(state.rounds for state in self.states)
+
+    def is_rough(self) -> bool:
+        return self.rounds_done() < min(ROUGH_ROUNDS, self.schedule.rounds)
 
     def round_length(self) -> int:
         return super().round_length() if self.rounds_done() < self.schedule.rounds else 0

@@ -47,6 +47,10 @@ class Sampler:
     def restore(self, saved: dict[str, Any]) -> None:
         raise NotImplementedError
 
+    def is_rough(self) -> bool:
+        """Whether it is so early that the counts may be off by orders of magnitude."""
+        return False
+
     def witness(self) -> IntArray | None:
         """An assignment of the least energy met, if the method keeps one."""
         return None

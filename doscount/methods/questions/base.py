@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 from doscount.methods.findings import Findings, Quantity, joint_confidence
+from doscount.model.encoding import Encoding
 from doscount.model.problem import Problem
 from doscount.refimpl.formula import IntArray
 from doscount.results.base import Header, Result
@@ -29,6 +30,9 @@ class Question(Generic[F, R]):
     def pose(self, problem: Problem) -> Problem:
         """The problem as this question reads it. Whatever does not apply leaves a warning."""
         return problem
+
+    def check(self, encoding: Encoding) -> None:
+        """Raise `FeatureError` if an answer for the encoded problem could not be decoded."""
 
     def identity(self) -> dict[str, Any]:
         """What a checkpoint must share with the run that continues it."""

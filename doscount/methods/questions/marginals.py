@@ -97,6 +97,9 @@ class MarginalsQuestion(Question[MarginalsFindings, Marginals]):
             problem = warned(replace(problem, projection=None), warning)
         return to_count(replace(problem, multiplier=1))
 
+    def check(self, encoding: Encoding) -> None:
+        encoding.check_marginals()
+
     def identity(self) -> dict[str, Any]:
         return {**super().identity(), "beta": self.beta}
 
