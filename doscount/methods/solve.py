@@ -116,6 +116,7 @@ class _Call(Generic[F]):
         settings = module.configure(row.name, options) if hasattr(module, "configure") else None
         try:
             encoding = encode(problem, row.takes, question.counting)
+            question.check(encoding)
         except FeatureError as error:
             rows = methods_for(question.name).values()
             able = ", ".join(each.name for each in rows if error.feature in each.takes)

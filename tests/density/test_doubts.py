@@ -133,7 +133,7 @@ def test_walkers_that_agree_to_the_last_digit_still_give_an_interval():
 
 def test_samples_of_the_least_energy_found_beside_a_constraint_never_met():
     for name in ("one row", "three levels"):
-        result = doscount.sample(NEEDLES[name][0], steps=400_000, seed=1, jobs=1)
+        result = doscount.sample(NEEDLES[name][0], method="walk", steps=400_000, seed=1, jobs=1)
         assert (result.status, result.energy) == ("unconverged", 1)
 
 
