@@ -55,7 +55,7 @@ class _Network:
 def partition(
     run: Run, problem: Problem, question: PartitionQuestion, settings: Settings
 ) -> PartitionFindings:
-    betas, points, doubts = question.betas, [], []
+    betas, points, doubts = question.betas, [], list[str]()
     unknown = PartitionFindings(points=[Thermodynamics() for _ in betas])
     try:
         with run.stoppable():
