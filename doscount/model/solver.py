@@ -1,9 +1,8 @@
-"""SAT solvers from libraries, kept within a budget.
+"""SAT solvers from PySAT, kept within a budget.
 
 They search a slice of conflicts at a time, and between slices Python sees the clock and Ctrl-C.
 """
 
-import importlib.util
 import itertools
 import math
 import time
@@ -116,34 +115,3 @@ class CaDiCaL(MiniSat):
         with ThreadPoolExecutor(1) as thread:  # there, PySAT leaves Ctrl-C alone
             answer: bool | None = thread.submit(self.native.solve_limited, assumptions).result()
         return answer
-
-
-class CryptoMiniSat(MiniSat):
-    """CryptoMiniSat (Soos, Nohl and Castelluccia 2009), which reasons about parities as such.
-
-    It does not tell its conflicts, so only the slices that it uses up are counted.
-    """
-
-    def _start(self) -> Any:
-        from pycryptosat import Solver
-
-        return Solver()
-
-    def add_parity(self, variables: Sequence[int], odd: bool) -> None:
-        self.native.add_xor_clause(variables, odd)
-
-    def prefer(self, literals: Sequence[int]) -> None:
-        """It takes no hints."""
-
-    def _search(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
-        answer, self.values = self.native.solve(assumptions, confl_limit=conflicts)
-        self.conflicts += conflicts if answer is None else 0
-        return None if answer is None else bool(answer)
-
-    def model(self) -> Model:
-        return [v if value else -v for v, value in enumerate(self.values[1:], 1)]
-
-
-def parity_solver() -> type[MiniSat]:
-    """CryptoMiniSat comes with the extra `solvers`."""
-    return CryptoMiniSat if importlib.util.find_spec("pycryptosat") else MiniSat

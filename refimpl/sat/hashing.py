@@ -32,10 +32,16 @@ class Round:
 
 
 class Cells:
-    """Cell m is the models that pass the first m of some random parities."""
+    """Cell m is the models that pass the first m of some random parities.
+
+    `new_solver` gives a solver with the formula in it, and is told how many parities will follow.
+    """
 
     def __init__(
-        self, new_solver: Callable[[], Solver], support: Sequence[int], coins: np.random.Generator
+        self,
+        new_solver: Callable[[int], Solver],
+        support: Sequence[int],
+        coins: np.random.Generator,
     ) -> None:
         self.new_solver, self.support, self.coins = new_solver, support, coins
         self.parities: list[int] = []
@@ -57,7 +63,7 @@ class Cells:
         if len(cell) < limit and not within_a_listed_cell:
             if self.sizes.get(m + 1, limit) < limit:  # one half is listed: search only the other
                 parities.append(self.parities[m] ^ 1)
-            solver = self.new_solver()
+            solver = self.new_solver(m)
             for parity in reduced(parities):
                 chosen = [v for bit, v in enumerate(self.support, 1) if parity >> bit & 1]
                 solver.add_parity(chosen, odd=bool(parity & 1))

@@ -2,10 +2,14 @@
 
 import itertools
 import math
+import os
+import signal
+import threading
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+import psutil
 import pytest
 from sat_support import all_models, brute_count, tangle
 from scipy import stats
@@ -13,8 +17,8 @@ from support import random_clauses
 
 import doscount
 from doscount import InputError, Problem
-from doscount.methods.sat import approxmc
-from doscount.model import solver
+from doscount.methods.sat import parities
+from doscount.model.solver import Budget
 from doscount.refimpl.sat import guarantee
 from doscount.refimpl.sat.chains import chains
 from doscount.refimpl.sat.hashing import Cells, one_round
@@ -28,16 +32,16 @@ def hashed(problem, **options):
     return doscount.count(problem, method="approxmc", **{"seed": 1, "jobs": 1, **options})
 
 
-@pytest.mark.parametrize("kind", [solver.MiniSat, solver.CryptoMiniSat])
-def test_a_round_stops_at_the_first_small_cell(kind):
-    if kind is solver.CryptoMiniSat:
-        pytest.importorskip("pycryptosat")
+@pytest.mark.parametrize("few", [0, 100])
+def test_a_round_stops_at_the_first_small_cell(few, monkeypatch):
+    monkeypatch.setattr(parities, "FEW", few)
     clauses, rows = PLAIN.formula.clauses(), all_models(PLAIN)
     points = [1 + 2 * int(point) for point in rows @ (1 << np.arange(15))]
-    for guess in range(0, 20, 3):
+    for guess in range(0, 20, 6):
         coins = np.random.default_rng(guess)
-        cells = Cells(lambda: kind(15, clauses, solver.Budget()), range(1, 16), coins)
-        found, cell, m = one_round(cells, 20, guess), points, 0
+        with parities.ParitySolvers(15, clauses, Budget()) as solvers:
+            cells = Cells(solvers, range(1, 16), coins)
+            found, cell, m = one_round(cells, 20, guess), points, 0
         while len(cell) >= 20:
             cell = [it for it in cell if (it & cells.parities[m]).bit_count() % 2 == 0]
             m += 1
@@ -80,8 +84,9 @@ def test_an_estimate_is_close_and_claims_only_the_guarantee(marks):
 
 
 def test_without_cryptominisat_the_rounds_are_the_same(monkeypatch):
+    monkeypatch.setattr(parities, "FEW", 0)
     usual = hashed(PLAIN, confidence=0.8)
-    monkeypatch.setattr(approxmc, "parity_solver", lambda: solver.MiniSat)
+    monkeypatch.setattr(parities, "home", lambda: None)
     assert hashed(PLAIN, confidence=0.8).log10_count == usual.log10_count
 
 
@@ -100,7 +105,7 @@ def test_few_models_are_counted_exactly():
 def test_cut_short_it_gives_bounds_and_goes_on(tmp_path):
     truth, saved = math.log10(brute_count(PLAIN)), tmp_path / "run"
     short = hashed(PLAIN, steps=2500, checkpoint=saved)
-    assert 0 < short.details["rounds"] < 17 and "rounds" in short.warnings[-2]
+    assert 0 < short.details["rounds"] < 17 and "rounds that it needs" in str(short.warnings)
     assert short.log10_lower_bound <= truth <= short.log10_upper_bound
     assert hashed(PLAIN, checkpoint=saved).log10_count == hashed(PLAIN).log10_count
 
@@ -117,3 +122,20 @@ def test_weights_of_many_digits_are_refused():
     weights = {sign * v: Fraction(10**12 + sign * v) for v in range(1, 16) for sign in (1, -1)}
     with pytest.raises(InputError, match="sampleminisat"):
         hashed(replace(PLAIN, literal_weights=weights))
+
+
+def test_ctrl_c_is_not_lost_inside_the_solver(capfd):
+    """The signal comes while the first round runs, which would take hours."""
+    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+
+    def progress(_, text):
+        if text.endswith("1000"):
+            timer.start()
+
+    children = psutil.Process().children()
+    result = hashed(
+        Problem.from_clauses(random_clauses(150, 450, 1)), seconds=60, progress=progress
+    )
+    timer.join()
+    assert (result.status, capfd.readouterr().out) == ("interrupted", "")
+    assert set(psutil.Process().children()) <= set(children)

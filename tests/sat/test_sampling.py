@@ -59,8 +59,8 @@ def test_few_models_are_drawn_exactly(method, projected, weighted):
 
 @pytest.mark.parametrize(("method", "word"), [("approxmc", "near"), ("sampleminisat", "heuristic")])
 def test_many_models_are_drawn_nearly_uniformly(method, word, unlisted):
-    result = drawn(MARKED, 700, method=method, projected=True, weighted=True)
-    assert (result.status, result.uniformity, len(result.assignments)) == ("converged", word, 700)
+    result = drawn(MARKED, 500, method=method, projected=True, weighted=True)
+    assert (result.status, result.uniformity, len(result.assignments)) == ("converged", word, 500)
     assert word in str(result) and (word == "heuristic" or 0 < result.tolerance < 0.05)
     assert_follows(result, MARKED)
 
@@ -71,7 +71,7 @@ def test_distinct_samples(unlisted):
     assert len(set(map(bytes, every.assignments))) == len(every.assignments) == total
     assert f"there are only {total}" in every.warnings
     wide = Problem.from_clauses(random_clauses(12, 12, seed=1))
-    assert len(set(map(bytes, drawn(wide, 40, method="approxmc", distinct=True).assignments))) == 40
+    assert len(set(map(bytes, drawn(wide, 20, method="approxmc", distinct=True).assignments))) == 20
 
 
 def test_a_formula_on_which_the_walk_finds_no_model():

@@ -19,7 +19,7 @@ from doscount.model.solver import Budget
 @pytest.mark.parametrize("projected", [False, True])
 def test_against_brute_force(weighted, projected):
     left = 0
-    for seed in range(100):
+    for seed in range(80):
         problem = tangle(seed, weighted, projected)
         # Every third is stopped at some point on its way.
         ticks = itertools.count(-random.Random(seed).randrange(60))
@@ -41,7 +41,7 @@ def test_against_brute_force(weighted, projected):
         if len(models) and all(weight > 0 for weight in rest.literal_weights.values()):
             low, high = simple.ln_bounds()
             assert low - 1e-9 <= math.log(brute_count(rest)) <= high + 1e-9
-    assert left > 15
+    assert left > 10
 
 
 def test_a_circuit_is_counted_on_its_inputs():

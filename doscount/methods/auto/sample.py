@@ -35,13 +35,16 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) ->
     plan = [("walk", replace(question, energy=0), 0.5), ("sampleminisat", models, 1.0)]
     if trial.exact or trial.value.estimate:
         plan.insert(0, ("approxmc", models, 0.6))
-    found: list[SampleFindings] = []
+    found: list[tuple[SampleFindings, list[str]]] = []
+    earlier = run.warnings
     for step in plan:
+        run.warnings = list(earlier)  # only those of the method that is chosen will stay
         with contextlib.suppress(InputError):
-            found.append(ask(*step))
-        if found and (not found[-1].doubts or run.spent):
+            found.append((ask(*step), run.warnings))
+        if found and (not found[-1][0].doubts or run.spent):
             break
-    return max(found, key=lambda it: (not it.doubts, len(it.assignments)))
+    best, run.warnings = max(found, key=lambda it: (not it[0].doubts, len(it[0].assignments)))
+    return best
 
 
 def _trial(run: Run, problem: Problem) -> CountFindings:

@@ -12,11 +12,12 @@ from doscount.methods.findings import Bound, Estimate, Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.sat.listing import listing
+from doscount.methods.sat.parities import ParitySolvers, home
 from doscount.methods.sat.tasks import in_order
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
 from doscount.model.simplify import Core
-from doscount.model.solver import Budget, MiniSat, parity_solver
+from doscount.model.solver import Budget
 from doscount.numerals import log10_of
 from doscount.refimpl.sat import guarantee
 from doscount.refimpl.sat.chains import chains
@@ -76,9 +77,8 @@ class Hashed:
         unit = sum(map(log10_of, added.units))
         return Hashed(problem, added.clauses, added.variables.stop - 1, support, unit)
 
-    def cells(self, budget: Budget, coins: np.random.Generator) -> Cells:
-        clauses, kind = self.problem.formula.clauses() + self.extra, parity_solver()
-        return Cells(lambda: kind(self.variables, clauses, budget), self.support, coins)
+    def solvers(self, budget: Budget) -> ParitySolvers:
+        return ParitySolvers(self.variables, self.problem.formula.clauses() + self.extra, budget)
 
 
 def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> CountFindings:
@@ -116,7 +116,7 @@ def estimate(run: Run, hashed: Hashed, settings: Settings) -> CountFindings:
     if len(rounds) == planned:
         value = _guaranteed(middle, settings, threshold, planned)
         return CountFindings(value=value, details=details)
-    if parity_solver() is MiniSat:
+    if home() is None:
         run.warn("hashing is far quicker with CryptoMiniSat: install doscount's `solvers` extra")
     doubt = f"hashing ended {len(rounds)} of the {planned} rounds that it needs; {LONGER}"
     value = _cut_short(middle, *first, min((1 - settings.confidence) / 2, MOST_RISK))
@@ -130,12 +130,11 @@ def _round(
 
     With no guess, a round with tiny cells finds one.
     """
-    coins, limit = generator(name), PILOT
-    cells = hashed.cells(budget, generator((*name, 0)))
-    with contextlib.suppress(OutOfBudget):
+    with hashed.solvers(budget) as solvers, contextlib.suppress(OutOfBudget):
+        cells, limit = Cells(solvers, hashed.support, generator((*name, 0))), PILOT
         if guess is None:
             guess = _guess(one_round(cells, PILOT, 8), threshold)
-        cells, limit = hashed.cells(budget, coins), threshold
+        cells, limit = Cells(solvers, hashed.support, generator(name)), threshold
         one_round(cells, threshold, guess)
     return limit, cells.sizes
 

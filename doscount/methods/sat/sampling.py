@@ -21,6 +21,7 @@ from doscount.model.simplify import Part, ln_size
 from doscount.model.solver import Budget
 from doscount.refimpl.formula import BoolArray, FloatArray
 from doscount.refimpl.sat import importance, unigen
+from doscount.refimpl.sat.hashing import Cells
 from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.refimpl.stream import generator
 from doscount.runs.run import Run
@@ -139,9 +140,9 @@ def _attempts(
     budget: Budget, hashed: approxmc.Hashed, parities: int, name: tuple[int, ...]
 ) -> BoolArray:
     coins, size, rows = generator(name), hashed.problem.variables, []
-    with contextlib.suppress(OutOfBudget):
+    with hashed.solvers(budget) as solvers, contextlib.suppress(OutOfBudget):
         for _ in range(ATTEMPTS):
-            if model := unigen.attempt(hashed.cells(budget, coins), parities, coins):
+            if model := unigen.attempt(Cells(solvers, hashed.support, coins), parities, coins):
                 rows.append(model[:size])
     return np.array(rows, dtype=np.int64).reshape(len(rows), size) > 0
 
@@ -156,12 +157,14 @@ def _by_resampling(run: Run, rest: Part, number: int, settings: Settings) -> Sam
     batches, size = sampleminisat.draw(run, rest, True, enough, keep=True), rest.problem.variables
     if not (kept := drawing.counted(batches, True)):
         return _nothing(size)
-    coins, chances = generator((run.seed, STREAM, 0)), softmax(drawing.ln_weights_of(kept))
-    packed = np.concatenate([batch.scores[:, 1:] for batch in kept]).astype(np.uint8)
-    rows = np.unpackbits(packed[coins.choice(len(packed), number, p=chances)], axis=1, count=size)
-    findings = SampleFindings(assignments=rows.astype(bool), energy=0)
-    doubt = f"the samples are valid, but come from few draws and may be far from uniform; {LONGER}"
-    return findings if enough(batches) else findings.doubting(doubt)
+    coins, weights = generator((run.seed, STREAM, 0)), drawing.ln_weights_of(kept)
+    chosen, doubts = coins.choice(len(weights), number, p=softmax(weights)), []
+    if not enough(batches):  # then a few heavy draws would be chosen again and again
+        chosen = np.argsort(-weights - coins.gumbel(size=len(weights)))[:number]
+        doubts = [f"the samples are valid, but may be far from uniform; {LONGER}"]
+    packed = np.concatenate([batch.scores[:, 1:] for batch in kept])[chosen].astype(np.uint8)
+    rows = np.unpackbits(packed, axis=1, count=size).astype(bool)
+    return SampleFindings(assignments=rows, energy=0).doubting(*doubts)
 
 
 def _nothing(variables: int) -> SampleFindings:
@@ -176,6 +179,6 @@ def _verified(problem: Problem, findings: SampleFindings, number: int) -> Sample
     rows = findings.assignments
     if any(problem.formula.violated(values).any() for values in rows):
         raise RunError("a sample failed its check; this is a fault in doscount")
-    if len(rows) < number and not findings.doubts:
+    if len(rows) < number:
         findings = findings.doubting(f"only {len(rows)} of {number} were drawn; {LONGER}")
     return replace(findings, least_energy=0, witness=rows[0]) if len(rows) else findings
