@@ -59,7 +59,10 @@ def test_a_learned_proposal_evens_the_weights():
 @pytest.mark.parametrize("proposal", ["uniform", "learned"])
 @pytest.mark.parametrize("problem", [PLAIN, MARKED])
 def test_the_count_converges_to_the_truth(problem, proposal):
-    result, truth = counted(problem, proposal=proposal, rel_error=0.1), math.log10(brute_count(problem))
+    result, truth = (
+        counted(problem, proposal=proposal, rel_error=0.1),
+        math.log10(brute_count(problem)),
+    )
     assert (result.kind, result.status) == ("estimate", "converged")
     assert abs(result.log10_count - truth) < 2 * (result.log10_high - result.log10_count)
     assert truth - 0.1 < result.log10_lower_bound <= truth <= result.log10_upper_bound
