@@ -37,7 +37,7 @@ def p_value(result, weights):
 def assert_follows(result, problem):
     weights = weighed_models(problem)
     assert p_value(result, weights) > 1e-3
-    assert p_value(result, {it: w * (2 if it[2] else 1) for it, w in weights.items()}) < 1e-3
+    assert p_value(result, {it: w * (3 if it[0] else 1) for it, w in weights.items()}) < 1e-3
 
 
 @pytest.fixture
