@@ -14,7 +14,7 @@ from doscount.refimpl.elimination.factors import Array
 from doscount.runs.run import Run, Stopped
 
 SOLO_SECONDS = 0.8  # work that is not worth starting processes for
-BOTH_BRANCHES = 1.4  # the cores that two threads on one tree keep busy
+BOTH_BRANCHES = 1.2  # the cores that two threads on one tree keep busy
 
 
 def affordable(run: Run, jobs: Sequence[Job]) -> bool:
