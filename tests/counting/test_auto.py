@@ -125,7 +125,7 @@ def guess(log10, error=0.02, lower=None):
 )
 def test_estimates_that_disagree_are_not_vouched_for(second, kind, status, monkeypatch):
     def consult(run, method, *_, **__):
-        return {"walk": guess(5), "samplecount": second}.get(method, CountFindings())
+        return {"annealing": guess(5), "samplecount": second}.get(method, CountFindings())
 
     monkeypatch.setattr(estimators, "consult", consult)
     result = doscount.count(MEDIUM, steps=1e5, **QUICK)

@@ -100,7 +100,7 @@ class _Parts:
     def count(self, searched_beside: bool) -> CountFindings:
         """Exact, or nothing."""
         self._search(list(self.hard), FIRST_SEARCH)
-        if not searched_beside or len(self.hard) > 1:
+        if self.problem.projection is None and (not searched_beside or len(self.hard) > 1):
             self._search([search for search in self.hard if search.is_guided], GUIDED_SEARCH)
         if self.hard and self.factor:
             found = _eliminated(self.run, part_of(self.problem, self.constraints()))

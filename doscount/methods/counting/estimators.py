@@ -25,13 +25,14 @@ from doscount.runs.run import Run
 SHARES = {"samplecount": 0.1, "minibucket": 0.04, "approxmc": 0.15}
 TRIAL = 0.08
 CLEAR_WINNER = 0.15  # after a trial with this error and no doubt, no other is tried
-FEW_MODELS = 7  # log10 of a number that hashing reaches with short parities
+FEW_MODELS = 3  # log10 of a number that can be listed
+LONG = 20.0  # seconds, of a budget in which every estimator gets a trial
 FINEST_ERROR = 0.005  # asked of an estimator that would stop at 5% with time left
 FLIPPING = ("annealing", "walk", "enhanced")
 # Nominal costs, so that --steps takes about as long whichever method it goes to.
 STEP_SECONDS = 1e-7
 STEP_COSTS = {"sampleminisat": 500, "approxmc": 500}  # their step is a call of the SAT solver
-MINIBUCKET_SECONDS = 2e-4  # for each constraint, before it has any bound
+MINIBUCKET_SECONDS = 4e-4  # for each constraint, before it has any bound
 
 
 def estimate(run: Run, whole: Problem, rest: Rest) -> CountFindings:
@@ -40,38 +41,37 @@ def estimate(run: Run, whole: Problem, rest: Rest) -> CountFindings:
     for method in run.saved.get("asked", ()):
         panel.ask(method)
     if "chosen" not in run.saved:
-        chosen = trials(panel, candidates(whole, rest))
+        chosen = trials(panel)
         if run.interrupted:
             return panel.combined()
         run.saved |= {"asked": list(panel.reports), "chosen": chosen}
     # The rounds of hashing may end with time left.
     for method in [run.saved["chosen"], *["sampleminisat"] * (run.saved["chosen"] == "approxmc")]:
-        if not panel.is_settled:
+        if not panel.is_settled and (method == run.saved["chosen"] or not run.spent):
             panel.ask(
                 method, 1.0 if method in STEP_COSTS and run.step_limit < math.inf else math.inf
             )
     return panel.combined()
 
 
-def candidates(whole: Problem, rest: Rest) -> tuple[str, ...]:
-    """In the order of their trials."""
+def candidates(run: Run, whole: Problem, rest: Rest) -> tuple[str, ...]:
+    """In the order of their trials. The walk and hashing need long ones to show anything."""
+    slow = ("walk", "approxmc") if min(run.time_limit, run.step_limit * STEP_SECONDS) > LONG else ()
     if Feature.PROJECTION in rest.problem.features:
-        return "sampleminisat", "approxmc"
-    if whole.features == {Feature.LINEAR, Feature.MANY_VALUES}:
-        return ("enhanced",)
+        return "sampleminisat", *slow[1:]
     if Feature.LINEAR in whole.features:
         return "walk", "annealing", "sampleminisat"
-    if rest.certain.lower is None:  # models are so hard to find that there are probably few
-        return ("annealing",)
-    return "annealing", "walk", "sampleminisat"
+    if rest.certain.lower is None:  # no model is known, from which a SAT solver could sample
+        return "annealing", *slow[:1]
+    return "annealing", "sampleminisat", *slow
 
 
-def trials(panel: "Panel", methods: tuple[str, ...]) -> str:
+def trials(panel: "Panel") -> str:
     """Try the estimators, ask for the bounds, and name the method that is to go on."""
-    if methods == ("enhanced",):  # it plans for its budget, and cannot be given more
+    if panel.whole.features == {Feature.LINEAR, Feature.MANY_VALUES}:
         panel.ask("minibucket")
-        return "enhanced"
-    for method in methods:
+        return "enhanced"  # it plans for its budget, so it can have no trial
+    for method in candidates(panel.run, panel.whole, panel.rest):
         if error_of(panel.ask(method)) <= CLEAR_WINNER:
             break
     for method in ("minibucket", "samplecount"):
@@ -80,10 +80,19 @@ def trials(panel: "Panel", methods: tuple[str, ...]) -> str:
     errors = {method: error_of(found) for method, found in panel.reports.items()}
     if min(errors.values(), default=math.inf) < math.inf:
         return min(errors, key=errors.__getitem__)
-    lower = panel.combined().value.lower
-    if not lower or lower.log10 - log10_of(panel.rest.factor) < FEW_MODELS:
-        return "approxmc"
-    return next((method for method in methods if method in errors), "sampleminisat")
+    return by_the_bounds(panel)
+
+
+def by_the_bounds(panel: "Panel") -> str:
+    """No trial gave an estimate, so go by who has found how many models."""
+    lowers = {method: it.value.lower for method, it in panel.reports.items()}
+    found = {method: bound.log10 for method, bound in lowers.items() if bound}
+    most = max(found.values(), default=-math.inf) - log10_of(panel.rest.factor)
+    if most < FEW_MODELS and not panel.rest.problem.literal_weights:
+        return "approxmc"  # which begins by listing them
+    if found.get("samplecount", -math.inf) > found.get("sampleminisat", -math.inf) - 1:
+        return "annealing"  # flipping variables gets about as far as a SAT solver
+    return "sampleminisat"
 
 
 def error_of(found: CountFindings) -> float:
