@@ -1,22 +1,22 @@
 """SampleCount's bounds at 99% confidence, beside those of Gomes and others (2007).
 
-python benchmarks/bounds.py [--seconds S] [--seeds N] [NAME ...]
+python benchmarks/bounds.py --data FOLDER [--seconds S] [--seeds N] [NAME ...]
 
-The exit status is 1 if a median bound misses its target.
+The exit status is 1 if a median bound is below the paper's.
 """
 
 import argparse
 import math
 import statistics
 import sys
-from pathlib import Path
+
+import truth
 
 import doscount
 from doscount.numerals import scientific
 
-DATA = Path(__file__).parent.parent.parent / "shared" / "data" / "cnf"
-# The bound to exceed, and the seconds allowed for it.
-TARGETS = {
+# The paper's bound, or 1 where it has none; and the seconds that a run gets.
+FORMULAS = {
     "2bitmax_6.cnf": (2.4e28, 30),
     "wff.3.150.525.cnf": (1.6e13, 30),
     "wff.3.100.150.cnf": (1.0e20, 30),
@@ -27,17 +27,18 @@ TARGETS = {
 
 
 def measure(name: str, seconds: float | None, seeds: int) -> bool:
-    target, allowed = TARGETS[name]
+    published, allowed = FORMULAS[name]
     limit = min(seconds or allowed, allowed)
+    path = truth.path(name)
     results = [
-        doscount.count(DATA / name, method="samplecount", confidence=0.99, seconds=limit, seed=seed)
+        doscount.count(path, method="samplecount", confidence=0.99, seconds=limit, seed=seed)
         for seed in range(1, seeds + 1)
     ]
     bounds = [-math.inf if it.log10_count is None else it.log10_count for it in results]
-    met = statistics.median(bounds) > math.log10(target)
+    met = statistics.median(bounds) > math.log10(published)
     longest = max(result.seconds for result in results)
     listed = "  ".join(scientific(bound, 2) for bound in bounds)
-    print(f"{name:20}{target:8.2g}  {'met' if met else 'MISSED':7}{longest:6.1f} s  {listed}")
+    print(f"{name:20}{published:8.2g}  {'above' if met else 'BELOW':7}{longest:6.1f} s  {listed}")
     return met
 
 
@@ -46,11 +47,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="the beginnings of file names; by default, all")
     parser.add_argument("--seconds", type=float, help="for each run, if less than is allowed")
     parser.add_argument("--seeds", type=int, default=3)
-    given = parser.parse_args()
-    if not DATA.is_dir():
-        print("skipped: ../shared/data is absent")
-        return
-    names = [name for name in TARGETS if name.startswith(tuple(given.names or [""]))]
+    given = truth.arguments(parser)
+    names = [name for name in FORMULAS if name.startswith(tuple(given.names or [""]))]
     met = [measure(name, given.seconds, given.seeds) for name in names]
     sys.exit(0 if all(met) else 1)
 

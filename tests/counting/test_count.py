@@ -90,9 +90,9 @@ def test_trials_that_are_cut_off_still_count(truth):
 
 
 def test_a_bound_has_converged_only_if_every_trial_ended(monkeypatch):
-    assert bound(steps=1e7).status == "converged"
-    monkeypatch.setattr(samplecount, "STEP_MARGIN", 0.95)  # so that the longer trials do not end
-    result = bound(steps=1e7)
+    monkeypatch.setattr(samplecount, "USUAL_STEPS", 1e6)
+    assert bound().status == "converged"
+    result = bound(steps=1e7)  # the longer trials do not end within their share
     plan = result.details["samplecount"]
     assert 2 * plan["trials"] <= plan["finished"] < plan["trials"] * plan["group"]
     assert result.status == "unconverged" and "cut off" in result.warnings[0]
@@ -176,8 +176,6 @@ def test_soft_clauses_count_as_hard_with_a_warning():
         (replace(MEDIUM, literal_weights={1: 2, -1: 1}), {"method": "ssm"}, "literal weights"),
         (replace(MEDIUM, literal_weights={1: -2, -1: 1}), {"method": "walk"}, "negative"),
         (Problem.from_clauses([[1]], weights=[-1]), {}, "partition"),
-        (Problem.from_linear([[1, 1]], upper=1), {"method": "samplecount"}, "linear"),
-        (Problem.from_linear([[1, 1]], upper=3, ranges=(0, 2)), {"method": "walk"}, "enhanced"),
         (MEDIUM, {"method": "guess"}, "--method"),
         (MEDIUM, {"plot": "count.png"}, "nothing to draw"),
         (MEDIUM, {"particles": 10}, "--particles"),

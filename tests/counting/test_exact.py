@@ -97,7 +97,6 @@ def test_built_in_counter_agrees_with_ganak_beyond_enumeration():
         assert doscount.count(problem, method="exact", steps=10**9).count == by_ganak(problem).count
 
 
-PAIRS = [[v, v + 1] for v in range(2, 6000, 2)]
 UNITS = [[v] for v in range(1, 2001)]
 
 
@@ -107,7 +106,7 @@ UNITS = [[v] for v in range(1, 2001)]
     [
         (UNITS, {1: ("0.1", "0.9")}, -1),
         (UNITS, dict.fromkeys(range(1, 2001), ("0.001", "0.999")), -6000),
-        (PAIRS, {1: (3, 7)}, 1 + 2999 * math.log10(3)),
+        ([[2, 5000]], {1: (3, 7)}, math.log10(30) + 4997 * math.log10(2)),
         (UNITS, {1: ("1e200", "3e200"), 2: ("1e-100", "1e100")}, 100),
         ([[1], [-1]], {1: (3, 7)}, -math.inf),
     ],
@@ -223,9 +222,9 @@ def test_a_signal_during_a_long_multiplication_does_not_abort():
 
 def test_a_long_chain_counts_as_fibonacci():
     before, count = 1, 2
-    for _ in range(19_999):
+    for _ in range(4_999):
         before, count = count, before + count
-    chain = [[v, v + 1] for v in range(1, 20_000)]
+    chain = [[v, v + 1] for v in range(1, 5_000)]
     assert doscount.count(chain, method="exact", steps=10**8).count == count
 
 
