@@ -1,7 +1,8 @@
 """Counting by splitting (Cerou, Guyader, Rubinstein and Vaisman, 2011).
 
 Solutions are too rare to hit by chance. So nest them in a chain of sets, each a fair share of the
-one before, estimate every share with a population of particles, and multiply.
+one before, estimate every share with a population of particles, and multiply. The plain
+forms are `textbook/splitting.py` and `textbook/ssm.py`: read those first.
 
 | module      | what it holds                                           | in the paper           |
 |-------------|---------------------------------------------------------|------------------------|

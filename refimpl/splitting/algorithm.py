@@ -10,6 +10,16 @@ particles that are uniform on the set of scores up to some level, and
 
 When the level is 0, the product estimates the share of solutions in the whole space. One more
 population is then drawn among the solutions, for the direct estimator.
+
+What differs from `textbook/splitting.py` and `textbook/ssm.py`, and what it buys:
+
+- A `Space` does the moving, so one algorithm serves the cube, clauses and integer programs.
+- Particles are made in batches, so that a run can pause and be saved in the middle of a stage.
+- The product is kept as a logarithm, since a share such as 2**-2000 does not fit in a float.
+- A level is not simply the last elite's score, which would bias the share: see the two quantiles.
+- Levels go straight to 0 once the set is `HOPELESS`, so that a run ends if there is no solution.
+- `measure` notes the solutions and scores that a stage passes: a certain bound and the low levels
+  of the density, for no further steps.
 """
 
 import math
@@ -146,21 +156,17 @@ class Splitting:
         state, scores = self.state, np.concatenate(self.state.scores)
         level = self.next_level(scores)
         elites = self.particles_within(level)
-        parents = screen(elites) if self.plan.screening else elites
-        solutions = self.space.assignments(self.particles_within(0))
-        state.solutions = np.union1d(state.solutions, fingerprints(solutions))
-        if self.plan.census and state.stages:
-            self.take_census(scores[scores > level])
-        state.finished = self.level == 0 or len(elites) == 0
         log_share = state.log_share + self.log_fraction(len(elites))
-        extremes = scores.min().item(), scores.max().item()
-        stage = Stage(level, log_share, len(elites), len(parents), *extremes, len(state.solutions))
-        # The first parents get one clone more than the last, so the order must be random.
-        seed = np.random.SeedSequence(
-            self.name[0], spawn_key=(*self.name[1:], len(state.stages), 0)
-        )
-        state.parents = parents[np.random.default_rng(seed).permutation(len(parents))]
+        state.parents = self.shuffled(screen(elites) if self.plan.screening else elites)
+        state.finished = self.level == 0 or len(elites) == 0
+        stage = Stage(level, log_share, len(elites), *self.measure(scores, level))
         state.stages, state.points, state.scores = (*state.stages, stage), (), ()
+
+    def shuffled(self, parents: Array) -> Array:
+        """The first parents get one clone more than the last, so their order must be random."""
+        key = (*self.name[1:], len(self.state.stages), 0)
+        seed = np.random.SeedSequence(self.name[0], spawn_key=key)
+        return parents[np.random.default_rng(seed).permutation(len(parents))]
 
     def next_level(self, scores: Array) -> Any:
         """The level always falls. If no particle can follow it, the run dies out."""
@@ -176,6 +182,14 @@ class Splitting:
     def particles_within(self, level: Any) -> Array:
         batches = zip(self.state.points, self.state.scores, strict=True)
         return np.concatenate([points[scores <= level] for points, scores in batches])
+
+    def measure(self, scores: Array, level: Any) -> tuple[int, float, float, int]:
+        """What a stage shows on the way, which steers nothing. Returns the rest of its row."""
+        state, solutions = self.state, self.space.assignments(self.particles_within(0))
+        state.solutions = np.union1d(state.solutions, fingerprints(solutions))
+        if self.plan.census and state.stages:
+            self.take_census(scores[scores > level])
+        return len(state.parents), scores.min().item(), scores.max().item(), len(state.solutions)
 
     def take_census(self, left_behind: Array) -> None:
         """The population is uniform on its set, so it also measures each score that it leaves."""

@@ -6,6 +6,13 @@ continuously, from the whole cube to the solutions at eps = 0, so a level can al
 keep exactly the share rho. A point's score is the least eps whose set it is in.
 
 Every clause must have two literals or more: see `units`.
+
+What differs from `textbook/ssm.py`, and what it buys:
+
+- Each clause keeps the sum of its degrees, so an update reads only the clauses of its variable.
+- Those sums are whole numbers, so that updating them again and again adds no rounding error.
+- A point is held as the gap of each literal, so that no step asks for a literal's sign.
+- All three smoothings of the paper are offered, and `ExactCube` is the sampler of Theorem 4.1.
 """
 
 import math

@@ -2,6 +2,12 @@
 
 The paper's score is the number of satisfied constraints. Ours counts down, so that 0 is a
 solution here as it is in the cube, and the set of level m holds the scores up to m.
+
+What differs from `textbook/splitting.py`, and what it buys:
+
+- Each constraint keeps its number of true literals, or its sum, so an update reads only the
+  constraints of its variable.
+- One assignment is changed in place, and a batch is moved in one call, so a step allocates nothing.
 """
 
 from typing import Any, Final, final
