@@ -1,23 +1,20 @@
 """How near the reference solutions come to failing their checks, over many student IDs.
 
 Two checks judge a whole estimator by a fixed tolerance; the others are exact, or have a proved
-risk. This runs every check of the assignments that have no randomness too, since an odd instance
-could upset those.
+risk. This also runs the exact checks of the other tasks, since an odd instance could upset those.
 
     python benchmarks/assignments.py --students 100
 """
 
 import argparse
+import importlib
 import math
 import random
 import statistics
 
-from doscount.course.assignments import checks_of, instance_of
-from doscount.course.assignments.samplecount import solution as samplecount
+from doscount.course.assignments import NAMES, checks_of, instance_of
 from doscount.course.assignments.splitting import solution as splitting
-from doscount.course.assignments.thermodynamics import solution as thermodynamics
 from doscount.course.assignments.wang_landau import solution as wang_landau
-from doscount.course.assignments.weights import solution as weights
 
 
 def wang_landau_error(student: str) -> float:
@@ -45,10 +42,12 @@ def main() -> None:
         errors = [error(student) for student in students]
         typical = math.sqrt(statistics.fmean(each**2 for each in errors))
         print(f"{name}: in ln, rms {typical:.3f}, worst {max(errors):.3f}, allowed {tolerance:.3f}")
-    exact = {"thermodynamics": thermodynamics, "samplecount": samplecount, "weights": weights}
-    for name, solution in exact.items():
+    for name in NAMES:
+        solution = importlib.import_module(checks_of(name).__name__.replace("checks", "solution"))
+        sampled = name in ("wang-landau", "focused", "splitting")
+        checks = checks_of(name).SECOND_EDITION if sampled else checks_of(name).CHECKS
         for student in students:
-            for check in checks_of(name).CHECKS:
+            for check in checks:
                 check(solution, instance_of(name, student), random.Random(student))
         print(f"{name}: all {len(students)} pass")
 

@@ -49,20 +49,31 @@ def check(
     seconds: Annotated[float, Option(metavar="S", help="The time for each check.")] = 30,
     out: Annotated[str | None, Option(metavar="FILE", help="Save the report as .json.")] = None,
     as_json: Json = False,
+    edition: Annotated[
+        int | None,
+        Option(metavar="1|2", help="Which tasks count. Default: those of the solution's starter."),
+    ] = None,
 ) -> None:
     """Run the checks on DIR/solution.py. The exit status is 1 unless all pass."""
     from doscount.course.folder import FORMAT_VERSION
-    from doscount.course.grading import outcomes
+    from doscount.course.grading import LATEST_EDITION, added_tasks, edition_of, outcomes
 
     name, student = _identity(folder, name, student, out)
+    seconds = check_between("seconds", seconds, 0, 1e6)
+    if edition not in (None, 1, LATEST_EDITION):
+        raise InputError(f"--edition must be 1 or {LATEST_EDITION}, not {edition}")
+    edition = edition or edition_of(folder, name)
+    if edition == 1 and added_tasks(name) and not as_json:
+        say(f"edition 1 of the assignment: {', '.join(added_tasks(name))} is not asked for")
     checks = []
-    for outcome in outcomes(folder, name, student, check_between("seconds", seconds, 0, 1e6)):
+    for outcome in outcomes(folder, name, student, seconds, edition):
         checks.append(asdict(outcome))
         if not as_json:
             verdict = f"pass  {outcome.name}" if outcome.passed else f"FAIL  {outcome.name}: "
             say(printable(verdict + outcome.feedback))
     score = sum(each["passed"] for each in checks)
     report = {"format_version": FORMAT_VERSION, "assignment": name, "student": student}
+    report |= {"edition": edition}
     report |= {"passed": score == len(checks), "score": score, "out_of": len(checks)}
     text = json.dumps({**report, "checks": checks}, indent=1)
     say(text if as_json else f"{name}, {student}: {score} of {len(checks)} checks pass")

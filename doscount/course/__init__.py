@@ -1,1 +1,1 @@
-"""Material for a course: assignments with their checks, and sweeps over random formulas."""
+"""Material for a course: assignments with their checks."""

@@ -3,9 +3,11 @@
 # ruff: noqa: E501  (the table of mistakes has one a line)
 
 import json
+import math
 import random
 import re
 import runpy
+import statistics
 import sys
 import types
 
@@ -14,6 +16,7 @@ from support import brute_density, cli
 
 from doscount.course import folder, grading
 from doscount.course.assignments import NAMES, checks_of, instance_of, text_of
+from doscount.course.assignments.annealing.solution import anneal
 from doscount.course.checking import Mistake
 from doscount.errors import InputError
 
@@ -49,6 +52,22 @@ MISTAKES = [
     ("weights", "model - data", "data - model", "gradient", "sign"),
     ("weights", "level) - ln_total)", "level))", "gradient", "division by Z"),
     ("weights", "range(10_000)", "range(3)", "learning", "until it is nearly 0"),
+    ("wang-landau", "math.exp(least - here)", "1.0", "long_run_acceptance", "weight 1 / g"),
+    ("focused", "pooled_chance(other) / pooled_chance(values)", "1", "pooled_acceptance", "is missing"),
+    ("samplecount", "*= p if fixed[variable] else 1 - p", "/= 2", "biased_trial", "not fair"),
+    ("splitting", "size *= sum", "_ = sum", "level_counts", "that set's size"),
+    ("weights", "means[i] * means[j] - dot", "-dot", "second_derivatives", "Z depends"),
+    ("elimination", "return a[0], a[1] + b[1]", "return a", "arithmetic", "in a tie"),
+    ("elimination", "a[1] * b[1]", "a[1] + b[1]", "arithmetic", "any choice"),
+    ("elimination", "for v in factor[0]} - {variable}", "for v in factor[0]}", "sum_out", "scope"),
+    ("elimination", "factors.append(sum_out(variable, bucket))", "bucket and factors.append(sum_out(variable, bucket))", "optimum", "doubles the count"),
+    ("elimination", "1 << len(new)", "2 << len(new)", "table_rows", "not in the new factor"),
+    ("annealing", "digits.append(carry)", "pass", "add_energy", "needs a new digit"),
+    ("annealing", "carry = full", "carry = -1", "add_energy", "AND the result with full"),
+    ("annealing", "result = full", "result = 0", "at_most", "Equal numbers"),
+    ("annealing", "itertools.zip_longest(a, b, fillvalue=0)", "zip(a, b)", "at_most", "shorter number"),
+    ("annealing", "add_energy(allowance,", "add_energy([],", "flip", "plus the allowance"),
+    ("annealing", "len(weights) * end / sum(weights)", "end", "resample", "Scale the"),
 ]  # fmt: skip
 
 
@@ -147,4 +166,30 @@ def test_the_commands(tmp_path):
     passed = cli("assignment", "check", work, "--json", "--student", "bob")
     report = json.loads(passed.stdout)
     assert (passed.returncode, report["student"], report["passed"]) == (0, "bob", True)
-    assert report["score"] == report["out_of"] == len(report["checks"]) == 4
+    assert report["score"] == report["out_of"] == len(report["checks"]) == 5
+
+
+def test_a_folder_of_the_first_edition_is_checked_on_its_own_tasks(tmp_path):
+    folder.start("weights", tmp_path, "ada", solved=True)
+    assert grading.edition_of(tmp_path, "weights") == 2
+    first, _, _ = text_of("weights", "solution.py").partition("def second_derivatives")
+    (tmp_path / "solution.py").write_text(first)
+    old = cli("assignment", "check", tmp_path)
+    assert old.returncode == 0 and "4 of 4" in old.stdout and "edition 1" in old.stdout
+    report = json.loads(cli("assignment", "check", tmp_path, "--edition", 2, "--json").stdout)
+    assert (report["edition"], report["score"], report["out_of"]) == (2, 4, 5)
+    assert "second_derivatives" in report["checks"][-1]["feedback"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_new_starter_is_of_the_latest_edition(name, tmp_path):
+    folder.start(name, tmp_path, "ada")
+    assert grading.edition_of(tmp_path, name) == grading.LATEST_EDITION
+
+
+def test_the_given_annealing_loop_is_unbiased():
+    formula, rng = instance_of("annealing", "ada"), random.Random(1)
+    runs = [anneal(formula.clauses, 8, [0.5, 1.0, 1.5, 2.0], 100, rng) for _ in range(30)]
+    truth = sum(math.exp(-2 * energy) for energy in formula.energies)
+    error = statistics.stdev(runs) / math.sqrt(len(runs))
+    assert abs(statistics.fmean(runs) - truth) < 4 * error < 0.2 * truth

@@ -3,7 +3,8 @@
 `handout.md` is the task. `solution.py` is the reference solution; with the bodies of its functions
 taken out, it is the starter. `checks.py` has `instance(rng)`, which makes a student's formula, and
 `CHECKS`, functions of (solution, instance, rng) that raise `Mistake`. `GIVEN` names the functions
-that the starter keeps whole.
+that the starter keeps whole. `SECOND_EDITION`, if it is there, lists the last of the checks: those
+of tasks that the first edition lacked. Each has the name of the function that it asks for.
 
 All of this uses the standard library alone, so that the process of a check starts quickly.
 """
@@ -15,7 +16,16 @@ from typing import Any
 
 from doscount.errors import InputError
 
-NAMES = ("wang-landau", "focused", "thermodynamics", "samplecount", "splitting", "weights")
+NAMES = (
+    "wang-landau",
+    "focused",
+    "thermodynamics",
+    "samplecount",
+    "splitting",
+    "weights",
+    "elimination",
+    "annealing",
+)
 
 
 def _package(name: str) -> str:

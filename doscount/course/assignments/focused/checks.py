@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from random import Random
 from typing import Any
 
@@ -9,6 +10,7 @@ from doscount.course.checking import Instance, expect, expect_close, margin, ran
 
 GIVEN = ("violated", "flipped")
 DRAWS = 12_000
+Proposal = Callable[[Instance, int, float], dict[int, float]]
 
 
 def instance(rng: Random) -> Instance:
@@ -24,6 +26,12 @@ def _chances(formula: Instance, state: int, focus: float) -> dict[int, float]:
         for literal in clause:
             chances[abs(literal)] += focus / len(broken) / len(clause)
     return chances
+
+
+def _pooled_chances(formula: Instance, state: int, focus: float) -> dict[int, float]:
+    plain = _chances(formula, state, 1.0)
+    pool = [variable for variable in plain if plain[variable] > 0]
+    return {v: (1 - focus) / len(plain) + (focus / len(pool) if v in pool else 0) for v in plain}
 
 
 def _at(formula: Instance, state: int) -> str:
@@ -66,8 +74,16 @@ def chance(solution: Any, formula: Instance, rng: Random) -> None:
 
 
 def detailed_balance(solution: Any, formula: Instance, rng: Random) -> None:
+    _expect_balance(solution, "acceptance", formula, _chances)
+
+
+def pooled_acceptance(solution: Any, formula: Instance, rng: Random) -> None:
+    _expect_balance(solution, "pooled_acceptance", formula, _pooled_chances)
+
+
+def _expect_balance(solution: Any, name: str, formula: Instance, proposal: Proposal) -> None:
     ln_g = {energy: math.log(count) for energy, count in formula.density.items()}
-    chances = [_chances(formula, state, 0.6) for state in range(2**formula.variables)]
+    chances = [proposal(formula, state, 0.6) for state in range(2**formula.variables)]
     for state, forth in enumerate(chances):
         for variable in forth:
             other = state ^ (1 << variable - 1)
@@ -81,9 +97,11 @@ def detailed_balance(solution: Any, formula: Instance, rng: Random) -> None:
                 "A probability is at most 1.": gain * odds,
                 "Take the minimum after multiplying by the proposal ratio.": min(1, gain) * odds,
             }
-            got = solution.acceptance(formula.clauses, formula.values(state), variable, 0.6, ln_g)
-            call = f"{_at(formula, state)} focus 0.6 and g = n, acceptance of variable {variable}"
+            values = formula.values(state)
+            got = getattr(solution, name)(formula.clauses, values, variable, 0.6, ln_g)
+            call = f"{_at(formula, state)} focus 0.6 and g = n, {name} of variable {variable}"
             expect_close(call, got, min(1, gain * odds), hints)
 
 
-CHECKS = (pick, chance, detailed_balance)
+CHECKS = (pick, chance, detailed_balance, pooled_acceptance)
+SECOND_EDITION = (pooled_acceptance,)

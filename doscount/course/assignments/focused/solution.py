@@ -46,3 +46,17 @@ def acceptance(
     here, there = len(violated(clauses, values)), len(violated(clauses, after))
     forth, back = chance(clauses, values, variable, focus), chance(clauses, after, variable, focus)
     return math.exp(min(0.0, ln_g[here] - ln_g[there] + math.log(back / forth)))
+
+
+def pooled_acceptance(
+    clauses: Clauses, values: Values, variable: int, focus: float, ln_g: dict[int, float]
+) -> float:
+    """The same as `acceptance`, for the pooled proposal of the handout."""
+
+    def pooled_chance(at: Values) -> float:
+        pool = {abs(x) for clause in violated(clauses, at) for x in clause} or set(at)
+        return (1 - focus) / len(at) + focus * (variable in pool) / len(pool)
+
+    other = flipped(values, variable)
+    ln_gain = ln_g[len(violated(clauses, values))] - ln_g[len(violated(clauses, other))]
+    return math.exp(min(0.0, math.log(pooled_chance(other) / pooled_chance(values)) + ln_gain))

@@ -1,5 +1,6 @@
 """The theorem, by summing over every outcome of the coins. Nothing here is left to chance."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from random import Random
@@ -127,4 +128,30 @@ def bound(solution: Any, formula: Instance, rng: Random) -> None:
         expect_close(f"slack_for({confidence}, {trials})", got, right, hints)
 
 
-CHECKS = (most_balanced, unbiased, uses_the_samples, bound)
+def biased_trial(solution: Any, formula: Instance, rng: Random) -> None:
+    """For each way that four coins can fall, the value times that way's chance is its count."""
+    oracles = Oracles(formula)
+    for sides in itertools.product((False, True), repeat=4):
+        fixed: Values = {}
+        chances: list[float] = []
+
+        def coin(p: float, sides: Any = sides, fixed: Any = fixed, chances: Any = chances) -> bool:
+            expect(len(fixed) < 4, f"biased_trial tossed more than 4 coins. {RETRIED}")
+            variable, samples = len(fixed) + 1, oracles.sample(fixed)
+            right = (sum(each[variable] for each in samples) + 1) / (len(samples) + 2)
+            expect_close(f"with {fixed} fixed, the p of the next coin", p, right)
+            fixed[variable] = side = bool(sides[variable - 1])
+            chances.append(p if side else 1 - p)
+            return side
+
+        got = solution.biased_trial(4, oracles.sample, oracles.count, coin)
+        left = len(oracles.left(dict(enumerate(sides, 1))))
+        hints = {
+            "These coins are not fair, so doubling for each does not keep the mean.": left * 16
+        }
+        call = f"biased_trial, when the coins fell {list(sides)} and left {left} solutions,"
+        expect_close(call, got, left / math.prod(chances), dict(hints))
+
+
+CHECKS = (most_balanced, unbiased, uses_the_samples, bound, biased_trial)
+SECOND_EDITION = (biased_trial,)

@@ -59,3 +59,19 @@ def lower_bound(values: list[int], slack: float) -> float:
 def slack_for(confidence: float, trials: int) -> float:
     """The least slack that gives the bound from so many trials this confidence, such as 0.99."""
     return -math.log2(1 - confidence) / trials
+
+
+def biased_trial(tosses: int, sample: Sample, count: Count, coin: Callable[[float], bool]) -> float:
+    """Fix the variables 1 to `tosses`, in turn, each by one call of `coin`. Return the estimate.
+
+    `coin(p)` is True with probability p. If k of the m samples make the variable true, use
+    p = (k + 1) / (m + 2).
+    """
+    fixed: Values = {}
+    probability = 1.0
+    for variable in range(1, tosses + 1):
+        samples = sample(fixed)
+        p = (sum(each[variable] for each in samples) + 1) / (len(samples) + 2)
+        fixed[variable] = coin(p)
+        probability *= p if fixed[variable] else 1 - p
+    return count(fixed) / probability

@@ -1,5 +1,6 @@
 """Each step against its definition, and the whole against enumeration."""
 
+import itertools
 import math
 from collections import Counter
 from random import Random
@@ -88,4 +89,25 @@ def count(solution: Any, formula: Instance, rng: Random) -> None:
     )
 
 
-CHECKS = (next_level, split, sweep, ties, count)
+def level_counts(solution: Any, formula: Instance, rng: Random) -> None:
+    """Each population is its whole set, some times over, so the estimates are the true counts."""
+    top = max(formula.density)
+    steps = itertools.pairwise((top, 4, 2, 0))
+    stages = [([e for e in formula.energies if e <= a] * rng.randint(2, 3), b) for a, b in steps]
+    got = solution.level_counts([(list(each), level) for each, level in stages], formula.variables)
+    for energy in sorted(formula.density.keys() - {0}):
+        right, seen = formula.density[energy], next(each for each, b in stages if energy > b)
+        hints = {
+            "That is a number of particles: each stands for some number of states.": float(
+                seen.count(energy)
+            ),
+            "A later stage is uniform on its own set, not on all states: use that set's size.": (
+                2.0**formula.variables * seen.count(energy) / len(seen)
+            ),
+        }
+        call = f"level_counts at energy {energy}, after stages with the levels 4, 2 and 0,"
+        expect_close(call, got.get(energy, 0), right, hints)
+
+
+CHECKS = (next_level, split, sweep, ties, count, level_counts)
+SECOND_EDITION = (level_counts,)

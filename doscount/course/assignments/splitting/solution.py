@@ -58,3 +58,20 @@ def count(energy: Energy, variables: int, particles: int, rho: float, rng: Rando
         copies = split(survivors, particles, rng)
         states = [sweep(energy, variables, state, level, rng) for state in copies]
     return estimate
+
+
+def level_counts(stages: list[tuple[list[int], int]], variables: int) -> dict[int, float]:
+    """An estimate of the number of states of each energy that some stage leaves behind.
+
+    A stage is the list of its particles' energies, and the level that was then chosen. The first
+    stage's particles are uniform on all states, and each later one's on the level before it. Take
+    each energy from the one stage in which it lies above the chosen level.
+    """
+    size = math.pow(2, variables)
+    counts: dict[int, float] = {}
+    for energies, level in stages:
+        for each in energies:
+            if each > level:
+                counts[each] = counts.get(each, 0.0) + size / len(energies)
+        size *= sum(each <= level for each in energies) / len(energies)
+    return counts

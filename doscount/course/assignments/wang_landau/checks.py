@@ -118,4 +118,28 @@ def density(solution: Any, formula: Instance, rng: Random) -> None:
         )
 
 
-CHECKS = (acceptance, walk_records, walk_moves, flatness, normalisation, density)
+def long_run_acceptance(solution: Any, formula: Instance, rng: Random) -> None:
+    """A pair of neighbours is crossed, each way, at the rate of the lighter one's weight."""
+    n, g = formula.variables, {level: rng.uniform(1, 2) * c for level, c in formula.density.items()}
+    weights = [1 / g[level] for level in formula.energies]
+    pairs = [(w, weights[s ^ (1 << bit)]) for s, w in enumerate(weights) for bit in range(n)]
+    unweighted = sum(min(1, there / here) for here, there in pairs) / len(pairs)
+    hints = {"The walk does not visit all states alike: each has the weight 1 / g.": unweighted}
+    for shift in (0, 5000):
+        got = solution.long_run_acceptance(
+            formula.energy, n, {e: math.log(g[e]) + shift for e in g}
+        )
+        call = f"long_run_acceptance, with ln g near ln n + {shift},"
+        expect_close(call, got, sum(map(min, pairs)) / (n * sum(weights)), hints)
+
+
+CHECKS = (
+    acceptance,
+    walk_records,
+    walk_moves,
+    flatness,
+    normalisation,
+    density,
+    long_run_acceptance,
+)
+SECOND_EDITION = (long_run_acceptance,)

@@ -73,3 +73,19 @@ def wang_landau(energy: Energy, variables: int, rounds: int, rng: Random) -> dic
             state = walk(energy, variables, state, ln_g, visits, ln_f, CHECK_EVERY, rng)
         ln_f /= 2
     return normalise(ln_g, variables)
+
+
+def long_run_acceptance(energy: Energy, variables: int, ln_g: dict[int, float]) -> float:
+    """The share of its proposals that a very long walk accepts, if `ln_g` no longer changes.
+
+    Work it out exactly, by a sum over all states, and take no step. `ln_g` has every level, and its
+    values may be in the thousands.
+    """
+    least, accepted, total = min(ln_g.values()), 0.0, 0.0
+    for state in range(2**variables):
+        here = ln_g[energy(state)]
+        weight = math.exp(least - here)
+        for bit in range(variables):
+            accepted += weight * acceptance(here, ln_g[energy(state ^ (1 << bit))])
+            total += weight
+    return accepted / total

@@ -1,5 +1,6 @@
 """Against sums over all worlds, which use no density."""
 
+import itertools
 import math
 from collections import Counter
 from random import Random
@@ -95,4 +96,24 @@ def learning(solution: Any, formula: Instance, rng: Random) -> None:
     )
 
 
-CHECKS = (joint_density, likelihood, gradient, learning)
+def second_derivatives(solution: Any, formula: Instance, rng: Random) -> None:
+    network = Network(formula, rng)
+    weights, means = network.planted, network.observed
+    got, ln_z = (
+        solution.second_derivatives(dict(network.density), list(weights)),
+        network.ln_z(weights),
+    )
+    chances = [math.exp(score - ln_z) for score in network.scores(weights)]
+    for i, j in itertools.product(range(3), repeat=2):
+        covariance = _dot(chances, [(w[i] - means[i]) * (w[j] - means[j]) for w in network.worlds])
+        hints = {
+            "The sign is wrong: the log-likelihood is concave.": covariance,
+            "Z depends on the weights too: differentiate the division by it.": -covariance
+            - means[i] * means[j],
+        }
+        call = f"second_derivatives[{i}][{j}] at the weights {weights}"
+        expect_close(call, got[i][j], -covariance, hints)
+
+
+CHECKS = (joint_density, likelihood, gradient, learning, second_derivatives)
+SECOND_EDITION = (second_derivatives,)

@@ -60,3 +60,14 @@ def learn(density: Density, observed: list[float]) -> list[float]:
             break
         weights = [weight + 0.2 * slope for weight, slope in zip(weights, slopes, strict=True)]
     return weights
+
+
+def second_derivatives(density: Density, weights: list[float]) -> list[list[float]]:
+    """Entry [i][j] is the derivative of `gradient`[i] by weight j. Use no finite differences."""
+    ln_sum, groups = ln_z(density, weights), range(len(weights))
+    shares = [n * math.exp(-ln_sum - dot(weights, key)) for key, n in density.items()]
+    means = [dot(shares, [key[i] for key in density]) for i in groups]
+    return [
+        [means[i] * means[j] - dot(shares, [key[i] * key[j] for key in density]) for j in groups]
+        for i in groups
+    ]

@@ -1,0 +1,1 @@
+"""A population that moves in the lanes of a word."""

@@ -1,0 +1,1 @@
+"""Exact answers, one variable at a time."""
