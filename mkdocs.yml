@@ -99,6 +99,9 @@ nav:
       - tutorials/5-samplecount.md
       - tutorials/6-splitting.md
       - tutorials/7-learning.md
+      - tutorials/8-elimination.md
+      - tutorials/9-annealing.md
+      - tutorials/10-bounds.md
   - Assignments:
       - Setting and marking: assignments.md
       - Handouts:
@@ -108,6 +111,8 @@ nav:
           - handouts/samplecount.md
           - handouts/splitting.md
           - handouts/weights.md
+          - handouts/elimination.md
+          - handouts/annealing.md
   - Reference:
       - commands.md
       - python.md

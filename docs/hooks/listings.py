@@ -20,10 +20,14 @@ def source_of(file: str, name: str) -> str:
     return textwrap.dedent("\n".join(text.splitlines()[node.lineno - 1 : node.end_lineno]))
 
 
-def on_page_markdown(markdown: str, **_) -> str:
+def filled(markdown: str) -> str:
     def listing(match: re.Match) -> str:
         file, names = match[1], match[2].split()
-        code = "\n\n".join(source_of(file, name) for name in names)
+        code = "\n\n\n".join(source_of(file, name) for name in names)
         return f'```python title="refimpl/{file}"\n{code}\n```'
 
     return MARK.sub(listing, markdown)
+
+
+def on_page_markdown(markdown: str, **_) -> str:
+    return filled(markdown)

@@ -1,67 +1,69 @@
-"""Runs the code of each tutorial, and puts what it prints and draws on its page.
+"""Runs each tutorial once, as a notebook, and puts what it prints and draws on its page.
 
-The `python` blocks of a page form one script, which the page also offers for download. Results
-are kept in `build/tutorials` for as long as neither that script nor the package changes.
+The page offers that notebook for download, and its code as a script. Results are kept in
+`build/tutorials` for as long as neither the tutorial's code nor the package changes.
 """
 
-import contextlib
+import functools
 import hashlib
-import io
 import json
-import re
+import logging
 from pathlib import Path
 
-import matplotlib
+import listings
+import nbformat
+import notebooks
+from mkdocs.exceptions import PluginError
+from mkdocs.structure.files import File
+from nbclient.exceptions import CellExecutionError
 
 import doscount.refimpl
 
-BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 CACHE = Path(__file__).parents[2] / "build" / "tutorials"
-PRINTED = "printed.json"
+OUTPUTS = "outputs.json"
+OFFER = """
+
+To run and change this page's code, download it as a [notebook]({0}.ipynb){{download="{0}.ipynb"}}
+or as a [script]({0}.py){{download="{0}.py"}}.
+
+"""
 
 
-def run(markdown: str, folder: Path) -> tuple[list[str], dict]:
-    """What each block prints, and the names that they define. Pictures go into `folder`."""
-    matplotlib.use("agg")
-    from matplotlib import pyplot
-
-    printed, names = [], {}
-    with contextlib.chdir(folder):
-        for code in BLOCK.findall(markdown):
-            with contextlib.redirect_stdout(io.StringIO()) as output:
-                exec(code, names)
-            printed.append(output.getvalue())
-    pyplot.close("all")
-    return printed, names
-
-
-def script(markdown: str) -> str:
-    return "\n".join(BLOCK.findall(markdown))
-
-
-def results(markdown: str) -> Path:
-    """The folder with a tutorial's output, which is made if it is not there."""
-    digest = hashlib.sha256(repr(BLOCK.findall(markdown)).encode())
+@functools.cache
+def package_digest() -> str:
+    digest = hashlib.sha256(Path(notebooks.__file__).read_bytes())
     for package in (doscount, doscount.refimpl):
         for source in sorted(Path(package.__file__).resolve().parent.rglob("*.py")):
             digest.update(source.read_bytes())
-    folder = CACHE / digest.hexdigest()[:16]
-    if not (folder / PRINTED).exists():
+    return digest.hexdigest()
+
+
+def results(page: File) -> tuple[Path, list]:
+    """The folder with a tutorial's pictures, and each block's outputs. Runs it if need be."""
+    code = [cell.source for cell in notebooks.code_cells(page.content_string)]
+    folder = CACHE / hashlib.sha256(repr((code, package_digest())).encode()).hexdigest()[:16]
+    if not (folder / OUTPUTS).exists():
+        logging.getLogger("mkdocs").info(f"Running {page.src_uri}")
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / PRINTED).write_text(json.dumps(run(markdown, folder)[0]))
-    return folder
+        try:
+            outputs = notebooks.execute(page.content_string, folder)
+        except CellExecutionError as error:
+            raise PluginError(f"{page.src_uri}: {error}") from None
+        (folder / OUTPUTS).write_text(json.dumps(outputs))
+    return folder, nbformat.from_dict(json.loads((folder / OUTPUTS).read_text()))
 
 
-def is_tutorial(file) -> bool:
+def is_tutorial(file: File) -> bool:
     return file.src_uri.startswith("tutorials/")
 
 
 def on_files(files, config):
-    from mkdocs.structure.files import File
-
+    package_digest.cache_clear()
     for page in list(filter(is_tutorial, files.documentation_pages())):
-        made = {path.name: path.read_bytes() for path in results(page.content_string).glob("*.png")}
-        made[f"{page.name}.py"] = script(page.content_string)
+        markdown, (folder, outputs) = page.content_string, results(page)
+        made = {path.name: path.read_bytes() for path in folder.glob("*.png")}
+        made[f"{page.name}.py"] = "\n\n".join(notebooks.BLOCK.findall(markdown)) + "\n"
+        made[f"{page.name}.ipynb"] = notebooks.for_download(listings.filled(markdown), outputs)
         for name, content in made.items():
             files.append(File.generated(config, f"tutorials/{name}", content=content))
     return files
@@ -70,12 +72,11 @@ def on_files(files, config):
 def on_page_markdown(markdown: str, page, **_) -> str:
     if not is_tutorial(page.file):
         return markdown
-    printed = iter(json.loads((results(markdown) / PRINTED).read_text()))
+    outputs = iter(results(page.file)[1])
 
-    def with_output(block: re.Match) -> str:
-        text = next(printed)
+    def with_output(block) -> str:
+        text = "".join(each.text for each in next(outputs) if each.get("name") == "stdout")
         return f"{block[0]}\n\n```{{.text .printed .no-copy}}\n{text}```" if text else block[0]
 
-    name = f"{page.file.name}.py"
-    offer = f"\n\nAll the code of this page is in one script: [{name}]({name}){{download}}.\n"
-    return BLOCK.sub(with_output, markdown) + offer
+    markdown = notebooks.BLOCK.sub(with_output, notebooks.CHECK.sub("", markdown))
+    return markdown.replace("\n\n## ", OFFER.format(page.file.name) + "## ", 1)
