@@ -30,7 +30,8 @@ from accuracy import CASES
 
 import doscount
 from doscount.refimpl.annealing.circuit import circuit_for
-from doscount.refimpl.annealing.coins import coin_table
+from doscount.refimpl.annealing.coins import MOST_WORDS, coin_table
+from doscount.refimpl.annealing.population import ATTEMPT
 from doscount.refimpl.annealing.replicas import Replicas
 from doscount.runs.backend import twin
 from doscount.runs.workers import available_cores
@@ -39,7 +40,7 @@ OURS = [sys.executable, "-P", "-m", "doscount.cli"]
 COUNTS = ("wff.3.150.525", "2bitmax_6", "ls8", "ls9")
 GRIDS = ("ising-grid-32", "ising-grid-40", "spinglass-grid-16")
 SECONDS = {"annealing": 2.0, "walk": 4.5}  # of each run, on one core
-WORDS, TURNS = 128, 7
+WORDS, TURNS = MOST_WORDS, 7
 EXAMPLE = Path(__file__).parent.parent / "examples" / "random-3sat.cnf"
 
 
@@ -81,7 +82,7 @@ def efficiency(given: argparse.Namespace) -> None:
 def kernel(_: argparse.Namespace) -> None:
     """The two take turns. Their mean energies show that they do the same."""
     print(f"{'10^9 updates a second':22}{'ours':>8}{'C':>8}{'ratio':>8}   mean energies")
-    for name, beta, sweeps in (("wff.3.150.525", 2, 300), ("ls8", 2, 200), (GRIDS[0], 0.6, 200)):
+    for name, beta, sweeps in (("wff.3.150.525", 2, 150), ("ls8", 2, 100), (GRIDS[0], 0.6, 100)):
         formula = doscount.read(truth.path(name)).formula
         circuit = twin(circuit_for, "fast")(formula, np.zeros(formula.constraints, dtype=bool))
         replicas = twin(Replicas, "fast")([circuit], np.full(formula.variables, 0.5), WORDS, (1,))
@@ -89,7 +90,7 @@ def kernel(_: argparse.Namespace) -> None:
             command, turns = [*built(Path(folder), circuit), str(beta), str(sweeps)], []
             for _turn in range(TURNS):
                 began = time.process_time()
-                replicas.sweep([float(beta)], 0.9, sweeps)
+                replicas.sweep([float(beta)], ATTEMPT, sweeps)
                 ours = time.process_time() - began
                 theirs, energy = map(float, subprocess.check_output(command).split())
                 turns.append((ours, theirs, theirs / ours))

@@ -1,6 +1,6 @@
 /* The sweep of refimpl/annealing/replicas.py in bare C: the same gates, coins and comparison.
  *
- *     cc -O3 -march=native -DWORDS=128 annealing_sweep.c -o sweep -lm && ./sweep FILE BETA SWEEPS
+ *     cc -O3 -march=native -DWORDS=256 annealing_sweep.c -o sweep -lm && ./sweep FILE BETA SWEEPS
  *
  * benchmarks/annealing.py writes FILE: arrays of 64-bit integers, each after its length. They are
  * the fields of a Circuit, and the table of coins. Prints the CPU seconds, and the mean energy. */
@@ -85,7 +85,7 @@ int main(int argc, char **argv) {
                 carry = out;
             }
             const word *digit = ROW(own[sign]), n = NOT(own[sign]);
-            const word *overflow = toss(odds[sign]), *attempt = toss(0.9);
+            const word *overflow = toss(odds[sign]), *attempt = toss(0.95);
             EACH value[w] ^= attempt[w] & (~(digit[w] ^ value[w] ^ n) | overflow[w] | carry[w]);
         }
     double seconds = (double)(clock() - began) / CLOCKS_PER_SEC, energy = 0;

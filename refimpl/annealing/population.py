@@ -28,7 +28,7 @@ from .replicas import Replicas
 from .rows import LANES
 from .system import System
 
-ATTEMPT = 0.9  # the share of the replicas that is offered each flip
+ATTEMPT = 0.95  # the share of the replicas that is offered each flip
 
 
 class Betas(NamedTuple):

@@ -23,7 +23,7 @@ from .population import Betas, Population
 OVERLAP = 0.7
 LARGEST_GAIN = 2.0  # in ln: of the best replica over an average one, where the energy is skewed
 FROZEN = 0.9  # with this share of the replicas at the best energy, cooling is over
-FEASIBLE = 0.4  # the share of the replicas that should break no hard constraint
+FEASIBLE = 0.25  # the share of the replicas that should break no hard constraint
 
 
 class Stretch(NamedTuple):
@@ -78,5 +78,5 @@ def shares(paths: Sequence[Sequence[Stretch]]) -> list[list[float]]:
 
 def divided(sweeps: float) -> tuple[int, int]:
     """The stages of a stretch, and the sweeps in each. Weighing costs a sweep or two."""
-    stages = max(1, round(sweeps ** (2 / 3) / 1.5))
+    stages = max(1, round(sweeps ** (2 / 3) / 1.2))
     return stages, max(1, round(sweeps / stages))
