@@ -57,7 +57,7 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
         unit, spare = unit * 2**-spare, 0
         rounding = float(unit) * len(reaches) / 2
     lightest = min((abs(given[weight]) for weight in set(soft) if weight), default=Fraction(1))
-    coarse = rounding > min(NEGLIGIBLE, lightest / 1000)
+    coarse = rounding > NEGLIGIBLE or 1000 * rounding > lightest
     whole: dict[Weight, Any] = {weight: round(value / unit) for weight, value in given.items()}
     builder = _Builder(problem, whole.__getitem__, float if spare >= 0 else object)
     for table in problem.tables:
