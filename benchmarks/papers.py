@@ -2,8 +2,8 @@
 
 python benchmarks/papers.py [--seconds 60] [--figures FOLDER] [PART ...]
 
-The parts are densities, moments, counts, sampleminisat, weighted and figures, which are made here,
-one run to a core; and bounds, splitting, learning and ensemble, which are the scripts of those names.
+The parts are densities, moments, counts, sampleminisat, weighted, rivals and figures, which are made
+here, one run to a core; and bounds, splitting, learning and ensemble, which are scripts.
 """
 
 import argparse
@@ -64,6 +64,8 @@ WEIGHTED = {
     ("ls8", 3): (17.6655, 8.6825),
     ("ls8", 6): (11.7974, -17.356),
 }
+# The same table: log10 Z by IJGP-SampleSearch in its shorter run, case by case.
+IJGP = (14.4330, 15.9386, 12.0526, 21.3373, 21.2694, 16.5458, -2.3987)
 SCRIPTS = ("bounds", "splitting", "learning", "ensemble")
 
 
@@ -158,6 +160,27 @@ def weighted(seconds: float, _: Path) -> None:
         )
 
 
+def rivals(seconds: float, _: Path) -> None:
+    print("| log10 Z | B | samplesearch | the paper's | minibucket | its bound | trw's bound |")
+    budgets = {"samplesearch": seconds / 12, "minibucket": seconds / 12, "trw": seconds / 48}
+    runs = [
+        (name, {"beta": beta, "method": method, "seed": 1, "seconds": budget})
+        for name, beta in WEIGHTED
+        for method, budget in budgets.items()
+    ]
+
+    def cell(result: doscount.Partition) -> str:
+        if math.isnan(result.log10_z[0]):
+            return f"at least {result.log10_lower_bound[0]:.2f}"
+        return f"{result.log10_z[0]:.3f} +- {result.log10_high[0] - result.log10_z[0]:.3f}"
+
+    results = iter(side_by_side(doscount.partition, runs))
+    for (name, beta), published in zip(WEIGHTED, IJGP, strict=True):
+        search, buckets, trw = (next(results) for _ in budgets)
+        bounds = " | ".join(f"{it.log10_upper_bound[0]:.2f}" for it in (buckets, trw))
+        print(f"| {name} | {beta} | {cell(search)} | {published} | {cell(buckets)} | {bounds} |")
+
+
 def figures(seconds: float, folder: Path) -> None:
     """Figures 1 to 3 of the 2011 paper, on smaller instances."""
     flags = {"seed": 1, "seconds": seconds, "saturate": "mean"}
@@ -194,7 +217,7 @@ def figures(seconds: float, folder: Path) -> None:
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (densities, moments, counts, sampleminisat, weighted, figures)
+        for part in (densities, moments, counts, sampleminisat, weighted, rivals, figures)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=[*parts, *SCRIPTS])

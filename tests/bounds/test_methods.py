@@ -4,7 +4,6 @@ import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -158,7 +157,11 @@ def test_auto_samples_tables_over_many_values(small_tables, monkeypatch):
 
 
 def test_auto_samples_markov_logic_and_the_result_survives_a_file(monkeypatch, tmp_path):
-    club = Path(__file__).parents[2] / "examples" / "club.mln"
+    club = tmp_path / "club.mln"
+    club.write_text(
+        "member = {A, B, C}\nCrew(member, member)\nRows(member)\nEarly(member)\n"
+        "1.2 Rows(x) => Early(x)\n0.7 Crew(x, y) => (Early(x) <=> Early(y))\n-0.4 Rows(x)\n"
+    )
     truth = doscount.marginals(club)
     monkeypatch.setattr(auto_marginals, "by_elimination", lambda *_: None)
     found = doscount.marginals(club, rel_error=0.03, steps=40_000_000, **HOW)
@@ -166,7 +169,7 @@ def test_auto_samples_markov_logic_and_the_result_survives_a_file(monkeypatch, t
     assert_marginals(found, truth)
     found.save(tmp_path / "found.json")
     loaded, atom = doscount.load(tmp_path / "found.json"), truth.labels[0]
-    assert "(" in atom and list(loaded[atom.replace(",", ", ")]) == list(found[atom])
+    assert "," in atom and list(loaded[atom.replace(",", ", ")]) == list(found[atom])
     assert loaded.to_competition() == found.to_competition()
     assert np.array_equal(loaded.low, found.low)
 
