@@ -17,7 +17,9 @@ from doscount.methods.sat.listing import listing
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
 from doscount.model.simplify import Core
+from doscount.numerals import LN10, log10_of
 from doscount.refimpl.formula import BoolArray, FloatArray, IntArray
+from doscount.refimpl.sat import importance
 from doscount.refimpl.sat.proposal import Logistic, fit
 from doscount.runs.run import Run
 
@@ -51,8 +53,12 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
 
     batches = draw(run, found.rest, settings.learning, enough)
     value, doubts = drawing.mean_weight(batches, settings.learning, NAME, settings.confidence)
-    draws = sum(len(batch.scores) for batch in batches)
-    return replace(found.findings(value, *doubts), details={"draws": draws})
+    weights = drawing.ln_weights_of(drawing.counted(batches, settings.learning))
+    details: dict[str, float] = {"draws": len(weights)}
+    if len(weights):
+        details["effective_size"] = importance.effective_size(weights)
+        details["log10_mean_weight"] = importance.ln_mean(weights) / LN10 + log10_of(found.factor)
+    return replace(found.findings(value, *doubts), details=details)
 
 
 def draw(
