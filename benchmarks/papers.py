@@ -132,8 +132,9 @@ def sampleminisat(seconds: float, _: Path) -> None:
     flags = {"method": "sampleminisat", "seed": 1, "seconds": seconds / 6}
     runs = [(n, {**flags, "proposal": p}) for n in SAMPLEMINISAT for p in ("uniform", "learned")]
     cells = (
-        f"{scientific(it.log10_count, 3) if it.kind == 'estimate' else 'none'} | "
-        f"{scientific(it.log10_lower_bound, 2)}"
+        scientific(it.details.get("log10_mean_weight"), 3)
+        + " *" * (it.kind != "estimate")
+        + f" | {scientific(it.log10_lower_bound, 2)}"
         for it in side_by_side(doscount.count, runs)
     )
     for name, (count, time) in SAMPLEMINISAT.items():
