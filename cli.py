@@ -64,7 +64,10 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    """Count the assignments that violate exactly E constraints, for every E, and what follows."""
+    """Count the assignments of a formula by their energy: the number of constraints they violate.
+
+    For a first run, try `dos-cli estimate FILE`. Each command has its own --help.
+    """
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ def count(
     competition: Annotated[bool, Option("--competition", help=COMPETITION)] = False,
     **options: Any,
 ) -> None:
-    """Count the solutions: exactly, or by proved bounds and an estimate."""
+    """Count the solutions: exactly, or by bounds and an estimate."""
     if as_json and competition:
         raise InputError("--json and --competition both want the output; use --out FILE.json")
     with progress_bar() as progress:

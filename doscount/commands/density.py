@@ -33,7 +33,7 @@ def partition(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Give Z, mean energy, heat capacity and entropy at each temperature."""
+    """Give Z, mean energy, heat capacity and entropy."""
     # In `--beta 0.5 1 2` the parser takes the later values for arguments.
     file = next((word for word in words if values_of(word) is None), words[0])
     words.remove(file)

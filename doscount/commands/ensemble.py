@@ -34,7 +34,7 @@ def ensemble(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Average the density over random k-SAT formulas, for each clause ratio."""
+    """Average the density over many random k-SAT formulas."""
     with progress_bar() as progress:
         result = doscount.ensemble(
             variables=variables,

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from doscount.errors import flag as flag_named
 from doscount.methods.options import DensityOptions
-from doscount.methods.table import methods_for
+from doscount.methods.table import METHODS, methods_for
 from doscount.runs.options import Flag, Options
 
 F = TypeVar("F", bound=Callable[..., None])
@@ -59,6 +59,8 @@ def with_flags(*groups: dict[str, tuple[Any, Any]], without: str = "") -> Callab
             for name, (kind, value) in group.items()
             if name not in without.split()
         ]
+        # The help shows first the flags that everyone needs, and then those of single methods.
+        added.sort(key=lambda flag: any(flag.name in row.options for row in METHODS))
         command.__annotations__ = {p.name: p.annotation for p in own + added}
         command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
         return command

@@ -19,15 +19,18 @@ def thermodynamics(
 
     `bounds` are the proved ones of Z, from below and above; `None` if all is exact.
     """
-    figure, panels = canvas(title, 2, 2)
+    if not any(np.isfinite(values).any() for values, *_ in list(curves.values())[1:]):
+        curves = dict(list(curves.items())[:1])  # a method that gives only Z, or bounds on it
+    figure, panels = canvas(title, 2, 2) if len(curves) > 1 else canvas(title)
     order = np.argsort(betas)
     betas = betas[order]
     for axes, (label, arrays) in zip(panels, curves.items(), strict=True):
         value, low, high = (np.ma.masked_invalid(array[order]) for array in arrays)
         axes.plot(betas, value, marker="o" if len(betas) < 25 else "", markersize=4)
-        if bounds is not None and len(betas) > 1:
+        banded = bounds is not None and high.count() > 0
+        if banded and len(betas) > 1:
             axes.fill_between(betas, low, high, alpha=0.3, label="95% band")
-        elif bounds is not None:
+        elif banded:
             axes.vlines(betas, low, high, label="95% interval")
         axes.set(xlabel="inverse temperature B", ylabel=label)
     if bounds is not None:
@@ -35,5 +38,6 @@ def thermodynamics(
             if np.isfinite(bound).any():
                 proved = np.ma.masked_invalid(bound[order])
                 panels[0].plot(betas, proved, style, markersize=4, label=f"proved: at {side}")
-        panels[0].legend()
+        if panels[0].get_legend_handles_labels()[0]:
+            panels[0].legend()
     return figure

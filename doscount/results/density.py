@@ -14,7 +14,7 @@ from doscount.refimpl.logs import ln_sum
 from doscount.refimpl.spectrum import stacked
 from doscount.refimpl.thermodynamics import Profile, point
 from doscount.results.base import Result, column
-from doscount.results.display import BAR, chosen_rows
+from doscount.results.display import BAR, chosen_rows, energy_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -163,7 +163,7 @@ class Density(Result):
         for level in chosen_rows(len(self.energies)):
             bar = BAR * (1 + round(scale * (self.log10_counts[level] - floor)))
             last = self.merged and level == len(self.energies) - 1
-            energy = f"{'>=' if last else ''}{_energy(self.energies[level])}"
+            energy = f"{'>=' if last else ''}{energy_text(self.energies[level])}"
             rows.append(
                 [energy, self._count(level, 15), *([] if exact else [self._band(level)]), bar]
             )
@@ -190,7 +190,7 @@ class Density(Result):
         else:
             proved = exact or (self.least_energy == 0 and not self._weighted)
             how = "optimal" if proved else "the least found; there may be lower"
-            facts.append(("least energy", f"{_energy(self.least_energy)} ({how})"))
+            facts.append(("least energy", f"{energy_text(self.least_energy)} ({how})"))
         if self._weighted and seen and not self.truncated:
             facts.append(("feasible", scientific(ln_sum(LN10 * self.log10_counts) / LN10)))
         shown = len(chosen_rows(seen))
@@ -228,7 +228,3 @@ def energy_array(energies: list[Any]) -> NDArray[Any]:
         return np.array(energies, dtype=float)
     fits = all(abs(energy) < 2**63 for energy in energies)
     return np.array(energies, dtype=np.int64 if fits else object)
-
-
-def _energy(energy: Any) -> str:
-    return f"{energy:.8g}" if isinstance(energy, float) else str(energy)

@@ -21,6 +21,10 @@ def chosen_rows(rows: int, most: int = 32) -> list[int]:
     return [*range(first), *(first + k * (rows - 1 - first) // (spread - 1) for k in range(spread))]
 
 
+def energy_text(energy: Any) -> str:
+    return f"{energy:.8g}" if isinstance(energy, float) else str(energy)
+
+
 def as_text(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) -> str:
     """Columns of numbers are aligned to the right, and columns of words or bars to the left."""
     columns = []

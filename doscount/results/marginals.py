@@ -122,6 +122,7 @@ class Marginals(Result):
         if not self._is_known():
             raise InputError("there is nothing to plot: no probability is known")
         boolean, rows = self._is_boolean(), self._shown()
-        labels = [f"{it['variable']}" + ("" if boolean else f" = {it['value']}") for it in rows]
+        labels = [f"{it['variable']}" + ("" if boolean else f" is {it['value']}") for it in rows]
+        labels = [f"variable {label}" if label[:1].isdigit() else label for label in labels]
         middle, low, high = (np.array([it[k] for it in rows]) for k in ("probability", *ARRAYS[1:]))
         return marginals(self._title("Marginals"), labels, middle, low, high, boolean)

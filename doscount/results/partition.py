@@ -19,6 +19,7 @@ COLUMNS = ["beta", "log10_z", "log10_low", "log10_high"]
 COLUMNS += [name + end for name in DERIVED for end in ("", "_low", "_high")]
 COLUMNS += ["log10_lower_bound", "log10_upper_bound", "bound_confidence"]
 ENGINES = ["engine", "lower_bound_engine", "upper_bound_engine"]
+ROUNDING = 1e-13  # a Bayesian network's log10 Z is 0, but for this much
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -90,7 +91,8 @@ class Partition(Result):
     def _table(self) -> list[list[str]]:
         records = self._records()
         bounded = self.status != "exact" and len(records) > 1 and self._has_bounds()
-        rows = [["B", "log10 Z", "mean energy", "heat capacity", "entropy"]]
+        curve = len(records) > 1 and bool(np.all(self.beta > 0))
+        rows = [["B", *["T = 1/B"] * curve, "log10 Z", "mean energy", "heat capacity", "entropy"]]
         rows[0] += ["log10 Z at least", "at most"] * bounded
         for record in (records[row] for row in chosen_rows(len(records))):
             cells = [_with_error(record[name], record[name + "_high"]) for name in DERIVED]
@@ -98,7 +100,9 @@ class Partition(Result):
             cells += [f"{end:.6g}" if math.isfinite(end) else "?" for end in ends] * bounded
             z = record["log10_z"]
             high = max(record["log10_high"], 2 * z - record["log10_low"])
-            rows.append([f"{record['beta']:.6g}", _with_error(z, high, 10), *cells])
+            where = [record["beta"], 1 / record["beta"]] if curve else [record["beta"]]
+            shown = "0" if abs(z) + abs(high) < ROUNDING else _with_error(z, high, 10)
+            rows.append([*(f"{number:.6g}" for number in where), shown, *cells])
         return rows
 
     def _has_bounds(self) -> bool:

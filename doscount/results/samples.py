@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from doscount.refimpl.formula import BoolArray, IntArray
 from doscount.results.base import Result
+from doscount.results.display import energy_text
 
 PLAIN = ("energy", "least_energy", "witness")
 LATER = ("uniformity", "tolerance", "weighted", "shown", "names", "notation")  # not in format 1
@@ -72,11 +73,12 @@ class Samples(Result):
         return {"assignments": table if own.get("notation") == "values" else table > 0, **own}
 
     def _facts(self) -> list[tuple[str, str]]:
-        facts = [("samples", f"{len(self.assignments)} of energy {self.energy}, each verified")]
+        energy = energy_text(self.energy)
+        facts = [("samples", f"{len(self.assignments)} of energy {energy}, each verified")]
         if len(self.assignments):
             facts += [("uniformity", self._uniformity_in_words())]
         if self.witness is not None:
-            facts += [("least energy", f"{self.least_energy} (the least found)")]
+            facts += [("least energy", f"{energy_text(self.least_energy)} (the least found)")]
             facts += [("witness", self._line(self.witness))]
         return facts + [("sample", self._line(row)) for row in self._spelled()]
 

@@ -1,0 +1,32 @@
+"""What a newcomer sees first: tables, pictures and the help."""
+
+from support import ROOT, cli
+
+import doscount
+
+EXAMPLES = ROOT / "examples"
+GREENHOUSE = EXAMPLES / "greenhouse.uai"
+
+
+def test_a_curve_shows_its_temperatures():
+    table = str(doscount.partition([[1, 2]], temperature=[0.5, 3], jobs=1)).splitlines()
+    assert "T = 1/B" in table[0]
+    assert [row.split()[1] for row in table[1:3]] == ["0.5", "3"]
+    assert "T = 1/B" not in str(doscount.partition([[1, 2]], [0, 1], jobs=1))
+
+
+def test_rounding_errors_are_not_printed():
+    assert str(doscount.partition(GREENHOUSE, jobs=1)).splitlines()[1].split()[:2] == ["1", "0"]
+    best = doscount.sample(GREENHOUSE, assume={4: 1, 5: 1}, jobs=1)
+    assert "of energy 4.0863764," in str(best)  # -ln(0.5 * 0.1 * 0.6 * 0.8 * 0.7)
+
+
+def test_a_bound_alone_gets_one_panel_and_no_band():
+    figure = doscount.partition(EXAMPLES / "spinglass-6.cnf", [0.5, 1], method="trw", jobs=1).plot()
+    (axes,) = figure.axes
+    assert all("proved" in label for label in axes.get_legend_handles_labels()[1])
+
+
+def test_the_help_lists_common_flags_before_those_of_one_method():
+    text = cli("count", "--help").stdout
+    assert text.index("--method") < text.index("--seconds") < text.index("--flatness")
