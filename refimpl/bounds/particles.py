@@ -144,4 +144,4 @@ def _traced(
         found[turn.variable] = np.bincount(drawn, shares, len(turn.conditionals[0][1]))
         if parents is not None:
             shares = np.bincount(parents, shares, len(shares))
-    return np.concatenate([found[variable] for variable in sorted(found)])
+    return np.concatenate([np.zeros(0), *(found[variable] for variable in sorted(found))])

@@ -81,20 +81,20 @@ class Contest(Generic[F]):
         run = self.run
         return bool(self.found) and (run.spent or suffices(run, self.found[self.ranked()[0]]))
 
-    def outclassed(self, name: str) -> bool:
-        """The samplers flip bits, so a variable with many values makes them a last resort."""
-        estimated = any(found.error < math.inf for found in self.found.values())
-        return estimated and name in (SAMPLER, "walk") and self.problem.sizes is not None
-
     def hold(self, names: list[str]) -> F:
         """If none has an estimate after the trials, the first goes on."""
         run = self.run
+        if names[0] == "minibucket" and self.problem.sizes is not None:
+            self.ask(names[0])  # the others flip bits, which suits many values badly
+            if self.found:
+                return self.found[names[0]]
+            names = names[1:] or names
         if len(names) > 1:
             trial = min(TRIAL_SHARE * nominal_seconds(run), TRIAL_SECONDS)
             if names[0] == SAMPLER and run.rel_error and trial > 2 * GLANCE_SECONDS:
                 self.ask(SAMPLER, GLANCE_SECONDS)
             for name in names:
-                if not self.over and not self.outclassed(name):
+                if not self.over:
                     self.ask(name, trial)
         if not self.over:
             self.ask((self.ranked() or names)[0])

@@ -79,7 +79,8 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
     value = _point(tables, 0.0, progress, settings).z
     if Feature.NEGATIVE_WEIGHTS in problem.features:
         doubt = "with negative weights only an upper bound can be given; use --method exact"
-        return CountFindings(value=Quantity(upper=value.upper), doubts=(doubt,))
+        upper = Bound(progress.ln_upper / LN10, NAME) if value.upper else None
+        return CountFindings(value=Quantity(upper=upper), doubts=(doubt,))
     return CountFindings(value=value, doubts=() if progress.exact else progress.best.doubts)
 
 
@@ -94,10 +95,10 @@ def marginals(
     if not tables.feasible:
         return MarginalsFindings(infeasible=True)
     rounds = Rounds(run, tables, order, beta, _marginals_error, marginals=True)
-    first = rounds.layout(0)
-    if first.minis == len(order) and (exact := _eliminated(run, problem, question)):
+    progress = rounds.advance(until_exact=True)
+    if progress.exact and (exact := _eliminated(run, problem, question)):
         return exact
-    progress = rounds.advance()
+    progress = rounds.advance() if progress.exact else progress
     if not progress.best.usable:
         infeasible = progress.ln_upper == -math.inf
         return MarginalsFindings(
@@ -131,7 +132,8 @@ def _prepared(
 def _progress(run: Run, tables: Tables, order: list[int], beta: float) -> Progress:
     if not tables.feasible:
         return Progress(-math.inf)
-    return Rounds(run, tables, order, beta, lambda it: it.estimate(NAME).error).advance()
+    rounds = Rounds(run, tables, order, beta, lambda it: it.estimate(NAME).error)
+    return rounds.advance(until_exact=True)
 
 
 def _eliminated(run: Run, problem: Problem, question: Question[F, Any]) -> F | None:

@@ -1,5 +1,6 @@
 """Mini-buckets at one B, in rounds of growing tables: tune the bound, then sample from it."""
 
+import bisect
 import contextlib
 import itertools
 import math
@@ -18,7 +19,8 @@ from doscount.refimpl.stream import generator
 from doscount.runs.run import Run, Stopped
 
 STREAM = 81
-BITS = (10, 13, 16, 18, 20, 22, 24, 26)  # a round's tables have at most 2^BITS entries
+BITS = (1, 4, 7, 10, 13, 16, 18, 20, 22, 24, 26)  # a round's tables have at most 2^BITS entries
+FIRST_BITS, FIRST_ENTRIES = 13, 4_000_000  # smaller tables would take hardly less time
 PASSES = 7  # forward, in a round; all but the first follow a backward one
 SLIGHT_GAIN = 0.15  # in ln Z: a pass that gains less is the last
 TUNING_SHARE = 0.45  # of what is left, the most that a new round's tuning may be expected to take
@@ -36,7 +38,7 @@ SENDING_SECONDS = 20e-6, 20e-9
 
 @dataclass
 class Progress:
-    """All that is saved. `rows` has the populations of each round that has begun."""
+    """All that is saved. `rows` has the populations of each round so far."""
 
     ln_upper: float = math.inf
     ln_exact: float | None = None  # known if no bucket was split
@@ -70,7 +72,7 @@ class Layout:
         return price[0] * self.minis + price[1] * self.entries
 
     def drawing_seconds(self, particles: int) -> float:
-        return self.minis * (DRAW_SECONDS[0] + DRAW_SECONDS[1] * particles)
+        return max(self.minis, 1) * (DRAW_SECONDS[0] + DRAW_SECONDS[1] * particles)
 
 
 class Rounds:
@@ -88,6 +90,7 @@ class Rounds:
         self.run, self.tables, self.order, self.beta = run, tables, order, beta
         self.error, self.marginals = error, marginals
         self.progress = Progress(**run.saved.get("rounds", {}))
+        self.until_exact = True  # whether to stop at tables that split no bucket
         self.slowness = 1.0  # seconds of this machine for a nominal one
 
     def layout(self, number: int) -> Layout:
@@ -115,8 +118,16 @@ class Rounds:
         seconds = passes * layout.seconds(PASS_SECONDS) + WAVE * self.drawing(layout, 0) / 2
         return layout if fits and self.affords(seconds, TUNING_SHARE) else None
 
-    def advance(self) -> Progress:
-        progress, run = self.progress, self.run
+    def first(self) -> tuple[int, Layout]:
+        """The round to begin with, whatever the budget."""
+        for number in reversed(range(bisect.bisect(BITS, FIRST_BITS))):
+            layout = self.layout(number)
+            if layout.entries <= max(FIRST_ENTRIES, 16 * layout.minis):
+                break
+        return number, layout
+
+    def advance(self, until_exact: bool = False) -> Progress:
+        progress, run, self.until_exact = self.progress, self.run, until_exact
         with contextlib.suppress(Stopped):
             if not progress.rows or not (self.settled or run.spent):
                 self.play()
@@ -126,16 +137,20 @@ class Rounds:
     @property
     def settled(self) -> bool:
         best, wanted = self.progress.best, self.run.rel_error
-        if self.progress.ln_upper == -math.inf or (self.progress.exact and not self.marginals):
+        if self.progress.ln_upper == -math.inf or (self.progress.exact and self.until_exact):
             return True
         return bool(wanted and not best.doubts and self.error(best) <= math.log1p(wanted))
 
     def play(self) -> None:
         rows = self.progress.rows
-        layout = self.larger(len(rows)) if rows else self.layout(0)
-        if layout:
+        if not rows:
+            number, layout = self.first()
+            rows += [[] for _ in range(number + 1)]
+        elif larger := self.larger(len(rows)):
+            layout = larger
             rows.append([])
-        layout = layout or self.layout(len(rows) - 1)
+        else:
+            layout = self.layout(len(rows) - 1)
         while True:
             turns, ln_bound = self.tune(layout)
             if not self.settled:
@@ -186,7 +201,7 @@ class Rounds:
         first, price = len(rows), self.drawing(layout, len(rows))
         numbers = range(first, first + WAVE - first % WAVE)
         sent = price > max(layout.seconds(SENDING_SECONDS), 0.02) and run.elapsed > SOLO_SECONDS
-        paid = numbers[: int(min(max(run.steps_left, 0) * STEP_SECONDS / (price or 1), WAVE))]
+        paid = numbers[: int(min(max(run.steps_left, 0) * STEP_SECONDS / price, WAVE))]
         in_time = itertools.takewhile(lambda _: run.seconds_left > price * self.slowness, paid)
         name = run.seed, STREAM, len(self.progress.rows)
         tasks = ((turns, ln_bound, self.particles(n), self.marginals, (*name, n)) for n in in_time)
