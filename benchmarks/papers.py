@@ -2,8 +2,8 @@
 
 python benchmarks/papers.py [--seconds 60] [--figures FOLDER] [PART ...]
 
-The parts are densities, moments, counts, sampleminisat, weighted, rivals and figures, which are made
-here, one run to a core; and bounds, splitting, learning and ensemble, which are scripts.
+The parts are densities, moments, counts, sampleminisat, weighted, rivals and figures, which are
+made here, one run to a core; and bounds, splitting, learning and ensemble, which are scripts.
 """
 
 import argparse
