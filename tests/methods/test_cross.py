@@ -25,7 +25,8 @@ EXTRAS = ("plain", "assumption", "multiplier")
 BETA = 0.7
 # Enough for a sampler to come close on so small a problem, and no more.
 EFFORT = {"check_every": 256, "rounds": 14, "particles": 400, "confidence": 1 - 1e-6}
-STEPS = {"ssm": None, "splitting": None, "enhanced": None, "direct": None, "annealing": 300_000}
+STEPS = dict.fromkeys(("ssm", "splitting", "enhanced", "direct"))
+STEPS |= {"annealing": 300_000, "samplesearch": 1500}
 LOOSE = 0.2  # in log10: how far an estimate may stray beyond three times its interval
 
 

@@ -106,7 +106,10 @@ class MarginalsQuestion(Question[MarginalsFindings, Marginals]):
     def result(self, problem: Problem, findings: MarginalsFindings, header: Header) -> Marginals:
         shown = problem.variables - problem.auxiliary
         if findings.infeasible:
-            header["warnings"].append("no assignment has any weight, so there is no distribution")
+            cause = "no assignment is feasible, so there is no distribution"
+            if self.beta is None:
+                cause = "there is no model; with --beta, assignments count by their energy"
+            header["warnings"].append(cause)
         unknown = [np.full(size, np.nan) for size in problem.domain_sizes[:shown].tolist()]
         middle = (findings.probabilities or unknown)[:shown]
         labels = problem.names or range(1, shown + 1)
