@@ -155,9 +155,9 @@ def ln_weights_of(batches: list[Batch]) -> FloatArray:
 
 
 def is_accurate(batches: list[Batch], wanted_error: float | None) -> bool:
-    if wanted_error is None:  # only the budget ends this run
-        return False
     weights = ln_weights_of(batches)
+    if wanted_error is None:  # the budget ends this run, unless the proposal is perfect
+        return len(weights) >= 3 * LEAST_DRAWS and float(np.ptp(weights)) < 1e-6
     return not _doubts(weights) and importance.error(weights) <= math.log1p(wanted_error)
 
 
