@@ -14,7 +14,9 @@ from .schedule import Effort
 from .system import STARTING_A_ROW, STEP
 
 # Words in a row, and sweeps in a stretch. Above these rungs, only the sweeps double.
-LADDER: Final = ((4, 2), (8, 2), (16, 2), (16, 4), (32, 4), (64, 4), (64, 8), (128, 8), (128, 16), (256, 16))
+WORDS: Final = (4, 8, 16, 16, 32, 64, 64, 128, 128, 256)
+SWEEPS: Final = (2, 2, 2, 4, 4, 4, 8, 8, 16, 16)
+LADDER: Final = tuple(zip(WORDS, SWEEPS, strict=True))
 LEAP: Final = 2  # populations may stand so many rungs above their pilot
 ENOUGH_FAMILIES: Final = 100
 AMPLE_FAMILIES: Final = 600  # a roomy budget climbs to this many, and to the widest rows

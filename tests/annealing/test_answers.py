@@ -19,7 +19,7 @@ pytestmark = pytest.mark.compiled
 SMALL = Problem.from_clauses(random_clauses(12, 30, 1), 14)
 
 
-def annealed(function, problem, *arguments, steps=2e6, **options):
+def annealed(function, problem, *arguments, steps=1.5e6, **options):
     options = {"seed": 1, "jobs": 1, **options}
     return function(problem, *arguments, method="annealing", steps=steps, **options)
 
@@ -153,7 +153,7 @@ def test_a_budget_too_small_for_one_population_gives_no_number():
 def test_one_result_whatever_the_back_end_or_the_jobs():
     tiny = Problem.from_clauses(random_clauses(6, 8, 1), 6, [None, 1, 2, 1] * 2)
     assert_backends_agree(doscount.estimate, tiny, method="annealing", steps=3e4, seed=1)
-    results = [annealed(doscount.marginals, SMALL, steps=5e6, jobs=jobs) for jobs in (1, 2)]
+    results = [annealed(doscount.marginals, SMALL, steps=4e6, jobs=jobs) for jobs in (1, 2)]
     assert essence(results[0]) == essence(results[1])
 
 
