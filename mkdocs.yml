@@ -20,7 +20,7 @@ theme:
     - media: "(prefers-color-scheme: dark)"
       scheme: slate
       toggle: { icon: material/weather-sunny, name: Switch to the light scheme }
-extra_css: [assets/site.css]
+extra_css: [assets/site.css, tutorials/tutorials.css]
 
 markdown_extensions:
   - admonition
