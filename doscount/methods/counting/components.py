@@ -23,7 +23,7 @@ from doscount.runs.run import Run
 # Shares of the budget. Elimination knows its cost beforehand, so it takes nothing if it must fail.
 SIMPLIFYING, FIRST_SEARCH, GUIDED_SEARCH, ELIMINATION = 0.2, 0.03, 0.15, 0.5
 SEPARATE = 16  # so many of the largest components are searched one by one, and the others together
-LITERALS_A_SECOND = 400_000  # that simplification must get through before it can look at a clock
+LITERALS_A_SECOND = 80_000  # for the work around a SAT solver, which cannot be cut short
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from doscount.errors import InputError
-from doscount.methods.counting.components import Rest
+from doscount.methods.counting.components import LITERALS_A_SECOND, Rest
 from doscount.methods.findings import Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
@@ -27,11 +27,13 @@ TRIAL = 0.08
 CLEAR_WINNER = 0.15  # after a trial with this error and no doubt, no other is tried
 FEW_MODELS = 3  # log10 of a number that can be listed
 LONG = 20.0  # seconds, of a budget in which every estimator gets a trial
+MOST_FLIPPED = 1500  # variables; on more, annealing that showed nothing in its trial seldom will
 FINEST_ERROR = 0.005  # asked of an estimator that would stop at 5% with time left
 FLIPPING = ("annealing", "walk", "enhanced")
 # Nominal costs, so that --steps takes about as long whichever method it goes to.
 STEP_SECONDS = 1e-7
 STEP_COSTS = {"sampleminisat": 500, "approxmc": 500}  # their step is a call of the SAT solver
+LITERAL_SECONDS = 2e-6  # to build a method's tables
 MINIBUCKET_SECONDS = 4e-4  # for each constraint, before it has any bound
 
 
@@ -74,25 +76,38 @@ def trials(panel: "Panel") -> str:
     for method in candidates(panel.run, panel.whole, panel.rest):
         if error_of(panel.ask(method)) <= CLEAR_WINNER:
             break
-    for method in ("minibucket", "samplecount"):
-        if not panel.combined().exact:
-            panel.ask(method)
+    panel.ask("minibucket")
+    so_far = panel.combined()
+    is_drawn = "sampleminisat" in panel.reports and so_far.value.lower
+    if not so_far.exact and (so_far.value.estimate or not is_drawn):  # else it would add little
+        panel.ask("samplecount")
     errors = {method: error_of(found) for method, found in panel.reports.items()}
     if min(errors.values(), default=math.inf) < math.inf:
         return min(errors, key=errors.__getitem__)
-    return by_the_bounds(panel)
+    return without_a_lead(panel)
 
 
-def by_the_bounds(panel: "Panel") -> str:
-    """No trial gave an estimate, so go by who has found how many models."""
-    lowers = {method: it.value.lower for method, it in panel.reports.items()}
-    found = {method: bound.log10 for method, bound in lowers.items() if bound}
-    most = max(found.values(), default=-math.inf) - log10_of(panel.rest.factor)
-    if most < FEW_MODELS and not panel.rest.problem.literal_weights:
+def without_a_lead(panel: "Panel") -> str:
+    """No trial gave an estimate, so go by the formula and by how many models were found."""
+    rest, lower = panel.rest, panel.combined().value.lower
+    if rest.certain.upper is None:  # it was too large to simplify
+        return "samplecount"
+    is_few = not lower or lower.log10 - log10_of(rest.factor) < FEW_MODELS
+    if is_few and not rest.problem.literal_weights:
         return "approxmc"  # which begins by listing them
-    if found.get("samplecount", -math.inf) > found.get("sampleminisat", -math.inf) - 1:
-        return "annealing"  # flipping variables gets about as far as a SAT solver
+    if rest.problem.projection is None and rest.problem.variables <= MOST_FLIPPED:
+        return "annealing"
     return "sampleminisat"
+
+
+def least_seconds(method: str, rest: Rest) -> float:
+    """What a method spends before it first looks at the clock."""
+    formula = rest.problem.formula
+    if method == "minibucket":
+        return MINIBUCKET_SECONDS * formula.constraints
+    if method in STEP_COSTS and rest.certain.upper is None:  # it would simplify first
+        return len(formula.literals) / LITERALS_A_SECOND
+    return LITERAL_SECONDS * len(formula.literals)
 
 
 def error_of(found: CountFindings) -> float:
@@ -122,13 +137,9 @@ class Panel:
         part = Rest(self.whole) if as_given and method in (*FLIPPING, "minibucket") else self.rest
         share = share or SHARES.get(method, TRIAL)
         seconds, steps = share * run.usual_seconds, share * run.step_limit
-        least = MINIBUCKET_SECONDS * part.problem.formula.constraints * (method == "minibucket")
-        has_work = corner_of(method, question, part.problem) in run.saved
-        if (
-            run.interrupted
-            or (run.spent and not has_work)
-            or least > min(seconds, steps * STEP_SECONDS)
-        ):
+        time = min(seconds, run.seconds_left, max(steps * STEP_SECONDS, 1.0))
+        is_new = corner_of(method, question, part.problem) not in run.saved
+        if run.interrupted or (is_new and (run.spent or least_seconds(method, part) > time)):
             return CountFindings()
         options = MethodOptions()
         if method == "sampleminisat":
