@@ -170,5 +170,5 @@ def _rest_of_format_1(run: Run, problem: Problem) -> Rest:
         walk = {key: saved.pop(key) for key in list(saved) if key != "rest"}
         for method, state in (("samplecount", trials), ("walk", walk)):
             saved[corner_of(method, CountQuestion(), rest)] = {**state, "steps": 0}
-        saved |= {"asked": ["samplecount"], "chosen": "walk"}
+        saved |= {"asked": {"samplecount": 0.15}, "chosen": "walk"}
     return Rest(rest, _number(saved["rest"]["factor"]))

@@ -24,6 +24,7 @@ from doscount.runs.run import Run
 # Shares of the budget, for a trial or a bound.
 SHARES = {"samplecount": 0.1, "minibucket": 0.04, "approxmc": 0.15}
 TRIAL = 0.08
+AMPLE_BOUND = 0.3  # for SampleCount, where the estimate can spare the time
 CLEAR_WINNER = 0.15  # after a trial with this error and no doubt, no other is tried
 FEW_MODELS = 3  # log10 of a number that can be listed
 LONG = 20.0  # seconds, of a budget in which every estimator gets a trial
@@ -40,13 +41,13 @@ MINIBUCKET_SECONDS = 4e-4  # for each constraint, before it has any bound
 def estimate(run: Run, whole: Problem, rest: Rest) -> CountFindings:
     """A run that continues asks the same methods again, and keeps to its choice."""
     panel = Panel(run, whole, rest)
-    for method in run.saved.get("asked", ()):
-        panel.ask(method)
+    for method, share in run.saved.get("asked", {}).items():
+        panel.ask(method, share)
     if "chosen" not in run.saved:
         chosen = trials(panel)
         if run.interrupted:
             return panel.combined()
-        run.saved |= {"asked": list(panel.reports), "chosen": chosen}
+        run.saved |= {"asked": dict(panel.shares), "chosen": chosen}
     # The rounds of hashing may end with time left.
     for method in [run.saved["chosen"], *["sampleminisat"] * (run.saved["chosen"] == "approxmc")]:
         if not panel.is_settled and (method == run.saved["chosen"] or not run.spent):
@@ -80,7 +81,7 @@ def trials(panel: "Panel") -> str:
     so_far = panel.combined()
     is_drawn = "sampleminisat" in panel.reports and so_far.value.lower
     if not so_far.exact and (so_far.value.estimate or not is_drawn):  # else it would add little
-        panel.ask("samplecount")
+        panel.ask("samplecount", AMPLE_BOUND if error_of(so_far) <= CLEAR_WINNER else None)
     errors = {method: error_of(found) for method, found in panel.reports.items()}
     if min(errors.values(), default=math.inf) < math.inf:
         return min(errors, key=errors.__getitem__)
@@ -129,6 +130,7 @@ class Panel:
     def __init__(self, run: Run, whole: Problem, rest: Rest) -> None:
         self.run, self.whole, self.rest = run, whole, rest
         self.reports: dict[str, CountFindings] = {}
+        self.shares: dict[str, float] = {}
 
     def ask(self, method: str, share: float | None = None) -> CountFindings:
         """Rows suit the methods that flip variables better than the clauses that encode them."""
@@ -149,7 +151,7 @@ class Panel:
             found = consult(
                 run, method, part.problem, question, seconds=seconds, steps=steps, options=options
             )
-            self.reports[method] = found.times(part.factor)
+            self.reports[method], self.shares[method] = found.times(part.factor), share
         return self.reports.get(method, CountFindings())
 
     @property
