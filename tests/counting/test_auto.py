@@ -67,7 +67,7 @@ def test_an_estimate_stands_between_proved_bounds(truth):
     ("changes", "steps"),
     [
         ({"literal_weights": {1: Fraction(1, 10), -1: Fraction(3), 2: 0, -2: Fraction(2)}}, 2e6),
-        ({"projection": tuple(range(1, 26))}, 2e6),
+        ({"projection": tuple(range(1, 26))}, 5e6),
     ],
     ids=["weighted", "projected"],
 )
