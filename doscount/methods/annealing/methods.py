@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from doscount.methods.annealing.doubts import LN_NOTICEABLE, MISSED, Checks
 from doscount.methods.annealing.growth import Growth, Progress
 from doscount.methods.annealing.preparation import Prepared, inputs_of, prepare, prepare_count
-from doscount.methods.density.plan import Survey
+from doscount.methods.density.plan import PartSpectra
 from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion, coarsened
@@ -161,10 +161,10 @@ def _thermodynamics(
     if not len(spectrum.energies):
         return PartitionFindings(points=[Thermodynamics()] * len(betas), doubts=_doubts(pool, []))
     weighted = replace(spectrum, table=spectrum.table + prepared.ln_weight)
-    survey = Survey(prepared.formula, prepared.scale, [prepared.part], [weighted], [None])
+    spectra = PartSpectra(prepared.formula, prepared.scale, [prepared.part], [weighted], [None])
     flaws, points = checks.hidden_levels(spectrum, pool, extremes), []
     missed, unit = checks.missed(spectrum, extremes, solve=any(betas)), float(prepared.scale.unit)
-    for beta, point in zip(betas, survey.points(betas), strict=True):
+    for beta, point in zip(betas, spectra.points(betas), strict=True):
         ln_terms = spectrum.ln_counts - beta * unit * spectrum.energies
         families = 1 / np.sum(np.exp(ln_terms - ln_sum(ln_terms)) * pool.mean_of(CROWDING))
         ln_missed = np.max(-beta * unit * missed, initial=-np.inf) - ln_sum(ln_terms)

@@ -13,8 +13,8 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
-from doscount.methods.density.plan import Survey
-from doscount.methods.density.spectra import assess_levels, survey
+from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.spectra import assess_levels, part_spectra
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
@@ -37,7 +37,7 @@ def estimate(
     run: Run, problem: Problem, question: DensityQuestion, settings: Parameters
 ) -> DensityFindings:
     lowest = question.lowest
-    found = survey(
+    found = part_spectra(
         run,
         problem,
         settings,
@@ -61,7 +61,7 @@ def estimate(
     return findings.lowest(lowest)
 
 
-def _moves(found: Survey) -> list[list[float]]:
+def _moves(found: PartSpectra) -> list[list[float]]:
     """Those of the largest sampled part, at that part's own energies."""
     sampler = max(found.samplers.values(), key=lambda s: s.job.formula.variables, default=None)
     if sampler is None or (moves := sampler.moves()) is None:
@@ -77,7 +77,7 @@ def partition(
 ) -> PartitionFindings:
     if settings.saturate is not None and min(question.betas) < 0:
         raise InputError("a negative B needs the high energies: add --saturate none")
-    found = _survey_at(run, problem, settings, question.betas)
+    found = _spectra_at(run, problem, settings, question.betas)
     if found.ceiling is not None:
         run.warn(UPPER_BOUND)
     nothing = f"no feasible assignment was measured, so Z is unknown; {LONGER}"
@@ -87,7 +87,7 @@ def partition(
 def count(run: Run, problem: Problem, _: object, settings: Parameters) -> CountFindings:
     if settings.saturate is not None and problem.literal_weights:
         settings = replace(settings, saturate="mean")  # which then merges no feasible level
-    found = _survey_at(run, as_energies(problem), settings, [1.0])
+    found = _spectra_at(run, as_energies(problem), settings, [1.0])
     if not problem.literal_weights and (models := found.feasible()) is not None:
         return CountFindings.exactly(models, found.engines[0])
     nothing = "the walk found no model, which does not show that there is none"
@@ -98,24 +98,24 @@ def count(run: Run, problem: Problem, _: object, settings: Parameters) -> CountF
     return CountFindings(value=value, count=0 if found.impossible() else None, doubts=z.doubts)
 
 
-def _survey_at(run: Run, problem: Problem, settings: Parameters, betas: Sequence[float]) -> Survey:
-    """A survey that spends its effort on the energies that matter at these B."""
+def _spectra_at(run: Run, problem: Problem, settings: Parameters, betas: Sequence[float]) -> PartSpectra:
+    """The spectra, with the effort on the energies that matter at these B."""
 
     def target_for(scale: Scale) -> Target:
         return Target(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))
 
-    def assess(found: Survey) -> tuple[float, bool]:
+    def assess(found: PartSpectra) -> tuple[float, bool]:
         # A long list of B is judged at some of its points; the verdict is on them all.
         some = sorted(betas)[:: -max(1, len(betas) // 16)]
         points = found.points([min(betas), *some] if len(betas) > 1 else betas)
         error = max((each.error for each in points), default=math.inf)
         return error, bool(points) and not found.doubts and _vouched(points)
 
-    return survey(run, problem, settings, target_for, assess)
+    return part_spectra(run, problem, settings, target_for, assess)
 
 
 def _thermodynamics(
-    found: Survey, betas: Sequence[float], walkers: int, subject: str, nothing: str
+    found: PartSpectra, betas: Sequence[float], walkers: int, subject: str, nothing: str
 ) -> PartitionFindings:
     engine, sampled = " and ".join(found.engines), bool(found.samplers)
     if found.impossible():

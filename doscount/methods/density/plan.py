@@ -26,7 +26,7 @@ INTERPRETED = 16  # variables: up to here `auto` keeps huge weights exact, by no
 
 
 @dataclass
-class Survey:
+class PartSpectra:
     """A problem's parts, and what is known of each."""
 
     formula: Formula
@@ -115,7 +115,7 @@ class Survey:
         return None if self.formula.energy(values) >> self.scale.hard_shift else values
 
 
-def plan(run: Run, problem: Problem, method: str) -> tuple[Survey, list[bool]]:
+def plan(run: Run, problem: Problem, method: str) -> tuple[PartSpectra, list[bool]]:
     """The parts, and whether each is to be enumerated."""
     formula, scale = lower(problem, any_size=method in ("auto", "exact"))
     if method in ("auto", "exact"):
@@ -139,7 +139,7 @@ def plan(run: Run, problem: Problem, method: str) -> tuple[Survey, list[bool]]:
     else:
         parts = [piece(formula, np.arange(formula.constraints))]
         listed = [parts[0].formula.variables == 0]
-    return Survey(formula, scale, parts, [NOTHING] * len(parts), [None] * len(parts)), listed
+    return PartSpectra(formula, scale, parts, [NOTHING] * len(parts), [None] * len(parts)), listed
 
 
 def _bundled(
@@ -157,7 +157,7 @@ def _bundled(
     return small + bundles, [True] * len(small) + [False] * len(bundles)
 
 
-def ceiling_for(found: Survey, saturate: float | str | None) -> int | None:
+def ceiling_for(found: PartSpectra, saturate: float | str | None) -> int | None:
     """The published choice is the mean energy of a random assignment."""
     formula, scale = found.formula, found.scale
     if saturate is None or scale.hard_shift == 0:

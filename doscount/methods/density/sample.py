@@ -9,9 +9,9 @@ from doscount.errors import RunError
 from doscount.methods.density import parameters
 from doscount.methods.density.collector import LEAST, Collector
 from doscount.methods.density.parameters import Parameters
-from doscount.methods.density.plan import Survey
+from doscount.methods.density.plan import PartSpectra
 from doscount.methods.density.rounds import run_rounds
-from doscount.methods.density.spectra import STREAMS, assess_levels, survey
+from doscount.methods.density.spectra import STREAMS, assess_levels, part_spectra
 from doscount.methods.density.tasks import Job
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
@@ -84,17 +84,17 @@ def _target(scale: Scale, energy: float | None, number: int) -> Target:
     return Target(energy=wanted, tolerance=tolerance, looks=max(256, number))
 
 
-def _enumerated(run: Run, problem: Problem, formula: Formula) -> Survey | None:
+def _enumerated(run: Run, problem: Problem, formula: Formula) -> PartSpectra | None:
     if formula.constraints > QUICK_CONSTRAINTS or formula.weights.dtype == object:
         return None
     if any(formula.part(group)[0].variables > QUICK_VARIABLES for group in components(formula)):
         return None
-    found = survey(run, problem, Parameters("exact", 1), lambda _: Target(), assess_levels)
+    found = part_spectra(run, problem, Parameters("exact", 1), lambda _: Target(), assess_levels)
     return found if all(spectrum.exact for spectrum in found.spectra) else None
 
 
 def _ruled_out(
-    known: Survey | None, formula: Formula, scale: Scale, energy: float | None, target: Target
+    known: PartSpectra | None, formula: Formula, scale: Scale, energy: float | None, target: Target
 ) -> bool:
     if energy is None or (known is not None and known.impossible()):
         return known is not None and known.impossible()

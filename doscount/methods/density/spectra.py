@@ -8,7 +8,7 @@ import numpy as np
 
 from doscount.methods.density import exact
 from doscount.methods.density.parameters import FLAT_HISTOGRAM, Parameters
-from doscount.methods.density.plan import Survey, ceiling_for, plan
+from doscount.methods.density.plan import PartSpectra, ceiling_for, plan
 from doscount.methods.density.published import NOTHING, Baseline, FlatHistogram
 from doscount.methods.density.rounds import Sampler, run_rounds
 from doscount.methods.density.tasks import Job
@@ -16,8 +16,9 @@ from doscount.methods.density.walk import Walk
 from doscount.methods.questions.estimate import coarsened, lowest_levels, worst_error
 from doscount.model.lowering import Scale, binning_for
 from doscount.model.problem import Problem
+from doscount.refimpl.formula import IntArray
 from doscount.refimpl.moments import mean_energy
-from doscount.refimpl.spectrum import ln_half_width
+from doscount.refimpl.spectrum import Spectrum, ln_half_width
 from doscount.refimpl.walks.binning import NO_LIMIT
 from doscount.refimpl.walks.target import Target
 from doscount.refimpl.walks.tmmc import FOCUS
@@ -26,20 +27,20 @@ from doscount.runs.run import Run, Stopped
 STREAMS = 0xD05  # sets the walks' random streams apart from those of other methods in one run
 
 
-# Given a survey: the half-width in ln of the answer's interval, and whether it can be vouched for.
-Assess = Callable[[Survey], tuple[float, bool]]
+# Given the spectra so far: the half-width in ln of the answer's interval, and whether it can be vouched for.
+Assess = Callable[[PartSpectra], tuple[float, bool]]
 # Makes the target of a walk, once the unit of energy is known.
 TargetMaker = Callable[[Scale], Target]
 
 
-def survey(
+def part_spectra(
     run: Run,
     problem: Problem,
     parameters: Parameters,
     target_for: TargetMaker,
     assess: Assess,
     lowest: int | None = None,
-) -> Survey:
+) -> PartSpectra:
     """Enumerate what the method may, and sample the rest until the budget or `assess` is met."""
     # Under `auto` the walk goes component by component, unless it has begun otherwise.
     begun_whole = "rounds" in run.saved and "enumerated" not in run.saved
@@ -59,7 +60,8 @@ def survey(
     eliminates = by_parts and is_new and target.betas is None and not target.joint
     try:
         for number, part in enumerate(found.parts):
-            answer, undecided = None, number not in run.saved.get("walked", ())
+            answer: tuple[Spectrum, IntArray | None] | None = None
+            undecided = number not in run.saved.get("walked", ())
             if undecided and listed[number]:
                 answer = exact.enumerated(run, part.formula, found.scale, target.joint, deadline)
             elif undecided and eliminates:
@@ -81,7 +83,7 @@ def survey(
     return found
 
 
-def _sample(run: Run, found: Survey, assess: Assess) -> None:
+def _sample(run: Run, found: PartSpectra, assess: Assess) -> None:
     def refresh() -> None:
         for number, sampler in found.samplers.items():
             found.spectra[number], found.witnesses[number] = sampler.spectrum(), sampler.witness()
@@ -97,7 +99,7 @@ def _sample(run: Run, found: Survey, assess: Assess) -> None:
 
 
 def _sampler(
-    run: Run, found: Survey, number: int, parameters: Parameters, target: Target
+    run: Run, found: PartSpectra, number: int, parameters: Parameters, target: Target
 ) -> Sampler:
     formula, scale, method = found.parts[number].formula, found.scale, parameters.method
     binning = binning_for(formula, scale, target)
@@ -120,7 +122,7 @@ def _sampler(
     return Baseline(Job(formula, binning, 0.0, run.backend), walkers, name, temperature, limited)
 
 
-def assess_levels(found: Survey, lowest: int | None = None) -> tuple[float, bool]:
+def assess_levels(found: PartSpectra, lowest: int | None = None) -> tuple[float, bool]:
     """The worst level of the whole density. Convolving is left until the parts are in order."""
     sampled = [found.spectra[number] for number in found.samplers]
     every_level = found.ceiling is None and lowest is None

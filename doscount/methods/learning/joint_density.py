@@ -8,8 +8,8 @@ import numpy as np
 from doscount.errors import InputError, RunError
 from doscount.formats.logic.training import Training
 from doscount.methods.density import parameters
-from doscount.methods.density.plan import Survey
-from doscount.methods.density.spectra import survey
+from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.spectra import part_spectra
 from doscount.methods.findings import Estimate, Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.learn import NOT_AT_THE_TOP, LearnFindings, LearnQuestion
@@ -57,7 +57,7 @@ def configure(method: str, options: MethodOptions) -> parameters.Parameters:
 def learn(
     run: Run, problem: Problem, question: LearnQuestion, settings: parameters.Parameters
 ) -> LearnFindings:
-    found = _survey(run, problem, question, settings)
+    found = _spectra(run, problem, question, settings)
     likelihood = _likelihood(question.training, found)
     if likelihood is None and run.interrupted:
         raise KeyboardInterrupt
@@ -76,9 +76,9 @@ def learn(
     return replace(findings, redundant=likelihood.loose(), unbounded=unbounded)
 
 
-def _survey(
+def _spectra(
     run: Run, problem: Problem, question: LearnQuestion, settings: parameters.Parameters
-) -> Survey:
+) -> PartSpectra:
     """Sample until the likelihood at the best weights is known, and not every level."""
     training = question.training
     if training.places[-1].bit_length() > MAX_ENERGY_BITS:
@@ -89,7 +89,7 @@ def _survey(
             raise _too_many_levels(training)
         return Target(joint=True)
 
-    def assess(found: Survey) -> tuple[float, bool]:
+    def assess(found: PartSpectra) -> tuple[float, bool]:
         for number in found.samplers:
             weights = found.parts[number].formula.weights
             if training.combinations(weights, int(found.scale.unit)) > MOST_COMBINATIONS:
@@ -100,7 +100,7 @@ def _survey(
         best = _fit(likelihood, question.posterior(likelihood))
         return best.error, best.vouched and not found.doubts
 
-    return survey(run, problem, settings, target_for, assess)
+    return part_spectra(run, problem, settings, target_for, assess)
 
 
 def _too_many_levels(training: Training) -> InputError:
@@ -111,7 +111,7 @@ def _too_many_levels(training: Training) -> InputError:
     )
 
 
-def _likelihood(training: Training, found: Survey) -> Likelihood | None:
+def _likelihood(training: Training, found: PartSpectra) -> Likelihood | None:
     """Of the weights that are not fixed. None while some part has no known level."""
     if not all(len(spectrum.energies) for spectrum in found.spectra):
         return None
@@ -137,7 +137,7 @@ def _fit(likelihood: Likelihood, posterior: Posterior) -> Fit:
 
 
 def _findings(
-    likelihood: Likelihood, posterior: Posterior, found: Survey, walkers: int
+    likelihood: Likelihood, posterior: Posterior, found: PartSpectra, walkers: int
 ) -> LearnFindings:
     best, engine = _fit(likelihood, posterior), " and ".join(found.engines)
     findings = LearnFindings(
