@@ -38,6 +38,12 @@ def verdict(findings: Findings, wanted_error: float, interrupted: bool = False) 
     return Verdict("unconverged" if reasons else "converged", warnings)
 
 
+def suffices(findings: Findings, rel_error: float | None) -> bool:
+    """Whether a run that is to stop at `rel_error`, or with None only when exact, may stop."""
+    narrow = rel_error is not None and findings.error <= math.log1p(rel_error)
+    return (findings.exact or narrow) and not findings.doubts
+
+
 def _shortfall(subject: str, error: float, wanted: float) -> str:
     size = f"{math.expm1(error):.1%}" if error < 0.7 else f"a factor of 10^{error / LN10:.2f}"
     return (

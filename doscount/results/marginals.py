@@ -110,7 +110,10 @@ class Marginals(Result):
         among = "among the models" if self.beta is None else f"at B = {self.beta:g}"
         if self.labels and not self._is_known():
             return [
-                ("marginals", "none: there is no distribution" if self.status == "exact" else "unknown")
+                (
+                    "marginals",
+                    "none: there is no distribution" if self.status == "exact" else "unknown",
+                )
             ]
         rest = len(self._shown()) > MOST_ROWS
         more = f" ({MOST_ROWS} rows shown; --json or --out gives all)" if rest else ""

@@ -148,7 +148,9 @@ def test_the_opb_case(tmp_path):
 @pytest.mark.parametrize("name", ["garden9x9", "stein27_bignum"])
 def test_opb_files(name):
     problem = doscount.read(shared(f"opb/{name}.opb"))
-    basic, enhanced = (count(problem, method, particles=3000) for method in ("splitting", "enhanced"))
+    basic, enhanced = (
+        count(problem, method, particles=3000) for method in ("splitting", "enhanced")
+    )
     assert max(basic.log10_low, enhanced.log10_low) <= min(basic.log10_high, enhanced.log10_high)
 
 

@@ -8,10 +8,9 @@ from typing import Any, Generic
 from doscount.errors import InputError
 from doscount.methods.auto.sampling import sampled
 from doscount.methods.bounds.tables import STEP_SECONDS
-from doscount.methods.findings import Findings
 from doscount.methods.questions.base import F, Question
 from doscount.methods.solve import consult
-from doscount.methods.verdict import LONGER
+from doscount.methods.verdict import LONGER, suffices
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
@@ -32,11 +31,6 @@ def tabulating_seconds(problem: Problem) -> float:
     formula = problem.formula
     literals = len(formula.literals) * (1 if formula.is_cnf else 20) + 3 * len(problem.others)
     return LITERAL_SECONDS * (literals + problem.variables)
-
-
-def suffices(run: Run, found: Findings) -> bool:
-    narrow = run.rel_error is not None and found.error <= math.log1p(run.rel_error)
-    return (found.exact or narrow) and not found.doubts
 
 
 @dataclass
@@ -79,7 +73,9 @@ class Contest(Generic[F]):
     @property
     def over(self) -> bool:
         run = self.run
-        return bool(self.found) and (run.spent or suffices(run, self.found[self.ranked()[0]]))
+        return bool(self.found) and (
+            run.spent or suffices(self.found[self.ranked()[0]], run.rel_error)
+        )
 
     def hold(self, names: list[str]) -> F:
         """If none has an estimate after the trials, the first goes on."""

@@ -11,10 +11,10 @@ from typing import Any
 from doscount.errors import InputError
 from doscount.methods.auto.comparison import Standing, checked, standing
 from doscount.methods.density import exact
-from doscount.methods.findings import Findings
 from doscount.methods.questions.base import F, Question
 from doscount.methods.solve import consult
 from doscount.methods.table import methods_for
+from doscount.methods.verdict import suffices
 from doscount.model.problem import Problem
 from doscount.refimpl.components import components, distinct_parts
 from doscount.runs.run import Run
@@ -34,7 +34,7 @@ def sampled(run: Run, problem: Problem, question: Question[F, Any]) -> F:
     trials = _trials(run, problem, question)
     best, *others = _ranked(trials)
     found = trials[best]
-    if not _suffices(run, found) and not run.spent:
+    if not (found.exact or suffices(found, run.rel_error)) and not run.spent:
         found = consult(run, best, problem, question)
     return checked(found, trials[others[0]]) if others and not found.exact else found
 
@@ -78,11 +78,6 @@ def _trials(run: Run, problem: Problem, question: Question[F, Any]) -> dict[str,
         run.saved["trial"] = GROWTH * steps
 
 
-def _suffices(run: Run, found: Findings) -> bool:
-    narrow = run.rel_error is not None and found.error <= math.log1p(run.rel_error)
-    return found.exact or (narrow and not found.doubts)
-
-
 def _standings(trials: dict[str, F]) -> dict[str, Standing]:
     rivals = reversed(trials.values())
     return {name: standing(trials[name], it) for name, it in zip(trials, rivals, strict=True)}
@@ -95,5 +90,7 @@ def _ranked(trials: dict[str, F]) -> list[str]:
 
 def _settled(run: Run, trials: dict[str, F]) -> bool:
     first, second = sorted(_standings(trials).values())
-    ahead = CLEARLY * first.error < second.error or _suffices(run, trials[_ranked(trials)[0]])
+    ahead = CLEARLY * first.error < second.error or suffices(
+        trials[_ranked(trials)[0]], run.rel_error
+    )
     return ahead and not first.doubted

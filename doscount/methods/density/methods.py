@@ -98,8 +98,10 @@ def count(run: Run, problem: Problem, _: object, settings: Parameters) -> CountF
     return CountFindings(value=value, count=0 if found.impossible() else None, doubts=z.doubts)
 
 
-def _spectra_at(run: Run, problem: Problem, settings: Parameters, betas: Sequence[float]) -> PartSpectra:
-    """The spectra, with the effort on the energies that matter at these B."""
+def _spectra_at(
+    run: Run, problem: Problem, settings: Parameters, betas: Sequence[float]
+) -> PartSpectra:
+    """The spectra, with the effort spent on the energies that matter at these B."""
 
     def target_for(scale: Scale) -> Target:
         return Target(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))

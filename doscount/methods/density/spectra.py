@@ -27,7 +27,7 @@ from doscount.runs.run import Run, Stopped
 STREAMS = 0xD05  # sets the walks' random streams apart from those of other methods in one run
 
 
-# Given the spectra so far: the half-width in ln of the answer's interval, and whether it can be vouched for.
+# Gives the half-width in ln of the answer's interval, and whether it can be vouched for.
 Assess = Callable[[PartSpectra], tuple[float, bool]]
 # Makes the target of a walk, once the unit of energy is known.
 TargetMaker = Callable[[Scale], Target]
