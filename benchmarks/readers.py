@@ -88,7 +88,7 @@ LIMITS = [
 
 
 def read_here(path: str, format: str, cap: int) -> None:
-    """In a child process: print the CPU seconds, the memory that reading added, and how it ended."""
+    """In a child process: print the CPU seconds, the memory added, and how reading ended."""
     from doscount import InputError, read
 
     def peak() -> float:
