@@ -38,6 +38,8 @@ class Processes:
     """A pool of local processes. loky's works in notebooks and in scripts with no main guard."""
 
     def __init__(self, jobs: int) -> None:
+        from multiprocessing import resource_tracker
+
         from loky import ProcessPoolExecutor
 
         self.jobs = jobs
@@ -46,7 +48,10 @@ class Processes:
         self.pool = ProcessPoolExecutor(
             jobs, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
         )
-        # The workers inherit the mask, so a Ctrl-C cannot hit them while they start.
+        # The workers inherit the mask, so a Ctrl-C cannot hit them while they start. Python's
+        # resource tracker clears the mask as it starts, so it must be running beforehand.
+        if os.name == "posix":
+            resource_tracker.ensure_running()
         mask: Any = getattr(signal, "pthread_sigmask", lambda *_: set())
         before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
         try:
