@@ -69,16 +69,18 @@ def weighted_count(
     stride = RANGE
     while least <= most:
         shift = min(max(guess, least + RANGE), most - RANGE)
+        if stride == RANGE and abs(guess) < RANGE // 2:
+            shift = 0  # the formula as it is, with no extra variable to disturb Ganak's search
         count = scaled(shift)
         if 2.0 ** -(RANGE + 8) < count < 2.0 ** (RANGE + 8):
             return f"{count.hex()} {shift}"
         if count == 0 and stride == RANGE and not has_model():
             return "0x0 0"
         if count < 1:
-            most = shift - RANGE
+            most = min(most, shift - RANGE)
             guess = max(most - stride, (least + most) // 2)
         else:
-            least = shift + RANGE
+            least = max(least, shift + RANGE)
             guess = min(least + stride, (least + most) // 2)
         stride *= 2
     raise ArithmeticError("no scale brings the weighted count into range")
