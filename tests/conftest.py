@@ -6,11 +6,22 @@ import signal
 import pytest
 from hypothesis import settings
 
+from doscount.errors import InputError
 from doscount.runs.backend import NotCompiled, stale_install, why_not_compiled
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.register_profile("fuzz", deadline=5000, max_examples=30_000, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def too_wide(monkeypatch):
+    """Make `auto` sample a problem whose truth is known, and which it would otherwise eliminate."""
+
+    def refuse(*_, **__):
+        raise InputError("too wide")
+
+    monkeypatch.setattr("doscount.methods.exactly.consult", refuse)
 
 
 def pytest_addoption(parser):

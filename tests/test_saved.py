@@ -16,7 +16,8 @@ import doscount
 
 SAVED = Path(__file__).parent / "saved"
 CNF, WCNF, MLN, DB = (SAVED / name for name in ("f.cnf", "f.wcnf", "m.mln", "m.db"))
-STEPS = {"steps": 120_000}
+LARGE, GRID = SAVED / "large.cnf", SAVED / "grid.cnf"
+STEPS, MORE = {"steps": 120_000}, {"steps": 600_000}
 RUNS = {
     "density-exact": (doscount.estimate, [WCNF], {"method": "exact"}),
     "density-walk": (doscount.estimate, [WCNF], {"method": "walk", "walkers": 4, **STEPS}),
@@ -27,7 +28,7 @@ RUNS = {
     "samples": (doscount.sample, [CNF, 1, 200], STEPS),
     "count-exact": (doscount.count, [CNF], {"method": "exact"}),
     "count-walk": (doscount.count, [CNF], {"method": "walk", **STEPS}),
-    "count-auto": (doscount.count, [SAVED / "large.cnf"], {"steps": 600_000}),
+    "count-auto": (doscount.count, [LARGE], MORE),
     "count-samplecount": (
         doscount.count,
         [CNF],
@@ -42,6 +43,25 @@ RUNS = {
     "count-enhanced": (doscount.count, [CNF], {"method": "enhanced", "particles": 100}),
     "weights": (doscount.learn, [MLN, DB], {"method": "walk", **STEPS}),
     "ensemble": (doscount.ensemble, [], {"variables": 8, "ratios": [2, 5], "instances": 3}),
+    "density-lowest-exact": (doscount.estimate, [CNF], {"method": "elimination", "lowest": 2}),
+    "density-annealing": (doscount.estimate, [CNF], {"method": "annealing", **MORE}),
+    "density-auto": (doscount.estimate, [LARGE], MORE),
+    "partition-elimination": (doscount.partition, [GRID, [0.5, 1]], {"method": "elimination"}),
+    "count-annealing": (doscount.count, [LARGE], {"method": "annealing", **MORE}),
+    "count-approxmc": (doscount.count, [LARGE], {"method": "approxmc", "steps": 120_000}),
+    "count-sampleminisat": (doscount.count, [LARGE], {"method": "sampleminisat", "steps": 8000}),
+    "count-karpluby": (doscount.count, [SAVED / "f.dnf"], {"method": "karpluby", "steps": 10**6}),
+    "partition-auto": (doscount.partition, [LARGE, 1], MORE),
+    "partition-minibucket": (doscount.partition, [LARGE, 1], {"method": "minibucket", **MORE}),
+    "partition-trw": (doscount.partition, [CNF, 1], {"method": "trw", **MORE}),
+    "partition-samplesearch": (
+        doscount.partition,
+        [CNF],
+        {"method": "samplesearch", "steps": 8000},
+    ),
+    "marginals-exact": (doscount.marginals, [CNF], {"method": "elimination"}),
+    "marginals-annealing": (doscount.marginals, [LARGE], {"method": "annealing", **MORE}),
+    "weights-elimination": (doscount.learn, [MLN, DB], {"method": "elimination"}),
 }
 
 
@@ -84,7 +104,7 @@ def test_every_kind_is_kept():
 
 
 def record(folder):
-    """Each checkpoint is of a run interrupted at its second report of progress."""
+    """Each checkpoint is of a run interrupted at its second report, if it has saved by then."""
     folder.mkdir()
     for name in RUNS:
         run(name, seed=7, out=folder / f"{name}.json")
@@ -95,8 +115,10 @@ def record(folder):
             if len(reports) == 2:
                 signal.raise_signal(signal.SIGINT)
 
-        if not name.endswith("exact"):
-            run(name, seed=7, checkpoint=folder / f"{name}.checkpoint", progress=interrupt)
+        checkpoint = folder / f"{name}.checkpoint"
+        for progress in () if name.endswith("exact") else (interrupt, None):
+            if not checkpoint.exists():
+                run(name, seed=7, checkpoint=checkpoint, progress=progress)
 
 
 if __name__ == "__main__":

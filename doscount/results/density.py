@@ -202,6 +202,8 @@ class Density(Result):
         if len(self.energies) and self.energies[0] == 0:
             if self.merged and len(self.energies) == 1:
                 return "unknown (merged with the higher energies)"
+            if self.log10_counts[0] < -1:  # a level that was seen holds an assignment
+                return "at least 1 (found, but not measured)"
             if exact or not math.isfinite(self.log10_high[0]):
                 return f"{self._count(0, 60)} ({'exact' if exact else 'estimate, no interval'})"
             return f"{self._count(0, 60)} (estimate, 95% interval {self._band(0)})"

@@ -116,16 +116,6 @@ def test_intervals_cover_as_they_claim():
     assert abs(np.mean(held) - 0.95) < 3.5 * stats.sem(held)
 
 
-@pytest.fixture
-def too_wide(monkeypatch):
-    """Chains have a known density, but elimination would leave nothing of them to sample."""
-
-    def refuse(*_, **__):
-        raise InputError("too wide")
-
-    monkeypatch.setattr("doscount.methods.exactly.consult", refuse)
-
-
 def test_auto_convolves_walked_and_enumerated_components(too_wide):
     big = [[v, -v - 1] for v in range(1, 40)]
     copy = [[literal + 40 * np.sign(literal) for literal in clause] for clause in big]

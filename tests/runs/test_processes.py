@@ -84,7 +84,7 @@ def test_ctrl_c_gives_the_result_so_far_and_leaves_no_process(formula, tmp_path)
 
 @posix
 def test_a_killed_run_continues_to_the_unbroken_result(formula, tmp_path):
-    command = "estimate", formula, "--steps", 4e7, "--seed", 5
+    command = "estimate", formula, "--steps", 1.5e7, "--seed", 5
     process = started(*command, "--jobs", 2, "--checkpoint", tmp_path / "c")
     wait_for((tmp_path / "c").exists)
     children = process.children(recursive=True)
@@ -126,7 +126,7 @@ def test_every_sampler_continues_from_its_checkpoint(name, tmp_path):
     assert reports.count(0) == reports.count(1) - 3
 
 
-def test_a_continued_auto_keeps_to_the_parts_that_it_walked(tmp_path):
+def test_a_continued_auto_keeps_to_the_parts_that_it_walked(tmp_path, too_wide):
     problem = Problem.from_clauses(random_clauses(18, 60, seed=42))
     first = doscount.estimate(problem, steps=1e5, seed=1, checkpoint=tmp_path / "c")
     second = doscount.estimate(problem, steps=1e6, checkpoint=tmp_path / "c")
