@@ -133,7 +133,7 @@ class WeightedMiniBuckets:
         views = []
         for mini, product in zip(bucket, products, strict=True):
             belief = product / self.weights[mini] + self.contexts.get(mini, 0.0)
-            belief = np.exp(belief - finite(belief.max()))
+            belief = np.exp(belief - finite(np.asarray(belief.max())))
             view = marginal(belief, mini.scope, shared)
             views.append(np.log(view / max(view.sum(), 1.0) + LEAST_BELIEF))
         mean = sum(self.weights[mini] * view for mini, view in zip(bucket, views, strict=True))
