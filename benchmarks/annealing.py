@@ -40,6 +40,7 @@ OURS = [sys.executable, "-P", "-m", "doscount.cli"]
 COUNTS = ("wff.3.150.525", "2bitmax_6", "ls8", "ls9")
 GRIDS = ("ising-grid-32", "ising-grid-40", "spinglass-grid-16")
 SECONDS = {"annealing": 2.0, "walk": 4.5}  # of each run, on one core
+LARGE = GRIDS[:2]  # on which annealing needs as long as the walk has, to give any estimate
 WORDS, TURNS = MOST_WORDS, 7
 EXAMPLE = Path(__file__).parent.parent / "examples" / "random-3sat.cnf"
 
@@ -61,7 +62,8 @@ def error_of(command: list[str], name: str, *flags: object) -> tuple[float, floa
 
 
 def core_seconds(command: list[str], name: str, method: str, seeds: int) -> float:
-    flags = "--method", method, "--seconds", SECONDS[method], "--jobs", 1, "--seed"
+    limit = SECONDS["walk" if name in LARGE else method]
+    flags = "--method", method, "--seconds", limit, "--jobs", 1, "--seed"
     with ThreadPoolExecutor(available_cores()) as pool:
         runs = pool.map(lambda seed: error_of(command, name, *flags, seed + 1), range(seeds))
         errors, seconds = np.array(list(runs)).T
