@@ -1,5 +1,6 @@
 """Compile the staged `doscount.fast` with mypyc, on all cores. Only setup.py uses this."""
 
+import gc
 import os
 import re
 import shutil
@@ -66,12 +67,16 @@ def extensions(fast: Path) -> list[Any]:
     # From the project's root, the name `doscount` would otherwise mean the checkout's folder.
     os.environ["MYPYPATH"] = str(WORK.resolve())
     options = ["--config-file=", "--ignore-missing-imports", f"--cache-dir={os.devnull}"]
-    return mypycify(
+    gc.disable()  # collecting mypy's millions of objects, now or at exit, would take seconds
+    modules: list[Any] = mypycify(
         [*options, *sources],
         debug_level="0",
-        separate=[(sources, "doscount.fast.kernels")],  # which puts the module in each C name
+        group_name="doscount.fast.kernels",  # one group lets mypyc prove that attributes are set
         target_dir=str(WORK / "c"),
     )
+    gc.freeze()
+    gc.enable()
+    return modules
 
 
 class BuildInParallel(build_ext):
@@ -84,7 +89,7 @@ class BuildInParallel(build_ext):
             return super().build_extensions()
         library, *loaders = self.extensions
         code = Path(library.sources[0]).read_text(encoding="utf-8")
-        units = cut(code, [loader.name for loader in loaders], Path(include_dir()))
+        units = cut(code, Path(include_dir()))
         units.sort(key=lambda unit: (unit.name != "runtime", -len(unit.code)))  # slowest first
         self.precompile_header(code, library)
         affinity = getattr(os, "sched_getaffinity", None)

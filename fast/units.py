@@ -11,7 +11,6 @@ lost, which `benchmarks/kernels.py` shows.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,14 +33,13 @@ class Unit(NamedTuple):
     level: int  # of optimisation
 
 
-def cut(code: str, modules: Iterable[str], runtime: Path) -> list[Unit]:
-    """The units of the `code` that mypyc wrote for `modules`. Its runtime lies in `runtime`."""
+def cut(code: str, runtime: Path) -> list[Unit]:
+    """The units of the `code` that mypyc wrote. Its runtime lies in `runtime`."""
     functions = {match[1]: _tuned(match[1], match[0]) for match in OURS.finditer(code)}
     constructors = [functions.pop(name) for name in list(functions) if name.endswith("__init__")]
-    prefixes = {f"CPyDef_{module.replace('.', '___')}___": module for module in modules}
     owned = defaultdict(list)
     for name in functions:
-        owned[next(prefixes[start] for start in prefixes if name.startswith(start))].append(name)
+        owned[name.removeprefix("CPyDef_").partition("___")[0]].append(name)
     for file in ("int_ops.c", "float_ops.c"):
         source = (runtime / file).read_text(encoding="utf-8")
         functions |= {match[1]: match[0] for match in ARITHMETIC.finditer(source)}
@@ -60,7 +58,7 @@ def _tuned(name: str, function: str) -> str:
     The loops over words in `annealing.rows` make their own tests beforehand. They lose these,
     with which no compiler would turn them into vector instructions.
     """
-    if "___annealing___rows___Rows___" in name and "cpy_r_word;" in function:
+    if "annealing___rows___Rows___" in name and "cpy_r_word;" in function:
         return "WIDE_VECTORS " + IN_BOUNDS.sub("= 1;", function)
     return IN_BOUNDS.sub(r"= likely(\1);", function)
 
