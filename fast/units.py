@@ -24,6 +24,8 @@ ARITHMETIC = re.compile(
 RUNTIME = re.compile(r"^#include <.*\.c>\n", re.M)
 LIBRT = re.compile(r"^#include <(.*_api)\.c>", re.M)
 HEADERS = re.compile(r'^#include "__native.*\n', re.M)
+# Side branches of a walk's step. Inlined, they would make the step itself too large to inline.
+SIDE_BRANCH = re.compile(r"___(Levels___look_up|Index___add|Cells___record|RoundTrips___extend)\(")
 IN_BOUNDS = re.compile(r"= (\(uint64_t\)\w+ < \(uint64_t\)\w+);")
 
 
@@ -86,4 +88,5 @@ def _with_callees(own: list[str], functions: dict[str, str]) -> str:
 def _stays_apart(function: str) -> bool:
     """Inlining gains nothing where the interpreter is called, or a version is chosen at load."""
     calls, raises = function.count("PyObject_Vectorcall"), function.count("CPy_Raise(")
-    return calls > raises or function.startswith("WIDE_VECTORS")
+    head = function.partition("\n")[0]
+    return calls > raises or head.startswith("WIDE_VECTORS") or bool(SIDE_BRANCH.search(head))

@@ -24,7 +24,7 @@ class Histogram:
     def places(self, keys: IntArray) -> IntArray:
         """Where the keys stand, after making room for the new ones."""
         places = np.searchsorted(self.keys, keys)
-        known = np.append(self.keys, -1)[places] == keys
+        known = np.searchsorted(self.keys, keys, side="right") > places
         if known.all():
             return places
         new = np.unique(keys[~known])

@@ -51,15 +51,18 @@ class Measurements:
         self.transitions.keys = _renamed(
             self.transitions.keys, np.searchsorted(self.keys, old_keys)
         )
-        for walker, report in enumerate(reports):
-            places, (pairs, flips) = np.searchsorted(self.keys, report.keys), report.transitions
+        levels = [np.searchsorted(self.keys, report.keys) for report in reports]
+        pairs = [_renamed(it.transitions[0], at) for it, at in zip(reports, levels, strict=True)]
+        self.transitions.places(np.concatenate(pairs))  # making room once is quicker
+        for walker, (report, places) in enumerate(zip(reports, levels, strict=True)):
             self.visits.sums[walker, places] += report.moves.sum(axis=1)
             self.scanned.sums[walker, places] += report.scanned
             self.proposed.sums[walker, places] += report.proposed
             self.turns.sums[0, places] += report.turns
             self.moves.sums[:, places] += report.moves.T
-            self.transitions.add(walker, _renamed(pairs, places), flips[:, 0])
-            self.cells.add_cells(walker, report.cells)
+            self.transitions.add(walker, pairs[walker], report.transitions[1][:, 0])
+            if len(report.cells[0]):
+                self.cells.add_cells(walker, report.cells)
 
     def pairs(self) -> tuple[IntArray, IntArray]:
         """The level that each transition leaves, and the one that it enters."""

@@ -57,9 +57,9 @@ class Walker:
         self.levels = Levels(binning, settings.keys)
         self.weighed: Int = self.levels.count()  # the levels from here on are new
         capacity = self.levels.capacity
-        room = (0, capacity - self.weighed)
-        self.ln_weight: Floats = floats(np.pad(settings.ln_weights, room))
-        self.visits: Floats = floats(np.pad(settings.visits, room) + 1)
+        room = np.zeros(capacity - self.weighed)
+        self.ln_weight: Floats = floats(np.concatenate([settings.ln_weights, room]))
+        self.visits: Floats = floats(np.concatenate([settings.visits, room]) + 1)
         self.sparse_below: Int = settings.bursts.sparse_below
         self.focus_shift: Int = settings.bursts.focus_shift
         self.burst_steps: Int = settings.bursts.steps
