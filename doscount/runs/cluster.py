@@ -1,5 +1,6 @@
 """Tasks on a Dask cluster that someone else has started."""
 
+import contextlib
 import logging
 import math
 import pickle
@@ -32,9 +33,8 @@ class Cluster:
         for name in LOGGERS:
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self.address = address = getattr(scheduler, "scheduler_address", scheduler)
-        connect: Any = Client
         try:
-            self.client = connect(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+            self.client = _connected(Client, scheduler)
         except (TypeError, ValueError) as error:
             if str(address).startswith("tls://"):
                 raise InputError(f"--scheduler {address} needs {KEYS}") from None
@@ -83,7 +83,7 @@ class Cluster:
         return self._gone() if lost else None
 
     def close(self) -> None:
-        self.client.close(timeout=1)
+        _close(self.client)
 
     def _census(self) -> int:
         if time.monotonic() - self.last_census > CENSUS_SECONDS:
@@ -102,6 +102,27 @@ class Cluster:
 
     def _gone(self) -> RunError:
         return RunError(f"the Dask scheduler at {self.address} has gone away; {CONTINUE}")
+
+
+def _connected(kind: Any, scheduler: object) -> Any:
+    """A client that fails to connect must be closed at once.
+
+    Left to the garbage collector, it could be closed in the thread that the next client is
+    starting. Each would then wait for the other, on a lock of Dask's.
+    """
+    client = kind.__new__(kind)
+    try:
+        client.__init__(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except BaseException:
+        if getattr(client, "status", None) == "connecting":
+            _close(client)
+        raise
+    return client
+
+
+def _close(client: Any) -> None:
+    with contextlib.suppress(TimeoutError):  # a slow farewell must not cost the result
+        client.close(timeout=CONNECT_SECONDS)
 
 
 def _call(digest: str, call: bytes) -> Any:

@@ -1,5 +1,6 @@
 """Real Dask schedulers and workers, all on 127.0.0.1."""
 
+import gc
 import os
 import socket
 import subprocess
@@ -142,8 +143,11 @@ def test_a_cluster_object_brings_its_tls_keys():
         options = {"method": "walk", "steps": 1e4, "seed": 1}
         remote = doscount.estimate(PROBLEM, scheduler=cluster, **options)
         assert essence(remote) == essence(doscount.estimate(PROBLEM, jobs=1, **options))
-        with pytest.raises((doscount.InputError, RunError), match="TLS keys"):
+        with pytest.raises((doscount.InputError, RunError), match="TLS keys") as failure:
             doscount.estimate(PROBLEM, scheduler=cluster.scheduler_address, **options)
+    # The traceback keeps the failed client from the collector, which must not have to close it.
+    clients = [it for it in gc.get_objects() if type(it) is distributed.Client]
+    assert failure.traceback and {client.status for client in clients} == {"closed"}
 
 
 def test_a_worker_with_other_sources_is_refused(cluster, monkeypatch):
