@@ -5,10 +5,11 @@ import math
 from dataclasses import replace
 
 from doscount.errors import InputError
+from doscount.methods.auto.contest import Contest
 from doscount.methods.auto.rivals import (
     SAMPLER,
     TRIAL_SHARE,
-    Contest,
+    best_of,
     nominal_seconds,
     tabulating_seconds,
 )
@@ -24,7 +25,6 @@ MOST_BETAS = 3  # mini-buckets work at one B at a time, where a sampler serves t
 PASSES = 4  # a trial of mini-buckets must have time for about so many first passes
 BOUNDS_SHARE = 0.05  # of the budget, for bounds that come with no estimate
 BOUNDS_SECONDS = 0.5
-APART = 1.5  # estimates disagree if they are so many times their two errors apart
 
 
 def estimated(
@@ -39,10 +39,10 @@ def estimated(
     trial = budget if problem.tables else TRIAL_SHARE * budget / PASSES
     if len(betas) <= MOST_BETAS and len(betas) * cost <= trial:
         names.insert(0 if problem.tables else 1, MINIBUCKET)
-    contest = Contest(run, problem, question, _disagree)
     if MINIBUCKET not in names and cost * min(len(betas), 2) <= 2 * spare:
         bounds += _chords(run, problem, question, spare)
-    found = contest.hold(names)
+    contest = Contest[PartitionFindings](run)
+    found = best_of(contest, names, problem, question)
     if MINIBUCKET in names and MINIBUCKET not in contest.found and cost <= spare and not run.spent:
         bounds += _chords(run, problem, question, min(spare, cost))
     return found.with_bounds_of(*bounds, *contest.found.values())
@@ -68,12 +68,3 @@ def _chords(
         replace(it, points=between(question.betas, dict(zip(some, it.points, strict=True))))
         for it in _bounds(run, MINIBUCKET, problem, PartitionQuestion(tuple(some)), seconds)
     ]
-
-
-def _disagree(first: PartitionFindings, second: PartitionFindings) -> bool:
-    pairs = zip(first.points, second.points, strict=True)
-    return any(
-        abs(a.log10 - b.log10) > APART * (a.high - a.low + b.high - b.low) / 2
-        for a, b in ((one.z.estimate, other.z.estimate) for one, other in pairs)
-        if a and b
-    )

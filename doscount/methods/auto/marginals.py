@@ -1,8 +1,7 @@
 """`marginals --method auto`: exact by elimination, and else from the best of the samplers."""
 
-import numpy as np
-
-from doscount.methods.auto.rivals import SAMPLER, Contest, nominal_seconds, tabulating_seconds
+from doscount.methods.auto.contest import Contest
+from doscount.methods.auto.rivals import SAMPLER, best_of, nominal_seconds, tabulating_seconds
 from doscount.methods.exactly import by_elimination
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
 from doscount.model.features import Feature
@@ -10,8 +9,6 @@ from doscount.model.problem import Problem
 from doscount.model.weighted_count import without_constant
 from doscount.model.weighting import all_hard, has_soft
 from doscount.runs.run import Run
-
-APART = 2.0  # times their two margins. Among many variables, some are apart by chance
 
 
 def marginals(
@@ -26,12 +23,4 @@ def marginals(
         names = [SAMPLER] + ["sampleminisat"] * question.counting
     if not names or tabulating_seconds(problem) <= nominal_seconds(run) / 8:
         names.insert(0 if problem.tables and not question.counting else len(names), "minibucket")
-    return Contest(run, problem, question, _disagree).hold(names)
-
-
-def _disagree(first: MarginalsFindings, second: MarginalsFindings) -> bool:
-    if not (first.low and first.high and second.low and second.high):
-        return False
-    low, high, below, above = map(np.concatenate, (first.low, first.high, second.low, second.high))
-    gaps = np.maximum(low - above, below - high)
-    return bool((gaps > (APART - 1) * (high - low + above - below) / 2 + 1e-9).any())
+    return best_of(Contest(run), names, problem, question)

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from doscount.methods.density import exact
 from doscount.methods.exactly import ENUMERABLE, by_elimination
 from doscount.methods.questions.partition import PartitionFindings, PartitionQuestion
 from doscount.model.parts import groups, part_of, unused_variables
 from doscount.model.problem import Problem
+from doscount.refimpl.components import components, distinct_parts
 from doscount.refimpl.formula import IntArray
 from doscount.runs.run import Run
 
@@ -25,6 +27,17 @@ def gains_by_parts(problem: Problem) -> bool:
     return max(sizes) < DOMINANT * sum(sizes)
 
 
+def is_enumerable(run: Run, problem: Problem, seconds: float = exact.MOST_SECONDS) -> bool:
+    """Whether all components can be enumerated within the budget, and so many nominal seconds."""
+    if problem.others or problem.sizes is not None:
+        return False
+    found = components(problem.formula)
+    if problem.variables - len(unused_variables(problem)) > exact.MOST_VARIABLES * len(found):
+        return False
+    parts = [part.formula for part in distinct_parts(problem.formula, found)]
+    return all(exact.affordable(run, parts, seconds))
+
+
 def without_easy_components(
     run: Run, problem: Problem, question: PartitionQuestion
 ) -> tuple[Problem, PartitionFindings | None]:
@@ -39,13 +52,13 @@ def without_easy_components(
     easy: PartitionFindings | None = None
     hard = []
     for constraints in (each for each in reversed(candidates) if len(each)):
-        exact = by_elimination(
+        solved = by_elimination(
             run, part_of(problem, constraints), question, SHARE / len(candidates)
         )
-        if exact is None or not exact.exact:
+        if solved is None or not solved.exact:
             hard.append(constraints)
         else:
-            easy = exact if easy is None else easy.beside(exact)
+            easy = solved if easy is None else easy.beside(solved)
     if easy is None:
         return problem, None
     rest = part_of(problem, _joined(hard))

@@ -6,17 +6,15 @@ until one is clearly ahead. That one gets the rest of the budget, and the other'
 """
 
 import math
+from functools import partial
 from typing import Any
 
-from doscount.errors import InputError
-from doscount.methods.auto.comparison import Standing, checked, standing
-from doscount.methods.density import exact
+from doscount.methods.auto.contest import Contest
+from doscount.methods.auto.parts import is_enumerable
 from doscount.methods.questions.base import F, Question
 from doscount.methods.solve import consult
 from doscount.methods.table import methods_for
-from doscount.methods.verdict import suffices
 from doscount.model.problem import Problem
-from doscount.refimpl.components import components, distinct_parts
 from doscount.runs.run import Run
 
 SAMPLERS = ("walk", "annealing")
@@ -31,66 +29,41 @@ def sampled(run: Run, problem: Problem, question: Question[F, Any]) -> F:
     # Only the walk merges levels, and it enumerates the parts that are small enough.
     if len(names) == 1 or run.options.get("saturate") not in (None, "none") or _small(run, problem):
         return consult(run, names[0], problem, question)
-    trials = _trials(run, problem, question)
-    best, *others = _ranked(trials)
-    found = trials[best]
-    if not (found.exact or suffices(found, run.rel_error)) and not run.spent:
-        found = consult(run, best, problem, question)
-    return checked(found, trials[others[0]]) if others and not found.exact else found
+    contest = Contest[F](run)
+    _trials(contest, problem, question)
+    winner = contest.leader
+    if not contest.over and not contest.found[winner].exact:
+        contest.found[winner] = consult(run, winner, problem, question)
+    return contest.outcome(winner)
 
 
 def _small(run: Run, problem: Problem) -> bool:
-    if problem.others or problem.sizes is not None:
-        return False
-    groups = components(problem.formula)
-    if problem.variables > exact.MOST_VARIABLES * len(groups):
-        return False
-    parts = [part.formula for part in distinct_parts(problem.formula, groups)]
-    return all(run.saved.setdefault("small", [all(exact.affordable(run, parts))]))
+    """A run that continues keeps its first answer."""
+    return all(run.saved.setdefault("small", [is_enumerable(run, problem)]))
 
 
-def _trials(run: Run, problem: Problem, question: Question[F, Any]) -> dict[str, F]:
-    """Each sampler's findings when the trials end. Only a limit in seconds lets the clock in."""
-    names, trials, refusals = list(SAMPLERS), dict[str, F](), []
+def _trials(contest: Contest[F], problem: Problem, question: Question[F, Any]) -> None:
+    """Only a limit in seconds lets the clock decide when they end."""
+    run = contest.run
     most_steps = min(TRIAL_SHARE * run.step_limit, LAST_TRIAL)
-    seconds = dict.fromkeys(names, TRIAL_SHARE * run.seconds_left)
+    seconds = dict.fromkeys(SAMPLERS, TRIAL_SHARE * run.seconds_left)
     while True:
         steps = run.saved.setdefault("trial", math.ceil(min(FIRST_TRIAL, most_steps)))
         slowest = 0.0
-        for name in list(names):
+        for name in SAMPLERS:
             began = run.elapsed
-            try:
-                trials[name] = consult(
-                    run, name, problem, question, seconds=seconds[name], steps=steps
-                )
-            except InputError as refusal:
-                names.remove(name)
-                refusals.append(refusal)
+            trial = partial(consult, run, name, problem, question, seconds=seconds[name])
+            contest.turn(name, partial(trial, steps=steps))
             seconds[name] -= run.elapsed - began
             slowest = max(slowest, run.elapsed - began)
-            if name in trials and trials[name].exact:
-                return {name: trials[name]}
-        if not names:
-            raise refusals[0]
+            if name in contest.found and contest.found[name].exact:
+                return
         late = min(seconds.values()) < (GROWTH - 1) * slowest or GROWTH * steps > most_steps
-        if len(names) == 1 or late or run.spent or _settled(run, trials):
-            return trials
+        if contest.refusals or late or contest.over or _is_decided(contest):
+            return
         run.saved["trial"] = GROWTH * steps
 
 
-def _standings(trials: dict[str, F]) -> dict[str, Standing]:
-    rivals = reversed(trials.values())
-    return {name: standing(trials[name], it) for name, it in zip(trials, rivals, strict=True)}
-
-
-def _ranked(trials: dict[str, F]) -> list[str]:
-    standings = _standings(trials)
-    return sorted(trials, key=lambda name: standings[name])
-
-
-def _settled(run: Run, trials: dict[str, F]) -> bool:
-    first, second = sorted(_standings(trials).values())
-    ahead = CLEARLY * first.error < second.error or suffices(
-        trials[_ranked(trials)[0]], run.rel_error
-    )
-    return ahead and not first.doubted
+def _is_decided(contest: Contest[Any]) -> bool:
+    (_, first), (_, second) = contest.standings()
+    return not first.doubted and CLEARLY * first.error < second.error

@@ -19,7 +19,7 @@ from doscount.methods.counting.samplecount import Settings
 from doscount.methods.counting.samplecount import configure as configure
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.solve import consult
-from doscount.methods.verdict import LONGER
+from doscount.methods.verdict import LONGER, suffices
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.runs.run import Run, Stopped
@@ -35,7 +35,7 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
     if not found.exact:
         with beside(run, problem) as counter, contextlib.suppress(Stopped):
             found = meanwhile(run, problem, counter.searches)
-            if not estimators.is_accurate(run, found):
+            if not suffices(found, run.rel_error):
                 counter.wait()
             elif not found.exact and not run.options.get("rel_error"):
                 counter.wait(PATIENCE_SECONDS - run.elapsed)

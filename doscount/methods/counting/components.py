@@ -1,17 +1,16 @@
 """The exact work of `count --method auto`: simplify, and count each component that is easy."""
 
-import contextlib
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from doscount.errors import InputError
 from doscount.methods.counting.search import CHUNK, ENGINE, ROWS, Search, as_clauses
+from doscount.methods.exactly import by_elimination
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings, CountQuestion
-from doscount.methods.solve import consult, corner_of
+from doscount.methods.solve import corner_of
 from doscount.model.features import Feature
 from doscount.model.parts import groups, part_of
 from doscount.model.problem import Problem
@@ -21,7 +20,7 @@ from doscount.refimpl.formula import IntArray
 from doscount.runs.run import Run
 
 # Shares of the budget. Elimination knows its cost beforehand, so it takes nothing if it must fail.
-SIMPLIFYING, FIRST_SEARCH, GUIDED_SEARCH, ELIMINATION = 0.2, 0.03, 0.15, 0.5
+SIMPLIFYING, FIRST_SEARCH, GUIDED_SEARCH, ELIMINATION = 0.2, 0.03, 0.15, 0.6
 SEPARATE = 16  # so many of the largest components are searched one by one, and the others together
 LITERALS_A_SECOND = 80_000  # for the work around a SAT solver, which cannot be cut short
 
@@ -139,13 +138,8 @@ def _advance(run: Run, searches: list[Search], share: float) -> None:
 
 
 def _eliminated(run: Run, problem: Problem) -> CountFindings:
-    if not run.spent:
-        with contextlib.suppress(InputError):  # too wide, or a projection
-            seconds, steps = ELIMINATION * run.usual_seconds, ELIMINATION * run.step_limit
-            return consult(
-                run, "elimination", problem, CountQuestion(), seconds=seconds, steps=steps
-            )
-    return CountFindings()
+    found = None if run.spent else by_elimination(run, problem, CountQuestion(), ELIMINATION)
+    return found or CountFindings()
 
 
 def _certain_bounds(core: Core) -> Quantity:

@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from doscount.errors import InputError
+from doscount.methods.comparison import disagree
 from doscount.methods.counting.components import LITERALS_A_SECOND, Rest
-from doscount.methods.findings import Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.solve import consult, corner_of
-from doscount.methods.verdict import LONGER
+from doscount.methods.verdict import LONGER, suffices
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.numerals import LN10, log10_of, scientific
@@ -118,12 +118,6 @@ def error_of(found: CountFindings) -> float:
     return found.value.error * (2 if found.doubts else 1)
 
 
-def is_accurate(run: Run, found: CountFindings) -> bool:
-    """Whether the accuracy at which the run is to stop has been reached."""
-    wanted = math.log1p(run.rel_error or 0)
-    return found.exact or (not found.doubts and found.value.error <= wanted)
-
-
 class Panel:
     """The latest findings of each method that has been asked, scaled to the whole problem."""
 
@@ -156,7 +150,7 @@ class Panel:
 
     @property
     def is_settled(self) -> bool:
-        return is_accurate(self.run, self.combined())
+        return suffices(self.combined(), self.run.rel_error)
 
     def combined(self) -> CountFindings:
         """The best estimate, between the best bounds."""
@@ -167,7 +161,7 @@ class Panel:
         if error_of(best) == math.inf:  # an estimate with no interval may be anywhere
             best = CountFindings()
         certain = CountFindings(value=self.rest.certain).times(self.rest.factor)
-        best = checked(best, (it.value for it in reports))
+        best = checked(best, reports)
         value = best.value.with_bounds_of(certain.value, *(it.value for it in reports))
         details = dict(best.details)
         if (bound := self.reports.get("samplecount")) and bound.value.lower and bound.details:
@@ -176,17 +170,15 @@ class Panel:
         return replace(best, value=value, details=details).reconciled()
 
 
-def checked(best: CountFindings, others: Iterable[Quantity]) -> CountFindings:
-    """With a doubt if another estimate's interval misses its own; withdrawn if that is by far."""
-    own = best.value.estimate
-    for other in (it.estimate for it in others if own and it.estimate):
-        assert own and other
-        gap = LN10 * abs(own.log10 - other.log10)
-        if gap > own.error + other.error:
+def checked(best: CountFindings, others: Iterable[CountFindings]) -> CountFindings:
+    """With a doubt if another estimate disagrees, even a doubted one; withdrawn if by far."""
+    own, plain = best.value.estimate, CountFindings(value=best.value)
+    for value in (it.value for it in others):
+        if own and (other := value.estimate) and disagree(plain, CountFindings(value=value)):
             best = best.doubting(
                 f"the methods disagree: {own.engine} makes the count {scientific(own.log10)}, "
                 f"and {other.engine} {scientific(other.log10)}; {LONGER}"
             )
-            if gap - other.error > LN10:
+            if LN10 * abs(own.log10 - other.log10) - other.error > LN10:
                 best = replace(best, value=replace(best.value, estimate=None))
     return best

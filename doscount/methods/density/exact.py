@@ -16,7 +16,7 @@ from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.histogram import Histogram, cell_moments
 from doscount.runs.run import Run
 
-MOST_VARIABLES = 32
+MOST_VARIABLES, MOST_SECONDS = 32, 30.0
 TINY = 12  # a part with this few variables is always enumerated, and on the spot
 PIECE_NANOSECONDS = 6e7
 PIECES_AT_ONCE = 16
@@ -24,12 +24,12 @@ REFERENCE_SLOWDOWN = 40
 ELIMINATION_SHARE = 0.6
 
 
-def affordable(run: Run, formulas: list[Formula]) -> list[bool]:
+def affordable(run: Run, formulas: list[Formula], seconds: float = MOST_SECONDS) -> list[bool]:
     """Which parts `auto` enumerates: the cheapest, within a share of the budget.
 
     The costs are nominal, so that the choice does not depend on the machine's speed or load.
     """
-    seconds = min(run.time_limit / 2, 30.0)
+    seconds = min(run.time_limit / 2, seconds)
     if run.backend == "ref" and run.step_limit == np.inf:
         seconds /= REFERENCE_SLOWDOWN
     steps, chosen = run.step_limit, [formula.variables <= TINY for formula in formulas]

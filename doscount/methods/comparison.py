@@ -1,7 +1,9 @@
-"""Holding the findings of two samplers against each other."""
+"""Holding the findings of two estimators against each other."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -9,14 +11,14 @@ from doscount.methods.findings import Findings, Quantity
 from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings
+from doscount.methods.questions.marginals import MarginalsFindings
 from doscount.methods.questions.partition import PartitionFindings
 from doscount.methods.verdict import LONGER
 from doscount.numerals import LN10
 from doscount.refimpl.formula import FloatArray
 from doscount.refimpl.spectrum import ln_half_width, trusted
 
-APART = 2.0  # times the sum of two half-widths: at 1, sound runs would disagree one time in twenty
-DISAGREE = f"annealing and the walk disagree beyond their intervals; {LONGER}"
+FALSE_ALARMS = 0.01  # about the most often that two sound estimators are said to disagree
 
 
 @dataclass(frozen=True, order=True)
@@ -24,35 +26,51 @@ class Standing:
     """The less, the better, field by field."""
 
     empty: bool  # it has no number at all
-    above: bool  # the other has met a lower energy
+    above: bool  # another has met a lower energy
     doubted: bool
     error: float
     unknown: int  # how many of its numbers it cannot vouch for, or lacks
 
 
-def standing(found: Findings, other: Findings) -> Standing:
-    values, margins = _numbers(found, other)
-    above = isinstance(found, DensityFindings) and _least(other) < _least(found)
-    lacking = bool(np.any(np.isnan(values) & ~np.isnan(_numbers(other, found)[0])))
-    error = math.inf if lacking else found.error
-    doubted, unknown = bool(found.doubts) or error == math.inf, int(np.isinf(margins).sum())
-    return Standing(bool(np.isnan(values).all()), above, doubted, error, unknown)
+def standing(found: Findings, field: Sequence[Findings]) -> Standing:
+    """Among a field of findings, to which it belongs."""
+    above = min(map(_least, field)) < _least(found)
+    error = math.inf if any(_lacks(found, other) for other in field) else found.error
+    empty = bool(np.isnan(_numbers(found, found)[0]).all())
+    unknown = max(int(np.isinf(_numbers(found, other)[1]).sum()) for other in field)
+    return Standing(empty, above, bool(found.doubts) or error == math.inf, error, unknown)
+
+
+def disagree(found: Findings, other: Findings) -> bool:
+    """Whether some number that both vouch for has two intervals that do not meet.
+
+    The 95% intervals are widened first: the more, the more numbers could be apart by chance.
+    """
+    (values, margins), (others, theirs) = _numbers(found, other), _numbers(other, found)
+    quantile = NormalDist().inv_cdf
+    widening = quantile(FALSE_ALARMS / 2 / max(len(values), 1)) / quantile(0.025)
+    return bool(np.any(np.abs(values - others) > widening * (margins + theirs) + 1e-6))
 
 
 def checked(found: F, trial: F) -> F:
-    """A level that the trial met exists, however rough its count."""
-    (values, margins), (others, theirs) = _numbers(found, trial), _numbers(trial, found)
-    if np.isnan(values).all():
-        return found if np.isnan(others).all() else trial
-    if np.any(np.abs(values - others) > APART * (margins + theirs) + 1e-6):
-        found = found.doubting(DISAGREE)
+    """`found`, with what a rival's trial shows to be amiss. A level that the trial met exists."""
+    if np.isnan(_numbers(found, trial)[0]).all():
+        return trial if _lacks(found, trial) else found
+    if disagree(found, trial):
+        engines = " and ".join(it.engines[-1] for it in (found, trial))
+        found = found.doubting(f"the estimates by {engines} disagree; {LONGER}")
     if not isinstance(found, DensityFindings) or not isinstance(trial, DensityFindings):
         return found
     if _least(trial) < _least(found) and trial.scale == found.scale:
         found = replace(found, least=trial.least, witness=trial.witness)
-    if np.any(np.isnan(values) & ~np.isnan(others)):
+    if _lacks(found, trial):
         return found.doubting(f"{trial.engines[-1]} met energies that are missing; {LONGER}")
     return found
+
+
+def _lacks(found: Findings, other: Findings) -> bool:
+    """Whether the other gives a number that this does not."""
+    return bool(np.any(np.isnan(_numbers(found, other)[0]) & ~np.isnan(_numbers(other, found)[0])))
 
 
 def _least(found: Findings) -> float:
@@ -64,15 +82,30 @@ def _least(found: Findings) -> float:
 
 
 def _numbers(found: Findings, other: Findings) -> tuple[FloatArray, FloatArray]:
-    """The ln of each number that either gives, or NaN; and its half-width, if vouched for."""
+    """Each number that either gives, or NaN; and its half-width, if vouched for.
+
+    All but probabilities are in natural logarithms.
+    """
     if isinstance(found, DensityFindings) and isinstance(other, DensityFindings):
         return _levels(found, other)
+    if isinstance(found, MarginalsFindings) and isinstance(other, MarginalsFindings):
+        return _probabilities(found, other)
     quantities: list[Quantity] = [found.value] if isinstance(found, CountFindings) else []
     if isinstance(found, PartitionFindings):
         quantities = [point.z for point in found.points]
     values = [it.estimate.log10 * LN10 if it.estimate else math.nan for it in quantities]
     margins = [math.inf if found.doubts else it.error for it in quantities]
     return np.array(values), np.array(margins)
+
+
+def _probabilities(
+    found: MarginalsFindings, other: MarginalsFindings
+) -> tuple[FloatArray, FloatArray]:
+    if not found.probabilities:
+        size = sum(map(len, other.probabilities or ()))
+        return np.full(size, np.nan), np.full(size, np.inf)
+    low, high = (np.concatenate(ends or found.probabilities) for ends in (found.low, found.high))
+    return (low + high) / 2, (high - low) / 2 + (math.inf if found.doubts else 0)
 
 
 def _levels(found: DensityFindings, other: DensityFindings) -> tuple[FloatArray, FloatArray]:
