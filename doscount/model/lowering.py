@@ -40,6 +40,8 @@ class Scale:
         )
 
     def exactly(self, energy: int) -> int | float:
+        if self.unit.denominator == self.offset.denominator == 1 and not self.rounding:
+            return self.offset.numerator + self.unit.numerator * int(energy)  # far quicker
         value = self.offset + self.unit * energy
         return int(value) if value.denominator == 1 and not self.rounding else float(value)
 

@@ -11,7 +11,6 @@ from doscount.runs.workers import Processes, Workers, available_cores
 
 T = TypeVar("T")
 
-SOLO_SECONDS = 0.1  # a run that is over by then is not worth starting processes for
 POLL_SECONDS = 0.2
 
 
@@ -30,7 +29,7 @@ class Dispatcher:
     ) -> None:
         self._jobs, self._stoppable, self._unstaffed = jobs, stoppable, unstaffed
         self._workers: Workers | None = None
-        self._started = time.monotonic()
+        self._worked_here = 0.0
         self.spared = 0  # local cores that are busy with something else
 
     def connect(self, scheduler: object) -> None:
@@ -51,29 +50,32 @@ class Dispatcher:
         return max(1, int(self._jobs or available_cores()) - self.spared)
 
     def each(
-        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool
+        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], solo_seconds: float
     ) -> Iterator[tuple[int, T]]:
+        """No process is started until tasks have run here for `solo_seconds`."""
         running: dict[Future[T], int] = {}
         for position, arguments in enumerate(tasks):
-            workers = self._workers_for(brief)
+            workers = self._workers_for(function, solo_seconds)
             if workers is None:
+                began = time.monotonic()
                 with self._stoppable():
                     result = function(*arguments)
+                self._worked_here += time.monotonic() - began
                 yield position, result
                 continue
             running[workers.submit(function, *arguments)] = position
-            while len(running) >= workers.size() * (4 if brief else 1):  # workers come and go
+            while len(running) >= workers.size() * (4 if solo_seconds else 1):  # the size may vary
                 yield from self._collect(running, workers)
         while running and self._workers is not None:
             yield from self._collect(running, self._workers)
 
-    def _workers_for(self, brief: bool) -> Workers | None:
+    def _workers_for(self, function: Callable[..., Any], solo_seconds: float) -> Workers | None:
         if self._workers is None:
-            if (brief and time.monotonic() - self._started < SOLO_SECONDS) or self.size() == 1:
+            if self._worked_here < solo_seconds or self.size() == 1:
                 return None
-            self._workers = Processes(self.size())
-        starting = brief and isinstance(self._workers, Processes) and not self._workers.ready()
-        return None if starting else self._workers
+            self._workers = Processes(self.size(), function.__module__)
+        starting = isinstance(self._workers, Processes) and not self._workers.ready()
+        return None if starting and solo_seconds else self._workers
 
     def _collect(self, running: dict[Future[T], int], workers: Workers) -> Iterator[tuple[int, T]]:
         self._stop_if_asked()

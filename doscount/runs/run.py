@@ -23,6 +23,9 @@ DEFAULT_SECONDS = 60.0
 DEFAULT_REL_ERROR = 0.05
 SAVE_SECONDS = 1.0
 PATIENCE_SECONDS = 2.0
+# Brief tasks run in this process for so long, since starting others costs some tenths of a second.
+# The second figure is for a run that may stop early, at its --rel-error.
+SOLO_SECONDS, HOPEFUL_SECONDS = 0.1, 0.7
 
 
 class Stopped(BaseException):
@@ -205,7 +208,8 @@ class Run:
         Tasks are drawn from `tasks` only shortly before they start. `brief` says that each takes
         a fraction of a second, so that this process may as well work until others are up.
         """
-        return self._dispatcher.each(function, tasks, brief)
+        solo_seconds = HOPEFUL_SECONDS if self.rel_error else SOLO_SECONDS
+        return self._dispatcher.each(function, tasks, solo_seconds if brief else 0.0)
 
     def map(
         self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False

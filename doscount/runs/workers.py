@@ -4,6 +4,8 @@ A task is a pure function of its arguments, so it does not matter which worker r
 Dask runs it again when a worker dies.
 """
 
+import contextlib
+import importlib
 import os
 import signal
 import threading
@@ -35,9 +37,12 @@ def available_cores() -> int:
 
 
 class Processes:
-    """A pool of local processes. loky's works in notebooks and in scripts with no main guard."""
+    """A pool of local processes. loky's works in notebooks and in scripts with no main guard.
 
-    def __init__(self, jobs: int) -> None:
+    Each imports `module` as it starts, so that a worker that is `ready` answers at once.
+    """
+
+    def __init__(self, jobs: int, module: str = __name__) -> None:
         from multiprocessing import resource_tracker
 
         from loky import ProcessPoolExecutor
@@ -46,7 +51,7 @@ class Processes:
         # loky replaces a worker that has grown by 300 MB, as one does on a large formula.
         warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while")
         self.pool = ProcessPoolExecutor(
-            jobs, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
+            jobs, initializer=_serve, initargs=(os.getpid(), module), env=ONE_THREAD
         )
         # The workers inherit the mask, so a Ctrl-C cannot hit them while they start. Python's
         # resource tracker clears the mask as it starts, so it must be running beforehand.
@@ -55,7 +60,7 @@ class Processes:
         mask: Any = getattr(signal, "pthread_sigmask", lambda *_: set())
         before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
         try:
-            self.greeting: Future[Any] = self.pool.submit(_warm_up)
+            self.greeting: Future[Any] = self.pool.submit(int)
         finally:
             mask(getattr(signal, "SIG_SETMASK", 0), before)
 
@@ -82,7 +87,7 @@ class Processes:
         self.pool.shutdown(wait=True, kill_workers=True)
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, module: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
 
     def watch() -> None:
@@ -93,7 +98,5 @@ def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
-
-
-def _warm_up() -> None:
-    import numpy.random  # noqa: F401  (the slow part of a worker's start)
+    with contextlib.suppress(ImportError):  # a task need not come from a module
+        importlib.import_module(module)

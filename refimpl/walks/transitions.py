@@ -24,7 +24,6 @@ from scipy.linalg import solveh_banded
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg, splu
-from scipy.special import expit
 
 from ..formula import BoolArray, FloatArray, IntArray
 
@@ -140,8 +139,8 @@ def _regress(
     step = np.full(len(ln_g), np.inf)
     for done in range(NEWTON_STEPS + 1):
         gap = offset + ln_g[graph.high] - ln_g[graph.low]
-        upward = expit(gap)
-        surplus, stiffness = up - (up + down) * upward, (up + down) * upward * expit(-gap) + 1e-30
+        upward, downward = np.exp(-np.logaddexp(0, [-gap, gap]))  # the sigmoids of gap and -gap
+        surplus, stiffness = up - (up + down) * upward, (up + down) * upward * downward + 1e-30
         if done == NEWTON_STEPS or np.abs(step).max() < 1e-2:
             break
         # A pair that is far from its fit must not ask for too long a step.

@@ -68,7 +68,7 @@ def test_a_script_needs_no_main_guard(formula, tmp_path):
 def test_ctrl_c_gives_the_result_so_far_and_leaves_no_process(formula, tmp_path):
     files = "--out", tmp_path / "r.json", "--checkpoint", tmp_path / "c"
     process = started("estimate", formula, "--seconds", 100, "--jobs", 2, "--json", *files)
-    wait_for((tmp_path / "c").exists)
+    wait_for(lambda: (tmp_path / "c").exists() and len(process.children(recursive=True)) >= 2)
     children = process.children(recursive=True)
     os.killpg(process.pid, signal.SIGINT)
     output, errors = process.communicate(timeout=30)
@@ -78,7 +78,6 @@ def test_ctrl_c_gives_the_result_so_far_and_leaves_no_process(formula, tmp_path)
         json.loads(output)["status"] == doscount.load(tmp_path / "r.json").status == "interrupted"
     )
     assert json.loads(output)["levels"]
-    assert len(children) >= 2
     wait_for(lambda: all_ended(children))
 
 

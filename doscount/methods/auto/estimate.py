@@ -1,14 +1,16 @@
 """`estimate --method auto`: eliminate; or else go part by part; or else sample the whole."""
 
-from doscount.methods.auto.parts import gains_by_parts
+from doscount.methods.auto.parts import gains_by_parts, is_enumerable
 from doscount.methods.auto.sampling import sampled
+from doscount.methods.density.methods import configure as configure
 from doscount.methods.density.parameters import Parameters
-from doscount.methods.density.parameters import configure as configure
 from doscount.methods.exactly import by_elimination, is_walk_of_format_1
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.solve import consult, hand_over
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
+
+PLANNING_SECONDS = 0.3  # nominal. An enumeration this short is over before elimination would begin
 
 
 def estimate(
@@ -17,8 +19,10 @@ def estimate(
     if is_walk_of_format_1(run):
         return hand_over(run, "walk", problem, question)
     merging = settings.saturate is not None  # which is done where the parts are put together
-    if not merging and (found := by_elimination(run, problem, question)):
+    if merging or (problem.weights is None and is_enumerable(run, problem, PLANNING_SECONDS)):
+        return consult(run, "walk", problem, question)
+    if found := by_elimination(run, problem, question):
         return found
-    if merging or gains_by_parts(problem):
+    if gains_by_parts(problem):
         return consult(run, "walk", problem, question)
     return sampled(run, problem, question)

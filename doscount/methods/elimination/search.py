@@ -21,16 +21,9 @@ SLIGHT_SECONDS = 0.01  # work that is not worth a second look
 BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments of the bags
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
 SEARCH_SECONDS = (0.1, 0.4, 0.4, 0.4, 0.8, 0.8, 0.8, 0.8)
-GAINS = (
-    1e8,
-    2e3,
-    30,
-    4,
-    1.5,
-    1.5,
-    1.5,
-    1.5,
-)  # by which each search may hope to cut the cost
+GAINS = (1e8, 2e3, 30, 4, 1.5, 1.5, 1.5, 1.5)  # by which each search may hope to cut the cost
+# A greedy order is seldom wider than the best by more than so many bits, and this share of all.
+SLACK_BITS, SLACK_SHARE = 4, 1 / 8
 PORTFOLIO_SECONDS = 6e-4  # for each variable, of a search that has no clock
 POLISH_SECONDS = 0.3  # the most for the last rotations
 HOPELESS_SECONDS = 1e8
@@ -96,7 +89,8 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
     if len(neighbours) < 5000 and sum(map(len, neighbours)) > 8 * len(neighbours) > 300:
         check_width(run, neighbours, price)
     order, mass = checked_order(run, neighbours, graph.sizes, price)
-    if mass * price.entry < SLIGHT_SECONDS:
+    slack = SLACK_BITS + SLACK_SHARE * sum(map(math.log2, graph.sizes))
+    if mass * price.entry < SLIGHT_SECONDS or math.log2(mass) > widest(run, price) + slack:
         return bucket_tree(graph, order)
     best = _Best(graph, neighbours, price, _improved(bucket_tree(graph, order), price), mass)
     best.consider(orders.sweep(neighbours))
