@@ -7,6 +7,7 @@ is its *bag*; the bags form a tree decomposition. The best order is NP-hard to f
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
@@ -35,33 +36,44 @@ def eliminate(neighbours: Neighbours, variable: int) -> set[int]:
 
 
 def min_fill(neighbours: Neighbours, widest: float = math.inf) -> list[int]:
-    """Always take the variable whose elimination adds the fewest edges.
+    """Always take the variable with the least *fill*: the edges that its elimination would add.
 
-    Once that one has more than `widest` neighbours, all hope is gone, and the rest come unsorted.
+    Once all have more than `widest` neighbours, all hope is gone, and the rest come unsorted.
     """
     graph = [set(others) for others in neighbours]
-
-    def fill(variable: int) -> float:
-        others = graph[variable]
-        if len(others) > widest:
-            return math.inf
-        return sum(len(others - graph[other]) - 1 for other in others)
-
-    fills = {variable: fill(variable) for variable in range(len(graph))}
-    queue = sorted((edges, variable) for variable, edges in fills.items())
+    fills = {
+        variable: sum(len(others) - 1 - len(others & graph[other]) for other in others) // 2
+        for variable, others in enumerate(graph)
+    }
+    queue = sorted((fill, variable) for variable, fill in fills.items())
     order = []
-    while queue and queue[0][0] < math.inf:
-        edges, variable = heapq.heappop(queue)
-        if fills.get(variable) == edges:
+    while queue:
+        fill, variable = heapq.heappop(queue)
+        if fills.get(variable) == fill and len(graph[variable]) <= widest:
             order.append(variable)
-            del fills[variable]
-            others = eliminate(graph, variable)
-            # A new edge also matters to whoever is next to both its ends.
-            near = set[int]().union(*(graph[other] for other in others if edges))
-            for other in others | {v for v in near if len(graph[v] & others) > 1}:
-                fills[other] = fill(other)
+            for other, change in _eliminate_with_fills(graph, variable).items():
+                fills[other] -= change
                 heapq.heappush(queue, (fills[other], other))
+            del fills[variable]
     return order + list(fills)
+
+
+def _eliminate_with_fills(graph: Neighbours, variable: int) -> Counter[int]:
+    """As `eliminate`, and says what each fill falls by. Counting them afresh takes far longer."""
+    others, falls = graph[variable], Counter[int]()
+    for a in others:
+        for b in others - graph[a] - {a}:
+            common = graph[a] & graph[b]
+            falls.update(common)  # each of those lacked the edge from a to b
+            falls[a] -= len(graph[a]) - len(common)
+            falls[b] -= len(graph[b]) - len(common)
+            graph[a].add(b)
+            graph[b].add(a)
+    for a in others:
+        falls[a] += len(graph[a]) - len(others)
+        graph[a].remove(variable)
+    del falls[variable]
+    return falls
 
 
 def sweep(neighbours: Neighbours) -> list[int]:

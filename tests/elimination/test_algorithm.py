@@ -16,6 +16,7 @@ from doscount.refimpl.elimination.factors import Factor, FactorGraph
 from doscount.refimpl.elimination.levels import Levels
 from doscount.refimpl.elimination.orders import (
     bag_sizes,
+    eliminate,
     least_width,
     min_fill,
     neighbours_of,
@@ -199,6 +200,21 @@ def test_samples_of_one_energy_are_uniform(seed, whole):
     assert fit(drawn, level, np.full(len(level), 1 / len(level))) > 1e-3
     tilted = np.linspace(1, 1.6, len(level))
     assert fit(drawn, level, tilted / tilted.sum()) < 1e-3
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_min_fill_keeps_its_fills_as_if_it_counted_them_afresh(seed):
+    scopes = np.random.default_rng(seed).integers(40, size=(45, 3)).tolist()
+    graph, left = neighbours_of(40, scopes), set(range(40))
+
+    def fill(variable):
+        return sum(b not in graph[a] for a, b in itertools.combinations(graph[variable], 2))
+
+    for variable in min_fill(graph):
+        assert fill(variable) == min(map(fill, left))
+        eliminate(graph, variable)
+        left.remove(variable)
+    assert not left
 
 
 def test_orders_on_a_grid_lie_above_the_lower_bound():
