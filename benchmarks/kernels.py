@@ -1,14 +1,17 @@
 """Steps a second of every kernel on both back ends, and of MCMC-FlatSat against plain C.
 
-python benchmarks/kernels.py --data FOLDER
+python benchmarks/kernels.py --data FOLDER [--against CLONE PYTHON]
 
 The sides take turns, and each ratio is the median over the turns, so that a change in the
-machine's speed cancels.
+machine's speed cancels. With --against, the other side is the compiled back end of another
+release: a clone of it, and a Python in which it is installed.
 """
 
 import argparse
+import json
 import statistics
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -61,16 +64,30 @@ def turn(backend: str) -> dict[str, float]:
     return speeds
 
 
+def turn_of(clone: Path, python: str) -> dict[str, float]:
+    """By that release's own script, in a new process. The first turn there only warms it up."""
+    script = (
+        f"import json, kernels, pathlib, truth; truth.DATA = pathlib.Path({str(truth.folder())!r});"
+        "kernels.turn('fast'); print(json.dumps(kernels.turn('fast')))"
+    )
+    return json.loads(subprocess.check_output([python, "-c", script], cwd=clone / "benchmarks"))
+
+
 def main() -> None:
-    against_c()
-    turns = [(turn("fast"), turn("ref")) for _ in range(3)]
-    print(f"{'million steps a second':28}{'fast':>8}{'ref':>8}{'ratio':>8}")
-    for name in turns[0][0]:
-        fast, ref = (statistics.median(t[side][name] for t in turns) / 1e6 for side in (0, 1))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", nargs=2, metavar=("CLONE", "PYTHON"))
+    if other := truth.arguments(parser).against:
+        sides = (Path(__file__).parent.parent, sys.executable), (Path(other[0]), other[1])
+        turns = [[turn_of(*side) for side in sides] for _ in range(TURNS // 2)]
+    else:
+        against_c()
+        turns = [[turn("fast"), turn("ref")] for _ in range(3)]
+    print(f"{'million steps a second':28}{'fast':>8}{'other' if other else 'ref':>8}{'ratio':>8}")
+    for name in (name for name in turns[0][0] if name in turns[0][1]):
+        ours, theirs = (statistics.median(t[side][name] for t in turns) / 1e6 for side in (0, 1))
         ratio = statistics.median(a[name] / b[name] for a, b in turns)
-        print(f"{name:28}{fast:8.2f}{ref:8.3f}{ratio:8.1f}", flush=True)
+        print(f"{name:28}{ours:8.2f}{theirs:8.3f}{ratio:8.2f}", flush=True)
 
 
 if __name__ == "__main__":
-    truth.arguments(argparse.ArgumentParser(description=__doc__))
     main()
