@@ -52,6 +52,12 @@ def test_an_easy_component_multiplies_z_by_its_own():
     assert both.log10_z[0] - wide.log10_z[0] == pytest.approx(math.log10(easy), abs=margin)
 
 
+def test_z_of_an_infeasible_problem_names_what_proved_it():
+    result = doscount.partition(Problem.from_clauses([[1], [-1]], 1, [None, None]))
+    assert result.status == "exact" and result.log10_z[0] == -math.inf
+    assert result.engines and "auto" not in result.engines
+
+
 def test_z_of_tables_with_one_value_and_zeros_is_a_count():
     table = Table((1, 2), np.array([[math.inf, 0.5], [0.5, 0.5]]))
     problem = replace(Problem.from_clauses([], 3, []), others=(table,), offset=1)

@@ -14,6 +14,7 @@ from doscount.methods.counting.beside import beside
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
 from doscount.methods.exactly import by_elimination, is_walk_of_format_1
+from doscount.methods.questions.base import engines_of
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.partition import (
     Measured,
@@ -51,9 +52,9 @@ def _as_a_count(run: Run, problem: Problem, question: PartitionQuestion) -> Part
     """All feasible assignments have one energy."""
     problem, energy = without_constant(problem)
     found = consult(run, "auto", all_hard(problem), CountQuestion())
-    if found.count == 0:
-        return PartitionFindings.infeasible(question.betas, found.engines[0])
     value = found.value
+    if found.count == 0:
+        return PartitionFindings.infeasible(question.betas, engines_of(value)[0])
     known = value.lower if value.exact else value.estimate
     entropy = Measured(LN10 * known.log10, value.error) if known else Measured()
     moments = Measured(energy, 0.0), Measured(0.0, 0.0), entropy

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from doscount.methods.learning.elimination import TooCostly
+from doscount.methods.elimination.budget import TooCostly
 from doscount.methods.learning.joint_density import configure as configure
 from doscount.methods.questions.learn import LearnFindings, LearnQuestion
 from doscount.methods.solve import hand_over

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from doscount.errors import InputError
 from doscount.formats.logic.training import Training
+from doscount.methods.elimination.budget import TooCostly
+from doscount.methods.elimination.search import good_order
 from doscount.methods.findings import Quantity
 from doscount.methods.questions.learn import NOT_AT_THE_TOP, LearnFindings, LearnQuestion
 from doscount.model.factors import factor_graph
@@ -32,10 +33,6 @@ UNASKED_SECONDS = 3600.0  # the most that is spent without --seconds
 WIDEST = 26
 # A weight with no finite optimum is stopped by the vague prior, where the curvature is about 1e-5.
 FLAT = 1e-3
-
-
-class TooCostly(InputError):
-    """Elimination would not fit the time or the memory."""
 
 
 @dataclass(frozen=True)
@@ -152,15 +149,10 @@ def _graph(formula: Formula) -> FactorGraph:
 
 
 def _tree(graph: FactorGraph) -> Tree:
-    neighbours = orders.neighbours_of(len(graph.sizes), graph.scopes)
-    candidates = [orders.min_fill(neighbours, WIDEST)]
-    if graph.sizes:
-        candidates.append(orders.sweep(neighbours))
-    bags = [orders.bag_sizes(neighbours, graph.sizes, order, 2**WIDEST) for order in candidates]
-    best = min(range(len(bags)), key=lambda k: (max(bags[k], default=0) > 2**WIDEST, sum(bags[k])))
-    if max(bags[best], default=0) > 2**WIDEST:
+    neighbours, order = orders.neighbours_of(len(graph.sizes), graph.scopes), good_order(graph)
+    if max(orders.bag_sizes(neighbours, graph.sizes, order, 2**WIDEST), default=0) > 2**WIDEST:
         raise TooCostly(
             f"--method elimination found no order of width {WIDEST} or less for this network; "
             "use a smaller domain, or --method walk"
         )
-    return bucket_tree(graph, candidates[best])
+    return bucket_tree(graph, order)
