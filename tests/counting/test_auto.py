@@ -17,6 +17,7 @@ from doscount import Problem
 from doscount.methods.counting import auto, components, estimators, ganak
 from doscount.methods.findings import Bound, Estimate, Quantity
 from doscount.methods.questions.count import CountFindings
+from doscount.runs.run import Run
 
 MEDIUM = Problem.from_clauses(random_clauses(50, 130, 1), 53)
 QUICK = {"samples": 8, "cutoff": 200, "seed": 1, "jobs": 1}
@@ -105,6 +106,19 @@ def test_any_tiny_budget_gives_true_bounds(steps, truth):
     if result.kind != "unknown":
         assert (result.log10_lower_bound or 0) - 1e-9 <= truth <= result.log10_upper_bound + 1e-9
     assert result.status == "exact" or result.warnings
+
+
+def test_a_formula_too_large_to_simplify_still_meets_the_solver(monkeypatch):
+    monkeypatch.setattr(components, "LITERALS_A_SECOND", 0)
+
+    def easy_part(problem):
+        with Run("auto", {"seconds": 100}, str, {}) as run:
+            return components.count_what_is_easy(run, problem, searched_beside=True)
+
+    assert easy_part(Problem.from_clauses([[1, 2], [1, -2], [-1, 2], [-1, -2]])).count == 0
+    weights = {1: Fraction(1, 10), -1: 5, 2: 3, -2: Fraction(1, 100)}
+    rest = easy_part(replace(Problem.from_clauses([[1], [-1, -2]]), literal_weights=weights))
+    assert rest.certain.lower.log10 == pytest.approx(-3) and rest.certain.upper is None
 
 
 def guess(log10, error=0.02, lower=None):

@@ -15,14 +15,17 @@ from doscount.model.features import Feature
 from doscount.model.parts import groups, part_of
 from doscount.model.problem import Problem
 from doscount.model.simplify import Core, Simplified
+from doscount.model.solver import Budget, CaDiCaL
 from doscount.numerals import LN10
 from doscount.refimpl.formula import IntArray
+from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.runs.run import Run
 
 # Shares of the budget. Elimination knows its cost beforehand, so it takes nothing if it must fail.
 SIMPLIFYING, FIRST_SEARCH, GUIDED_SEARCH, ELIMINATION = 0.2, 0.03, 0.15, 0.6
 SEPARATE = 16  # so many of the largest components are searched one by one, and the others together
 LITERALS_A_SECOND = 80_000  # for the work around a SAT solver, which cannot be cut short
+LOADED_A_SECOND = 1_000_000  # literals, for the solver alone
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,11 @@ def count_what_is_easy(run: Run, problem: Problem, searched_beside: bool) -> Cou
     is_new = "components" not in run.saved
     if is_new and problem.features & ROWS and (found := _count_rows(run, problem)).exact:
         return found
-    if (simple := _simplified(run, problem)) is None:
+    if (clauses := as_clauses(problem)) is None:
         return Rest(problem)
+    if len(clauses.formula.literals) > LITERALS_A_SECOND * run.seconds_left:
+        return _solved_only(run, problem, clauses)
+    simple = _simplified(run, clauses)
     if simple.problem.variables == 0:
         engine = "SAT solver" if simple.satisfiable is False else "simplification"
         return CountFindings.exactly(simple.factor, engine)
@@ -73,12 +79,27 @@ def _count_rows(run: Run, problem: Problem) -> CountFindings:
     return search.findings() if search.count is not None else _eliminated(run, problem)
 
 
-def _simplified(run: Run, problem: Problem) -> Simplified | None:
+def _solved_only(run: Run, problem: Problem, clauses: Problem) -> CountFindings | Rest:
+    """There is no time to simplify so many clauses, but the SAT solver may still settle them."""
+    seconds = min(2 * SIMPLIFYING * run.time_limit, run.seconds_left)
+    if len(clauses.formula.literals) > LOADED_A_SECOND * seconds:
+        return Rest(problem)
+    budget = Budget(seconds, stop=lambda: run.interrupted)
+    try:
+        solver = CaDiCaL(clauses.variables, clauses.formula.clauses(), budget)
+        if not solver.solve():
+            return CountFindings.exactly(0, "SAT solver")
+    except OutOfBudget:
+        return Rest(problem)
+    model = np.array(solver.model()) > 0
+    if not all(clauses.literal_weights.values()):  # then the model may weigh nothing
+        return Rest(problem)
+    return Rest(problem, certain=Quantity(lower=_certain_bounds(Core(clauses, (), model)).lower))
+
+
+def _simplified(run: Run, clauses: Problem) -> Simplified:
     from doscount.methods.sat.listing import simplified
 
-    clauses = as_clauses(problem)
-    if not clauses or len(clauses.formula.literals) > LITERALS_A_SECOND * run.seconds_left:
-        return None
     with run.stage("simplification", 2 * SIMPLIFYING * run.time_limit, math.inf):  # it takes half
         return simplified(run, clauses)
 
