@@ -12,6 +12,8 @@ from support import cli_json, random_clauses
 
 import doscount
 from doscount import InputError, Problem
+from doscount.methods import solve
+from doscount.methods.auto import sample as auto
 from doscount.methods.sat import sampling
 from doscount.methods.sat.listing import listing
 
@@ -86,6 +88,22 @@ def test_a_formula_on_which_the_walk_finds_no_model():
     result = drawn(problem, 5, steps=100_000)
     assert (result.energy, len(result.assignments)) == (0, 5)
     assert not any(problem.formula.violated(values).any() for values in result.assignments)
+
+
+def test_hashing_is_skipped_where_simplifying_would_overrun_the_budget(monkeypatch):
+    wide = Problem.from_clauses(random_clauses(150, 300, 1), 150)
+    asked = []
+
+    def consult(run, method, *arguments, **limits):
+        asked.append(method)
+        return solve.consult(run, method, *arguments, **limits)
+
+    monkeypatch.setattr(auto, "consult", consult)
+    for literals_a_second, tried in (auto.LITERALS_A_SECOND, True), (0, False):
+        monkeypatch.setattr(auto, "LITERALS_A_SECOND", literals_a_second)
+        asked.clear()
+        drawn(wide, 3, seconds=100, steps=4000)
+        assert ("approxmc" in asked) == tried and "walk" in asked
 
 
 def test_no_model_is_proved():

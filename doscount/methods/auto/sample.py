@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 
 from doscount.errors import InputError
+from doscount.methods.counting.components import LITERALS_A_SECOND
 from doscount.methods.density.sample import Settings
 from doscount.methods.density.sample import configure as configure
 from doscount.methods.questions.count import CountFindings, CountQuestion
@@ -49,6 +50,8 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) ->
 
 def _trial(run: Run, problem: Problem) -> CountFindings:
     """One round of hashing, which also shows whether there is a model."""
+    if len(problem.formula.literals) > LITERALS_A_SECOND * run.seconds_left:
+        return CountFindings()  # simplifying it first would overrun the budget
     seconds = min(TRIAL_SECONDS, run.seconds_left / 3) if run.time_limit < math.inf else math.inf
     steps = min(TRIAL_STEPS, run.step_limit / 4)
     try:
