@@ -144,13 +144,16 @@ def auto(given: argparse.Namespace) -> None:
         [given.baseline, "estimate"] if given.baseline else [OURS, "estimate", "--method", "walk"]
     )
     files = [EXAMPLE, *(truth.path(name) for command, name in CASES if command == "density")]
+
+    def turn(file: Path, seed: int) -> list[dict]:
+        return [answer(*side, file, "--seed", seed) for side in (baseline, [OURS, "estimate"])]
+
     print(f"{'median seconds':26}{'baseline':>9}{'auto':>8}{'ratio':>8}")
     for file in files:
         seeds = range(1, 1 + (given.seeds or 1))
-        turns = [
-            [answer(*side, file, "--seed", seed) for side in (baseline, [OURS, "estimate"])]
-            for seed in seeds
-        ]
+        turns = [turn(file, seed) for seed in seeds]
+        if turns[0][0]["seconds"] < 1:  # so short a time is noisy, and cheap to repeat
+            turns += [turn(file, seed) for seed in range(seeds.stop, seeds.stop + 10)]
         theirs, ours = (statistics.median(t[side]["seconds"] for t in turns) for side in (0, 1))
         how = f"{turns[0][1]['status']} by {', '.join(turns[0][1]['engines'])}"
         print(f"{file.name:26}{theirs:9.2f}{ours:8.2f}{ours / theirs:8.2f}   {how}", flush=True)
