@@ -3,7 +3,7 @@
 python benchmarks/build.py [--against COMMIT]
 
 Both are built from what is committed, with the build tools of this environment, so that no
-download is timed. First install setuptools, and the group `compile` of pyproject.toml.
+download is timed. First install what pyproject.toml requires to build, and its group `compile`.
 """
 
 import argparse
