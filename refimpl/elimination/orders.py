@@ -35,6 +35,20 @@ def eliminate(neighbours: Neighbours, variable: int) -> set[int]:
     return others
 
 
+def min_degree(neighbours: Neighbours, widest: float) -> list[int]:
+    """Always take the variable with the fewest neighbours, until all have more than `widest`."""
+    graph = [set(others) for others in neighbours]
+    queue = sorted((len(others), variable) for variable, others in enumerate(graph))
+    taken: dict[int, None] = {}
+    while queue and queue[0][0] <= widest:
+        degree, variable = heapq.heappop(queue)
+        if variable not in taken and degree == len(graph[variable]):
+            taken[variable] = None
+            for other in eliminate(graph, variable):
+                heapq.heappush(queue, (len(graph[other]), other))
+    return list(taken)
+
+
 def min_fill(neighbours: Neighbours, widest: float = math.inf) -> list[int]:
     """Always take the variable with the least *fill*: the edges that its elimination would add.
 

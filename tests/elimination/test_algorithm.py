@@ -18,6 +18,7 @@ from doscount.refimpl.elimination.orders import (
     bag_sizes,
     eliminate,
     least_width,
+    min_degree,
     min_fill,
     neighbours_of,
     sweep,
@@ -215,6 +216,17 @@ def test_min_fill_keeps_its_fills_as_if_it_counted_them_afresh(seed):
         eliminate(graph, variable)
         left.remove(variable)
     assert not left
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_min_degree_stops_where_every_variable_has_too_many_neighbours(seed):
+    scopes = np.random.default_rng(seed).integers(40, size=(60, 3)).tolist()
+    graph, left = neighbours_of(40, scopes), set(range(40))
+    for variable in min_degree(graph, 8):
+        assert len(graph[variable]) == min(len(graph[other]) for other in left) <= 8
+        eliminate(graph, variable)
+        left.remove(variable)
+    assert min(len(graph[other]) for other in left) > 8
 
 
 def test_orders_on_a_grid_lie_above_the_lower_bound():

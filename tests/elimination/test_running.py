@@ -11,6 +11,7 @@ import doscount
 from doscount import Problem
 from doscount.methods.elimination import budget, execution, jobs, planner, search
 from doscount.methods.elimination.budget import TooCostly
+from doscount.refimpl.elimination import orders
 
 HOW = {"method": "elimination", "jobs": 1, "seed": 1}
 
@@ -136,3 +137,15 @@ def test_a_task_that_runs_late_ends_in_a_refusal(monkeypatch):
     monkeypatch.setattr(execution, "_seconds_left", lambda run: -1)
     with pytest.raises(TooCostly, match="ran out of time"):
         doscount.partition(DENSE, beta=1, seconds=5, **HOW)
+
+
+def test_no_dear_order_is_sought_for_a_large_graph_that_is_far_too_wide(monkeypatch):
+    sought = []
+    monkeypatch.setattr(search, "_decomposed", lambda *_, **__: sought.append("goatd"))
+    monkeypatch.setattr(orders, "min_fill", lambda *_: sought.append("min-fill"))
+    size = 2 * search.MOST_LEFT
+    scopes = ([abs(literal) - 1 for literal in it] for it in random_clauses(size, 4 * size))
+    assert sorted(search.greedy_order(orders.neighbours_of(size, scopes), 60)) == list(range(size))
+    assert not sought
+    search.greedy_order(orders.neighbours_of(size, [(v, v + 1) for v in range(size - 1)]), 60)
+    assert len(sought) == 1

@@ -20,6 +20,8 @@ from doscount.runs.run import Run
 SLIGHT_SECONDS = 0.01  # work that is not worth a second look
 BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments of the bags
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
+# goatd cannot stop at a width. Its memory grows with the square of the variables that are left then.
+MOST_LEFT = 1000
 SEARCH_SECONDS = (0.1, 0.4, 0.4, 0.4, 0.8, 0.8, 0.8, 0.8)
 GAINS = (1e8, 2e3, 30, 4, 1.5, 1.5, 1.5, 1.5)  # by which each search may hope to cut the cost
 # A greedy order is seldom wider than the best by more than so many bits, and this share of all.
@@ -44,7 +46,13 @@ def _decomposed(neighbours: Neighbours, **settings: Any) -> list[int]:
     return orders.order_of_bags(found.bags, found.edges)
 
 
-def greedy_order(neighbours: Neighbours, widest: float = math.inf) -> list[int]:
+def greedy_order(neighbours: Neighbours, widest: float) -> list[int]:
+    """Where any order would be far wider than `widest`, this one is merely quick to find."""
+    if len(neighbours) > MOST_LEFT:
+        start = orders.min_degree(neighbours, widest)
+        left = set(range(len(neighbours))).difference(start)
+        if len(left) > MOST_LEFT:
+            return start + sorted(left, key=lambda variable: (len(neighbours[variable]), variable))
     if _goatd() is None:
         return orders.min_fill(neighbours, widest)
     return _decomposed(neighbours, order="minfill" if len(neighbours) < 5000 else "mindegree")
