@@ -20,7 +20,7 @@ from doscount.runs.run import Run
 SLIGHT_SECONDS = 0.01  # work that is not worth a second look
 BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments of the bags
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
-# goatd cannot stop at a width. Its memory grows with the square of the variables that are left then.
+# goatd cannot stop at a width, and its memory grows with the square of the variables left there.
 MOST_LEFT = 1000
 SEARCH_SECONDS = (0.1, 0.4, 0.4, 0.4, 0.8, 0.8, 0.8, 0.8)
 GAINS = (1e8, 2e3, 30, 4, 1.5, 1.5, 1.5, 1.5)  # by which each search may hope to cut the cost
