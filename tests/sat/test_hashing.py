@@ -139,3 +139,11 @@ def test_ctrl_c_is_not_lost_inside_the_solver(capfd):
     timer.join()
     assert (result.status, capfd.readouterr().out) == ("interrupted", "")
     assert set(psutil.Process().children()) <= set(children)
+
+
+def test_a_run_that_ends_no_round_has_no_standard_error_but_has_its_field():
+    clauses = [[v, v + 1] for v in range(1, 40)]
+    details = doscount.count(
+        Problem.from_clauses(clauses), method="approxmc", steps=1, seed=1
+    ).details
+    assert (details["rounds"], details["standard_error"]) == (0, None)

@@ -113,7 +113,7 @@ def least_seconds(method: str, rest: Rest) -> float:
 
 def error_of(found: CountFindings) -> float:
     """For ranking. Hashing proves a wide interval, but does far better; a doubt counts double."""
-    if found.value.estimate and "standard_error" in found.details:
+    if found.value.estimate and found.details.get("standard_error"):
         return 2 * float(found.details["standard_error"])
     return found.value.error * (2 if found.doubts else 1)
 

@@ -108,10 +108,14 @@ def estimate(run: Run, hashed: Hashed, settings: Settings) -> CountFindings:
                 rounds.append(Round(*min(it for it in first[1].items() if it[1] < threshold)))
                 run.report(f"round {len(rounds)} of {planned}", len(rounds) / planned)
                 run.save(stage, lambda: list(map(astuple, rounds)), force=True)
-    details = {"epsilon": settings.epsilon, "threshold": threshold, "rounds": len(rounds)}
+    details = {
+        "epsilon": settings.epsilon,
+        "threshold": threshold,
+        "rounds": len(rounds),
+        "standard_error": guarantee.usual_error(threshold, len(rounds)) if rounds else None,
+    }
     if rounds:
         first = threshold, {rounds[0].parities - 1: threshold, rounds[0].parities: 0}
-        details["standard_error"] = guarantee.usual_error(threshold, len(rounds))
     middle = log10_of(statistics.median_high(it.estimate for it in rounds)) if rounds else -math.inf
     if len(rounds) == planned:
         value = _guaranteed(middle, settings, threshold, planned)
