@@ -109,7 +109,8 @@ def _by_distances(ends: IntArray) -> IntArray:
 
     degrees = np.bincount(ends.ravel())
     corners = np.flatnonzero(degrees == degrees[degrees > 0].min())[:4]
-    graph = coo_array((np.ones(ends.shape[1]), (ends[0], ends[1])), shape=(len(degrees),) * 2)
+    rows, columns = ends.astype(np.int32)  # SciPy 1.14's dijkstra takes no wider indices
+    graph = coo_array((np.ones(len(rows)), (rows, columns)), shape=(len(degrees),) * 2)
     distances = np.minimum(dijkstra(graph.tocsr(), directed=False, indices=corners), len(degrees))
     nearest = np.argsort(distances[0, corners])[:2][-1]
     first, second = distances[[0, nearest]].astype(np.int64)[:, ends]
