@@ -47,7 +47,7 @@ def _decomposed(neighbours: Neighbours, **settings: Any) -> list[int]:
 
 
 def greedy_order(neighbours: Neighbours, widest: float) -> list[int]:
-    """Where any order would be far wider than `widest`, this one is merely quick to find."""
+    """If min-degree leaves many variables wider than `widest`, they just follow by degree."""
     if len(neighbours) > MOST_LEFT:
         start = orders.min_degree(neighbours, widest)
         left = set(range(len(neighbours))).difference(start)
