@@ -9,11 +9,15 @@ import os
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
-# Inside a checkout this folder shadows the installed package, which alone has the back ends.
+# Inside a clone this folder shadows the installed package, which alone has the compiled back end.
 __path__ = pkgutil.extend_path(__path__, __name__)
+_here = os.path.dirname(os.path.realpath(__file__))
 if os.path.islink(__file__):  # an editable install: find the modules added since
-    __path__.append(os.path.dirname(os.path.realpath(__file__)))
-__version__ = "0.2.0"
+    __path__.append(_here)
+elif not os.path.exists(os.path.join(_here, "cli.py")):
+    # A clone has cli.py one folder up, and refimpl/ only there where git makes no links (Windows).
+    __path__.append(os.path.dirname(_here))
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from .api.count import count as count

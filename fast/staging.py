@@ -14,9 +14,8 @@ def stage_package(root: Path, linked: bool) -> None:
     package = root / "doscount"
     (package / "fast").mkdir(parents=True)
     shutil.copy("fast/__init__.py", package / "fast")
-    for source in [*Path("doscount").glob("[!.]*"), Path("refimpl"), Path("cli.py")]:
-        if source.name == "__pycache__":
-            continue
+    own = [it for it in Path("doscount").glob("[!.]*") if it.name not in ("__pycache__", "refimpl")]
+    for source in [*own, Path("refimpl"), Path("cli.py")]:
         if linked:
             (package / source.name).symlink_to(source.resolve(), source.is_dir())
         elif source.is_dir():

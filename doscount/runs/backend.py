@@ -19,7 +19,7 @@ class NotCompiled(RunError):
 @functools.cache
 def why_not_compiled() -> str | None:
     """What keeps the back end `fast` from being used, if anything does."""
-    if edited := sources.edited_since_compiling(sources.installed_folder()):
+    if edited := sources.edited_since_compiling(*map(sources.folder_of, ("refimpl", "fast"))):
         return f"the compiled back end is stale ({_changed(edited)})"
     try:
         module = importlib.import_module("doscount.fast.native")
@@ -36,7 +36,7 @@ def is_compiled() -> bool:
 @functools.cache
 def stale_install() -> str | None:
     """A warning if the checkout that this package was copied from has changed since."""
-    if edited := sources.edited_since_installing(sources.installed_folder()):
+    if edited := sources.edited_since_installing(sources.folder_of("refimpl").parent):
         return (
             f"the installed build is stale ({_changed(edited)}), and runs the old code; install "
             "again, or use `DOSCOUNT_COMPILE=0 pip install -e .` to have every edit run at once"

@@ -11,10 +11,10 @@ from urllib.parse import urlparse
 Digests = dict[str, str]  # by the file's path within the package
 
 
-def installed_folder() -> Path:
-    """The folder that holds `refimpl` and `fast`. A checkout's own `doscount/` does not."""
-    spec = importlib.util.find_spec("doscount.refimpl")
-    return Path(str(spec and spec.origin)).parents[1]
+def folder_of(package: str) -> Path:
+    """Where `refimpl` or `fast` is imported from. A clone may use an installed copy's `fast`."""
+    spec = importlib.util.find_spec(f"doscount.{package}")
+    return Path(str(spec and spec.origin)).parent
 
 
 def digests_of(folder: Path, prefix: str = "") -> Digests:
@@ -37,18 +37,18 @@ def _different(first: Digests, second: Digests) -> list[str]:
 def digest() -> str:
     """One short name for all the source that this process runs."""
     found = digests_of(Path(__file__).resolve().parents[1])
-    found |= digests_of(installed_folder() / "refimpl", "refimpl/")
+    found |= digests_of(folder_of("refimpl"), "refimpl/")
     found.pop("cli.py", None)
     return hashlib.sha256(json.dumps(found, sort_keys=True).encode()).hexdigest()[:12]
 
 
-def edited_since_compiling(package: Path) -> list[str]:
-    """The files of `package`/refimpl that are not what `package`/fast was compiled from."""
-    record = package / "fast" / "sources.json"
+def edited_since_compiling(refimpl: Path, fast: Path) -> list[str]:
+    """The files of `refimpl` that are not what `fast` was compiled from."""
+    record = fast / "sources.json"
     if not record.exists():
         return []
     compiled = json.loads(record.read_text())
-    return [f"refimpl/{name}" for name in _different(compiled, digests_of(package / "refimpl"))]
+    return [f"refimpl/{name}" for name in _different(compiled, digests_of(refimpl))]
 
 
 def edited_since_installing(package: Path) -> list[Path]:

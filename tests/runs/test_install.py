@@ -31,7 +31,7 @@ print(json.dumps([hasattr(stream, "EDITED"), result.backend, " ".join(result.war
 def checkout(tmp_path, monkeypatch):
     folder = tmp_path / "my checkout"
     for name in ("doscount", "refimpl", "fast"):
-        shutil.copytree(ROOT / name, folder / name)
+        shutil.copytree(ROOT / name, folder / name, symlinks=True)
     shutil.copy(ROOT / "cli.py", folder)
     monkeypatch.chdir(folder)
     monkeypatch.delenv("DOSCOUNT_BACKEND", raising=False)
@@ -55,9 +55,20 @@ def probe(site, code=PROBE):
     return json.loads(subprocess.check_output([sys.executable, "-P", "-c", code], env=environment))
 
 
+@pytest.mark.parametrize("links", [True, False])
+def test_a_plain_clone_runs_its_own_algorithms(checkout, links):
+    if not links:  # git then writes the link's target into a file
+        (checkout / "doscount" / "refimpl").unlink()
+        (checkout / "doscount" / "refimpl").write_text("../refimpl")
+    edit(checkout / "refimpl" / "stream.py")
+    edited, chosen, *_ = probe(checkout, PROBE + "import doscount.cli")
+    assert (edited, chosen) == (True, "ref")
+
+
 def test_an_editable_install_runs_the_edit_and_calls_its_build_stale(checkout):
     site = install(checkout, linked=True)
-    assert sources.edited_since_compiling(site / "doscount") == []
+    package = site / "doscount"
+    assert sources.edited_since_compiling(package / "refimpl", package / "fast") == []
     edit(checkout / "refimpl" / "stream.py")
     edited, chosen, warnings, digest = probe(site)
     assert (edited, chosen) == (True, "ref")
