@@ -112,3 +112,6 @@ def ln_half_width(table: FloatArray) -> Any:
 def trusted(table: FloatArray) -> Any:
     """Where all but a hundredth of the count can be vouched for."""
     return table[TRUSTED] - table[ESTIMATE] > -0.01
+
+
+NOTHING = Spectrum(np.zeros(0, dtype=np.int64), np.zeros((REPLICATES, 0)))  # no level is known

@@ -17,6 +17,7 @@ from doscount.model.problem import Problem
 from doscount.results.ensemble import Ensemble, arrays_of
 from doscount.runs.options import READING, Options, check
 from doscount.runs.run import Run, Stopped
+from doscount.runs.session import Session
 
 METHODS = ("auto", "exact", "walk")
 RATIOS = (3.0, 3.6, 4.0, 4.3, 4.6, 5.0, 5.6, 6.4)  # around the threshold of 3-SAT
@@ -66,14 +67,16 @@ def ensemble(
     whole: Options = {**options, "steps": None}
     identity = {"command": "ensemble", **settings}
     largest = Problem.from_clauses([], variables)
-    with Run(method, whole, Problem.from_clauses([]).fingerprint, identity) as run:
+    with Session(whole, Problem.from_clauses([]).fingerprint, identity) as session:
+        run = Run.of(session)
         measured = _sweep(run, families, instances, betas, {**effort, "backend": run.backend})
         groups = {f: [each for each in measured if each["clauses"] == f.clauses] for f in families}
         points = [summarise(family, group, betas) for family, group in groups.items() if group]
         run.steps = sum(each["steps"] for each in measured)
         findings = _Sweep(doubts=_doubts(measured, instances * len(families)))
         largest = replace(largest, name=f"random {k}-SAT", constraints=families[-1].clauses)
-        head = header(run, largest, verdict(findings, run.wanted_error, run.interrupted), (method,))
+        judged = verdict(findings, run.budget.wanted_error, session.interrupted)
+        head = header(session, method, largest, judged, (method,))
     arrays = arrays_of(points, temperatures)
     result = Ensemble(**head, **arrays, k=k, formulas=list(map(_brief, measured)))
     result._write_files(options.get("out"), options.get("plot"))

@@ -28,8 +28,3 @@ def by_elimination(
     except InputError:
         return None
     return found if (found.exact and not found.doubts) or run.interrupted else None
-
-
-def is_walk_of_format_1(run: Run) -> bool:
-    """In those checkpoints `auto` was the walk, and kept its state outside any stage."""
-    return "enumerated" in run.saved

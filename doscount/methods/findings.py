@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from doscount.model.encoding import Encoding
-from doscount.numerals import LN10
+from doscount.numerals import LN10, scientific
+from doscount.runs.driver import Assessment
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Quantity:
         if self.exact:
             return 0.0
         return math.inf if self.estimate is None else self.estimate.error
+
+    def __str__(self) -> str:
+        if self.estimate:
+            return f"about {scientific(self.estimate.log10)}"
+        return f"at least {scientific(self.lower.log10)}" if self.lower else ""
 
     def times(self, log10: float) -> "Quantity":
         """This number multiplied by a positive one that is known exactly."""
@@ -125,6 +131,19 @@ class Findings:
     def error(self) -> float:
         """Of the least certain value. Infinite if it has no interval; 0 if it needs none."""
         raise NotImplementedError
+
+    def summary(self) -> str:
+        """The answer so far in a few words, for the progress line."""
+        return ""
+
+    def assessment(self) -> Assessment:
+        """For the driver, which then stops just where the verdict would be `converged`."""
+        shown = self.reconciled()
+        return Assessment(shown.error, not shown.doubts, shown.summary())
+
+    def with_proofs_of(self, *others: Self) -> Self:
+        """With the bounds that other findings for the same question prove, and their witnesses."""
+        return self
 
     def doubting(self, *doubts: str) -> Self:
         return replace(self, doubts=tuple(dict.fromkeys((*self.doubts, *doubts))))

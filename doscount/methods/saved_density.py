@@ -14,8 +14,8 @@ from doscount.refimpl.thermodynamics import point
 from doscount.results.base import Header, Result
 from doscount.results.density import Density
 from doscount.results.partition import Partition
+from doscount.runs.budget import DEFAULT_REL_ERROR
 from doscount.runs.options import Options
-from doscount.runs.run import DEFAULT_REL_ERROR
 
 
 def partition_of(density: Density, question: PartitionQuestion, options: Options) -> Partition:

@@ -5,23 +5,27 @@
 Nothing else calls a method. `auto` comes through here too, by `consult`.
 """
 
+import hashlib
 import importlib
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any, Generic, cast
+from typing import Any, Generic
 
 from doscount.errors import InputError, flag
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.base import F, Question, R
 from doscount.methods.table import Method, method_named, methods_for
-from doscount.methods.verdict import Verdict, verdict
+from doscount.methods.verdict import LONGER, Verdict, verdict
 from doscount.model.encoding import Encoding, encode
 from doscount.model.features import FeatureError
 from doscount.model.problem import Problem
+from doscount.refimpl.polling import OutOfBudget
 from doscount.results.base import Header
-from doscount.runs.options import Options, given
-from doscount.runs.run import Run
+from doscount.runs.options import WALKERS, Options, given
+from doscount.runs.run import Exchange, Run, Stopped
+from doscount.runs.session import Session
 
 SHARED = Options.__annotations__.keys()
 
@@ -30,15 +34,17 @@ def solve(problem: Problem, question: Question[F, R], method: str, options: Meth
     """Answer a question by the named method, and write the files that the options ask for."""
     row = checked_method(question.name, method, options)
     posed = question.pose(problem)
-    call = _Call.prepare(row, posed, question, options)
-    identity = {"method": method, **question.identity(), **_flattened(call.settings)}
-    with Run(method, options, posed.fingerprint, identity) as run:
-        run.warnings += posed.warnings
-        if row.open_ended:
-            run.use_default_budget()
-        findings = call.make(run)
-        judged = verdict(findings, run.wanted_error, run.interrupted)
-        head = header(run, problem, judged, findings.engines)
+    call = Call.of(row, posed, question, options)
+    identity = call.identity()
+    if method == "auto":  # which hands them on to the walk
+        identity.setdefault("walkers", options.get("walkers") or WALKERS)
+    with Session(options, posed.fingerprint, identity, row.open_ended) as session:
+        session.method = method  # TRANSITIONAL
+        session.warnings += posed.warnings
+        findings = call.make(Run.of(session))
+        question.verify(posed, findings)
+        judged = verdict(findings, session.budget.wanted_error, session.interrupted)
+        head = header(session, method, problem, judged, findings.engines)
         result = question.result(problem, findings, head)
     result._write_files(options.get("out"), options.get("plot"))
     return result
@@ -49,38 +55,49 @@ def consult(
     method: str,
     problem: Problem,
     question: Question[F, Any],
+    share: float = 1.0,
+    most_seconds: float = math.inf,
+    options: Mapping[str, Any] | None = None,
     *,
-    seconds: float = math.inf,
-    steps: float = math.inf,
-    options: MethodOptions | None = None,
+    seconds: float | None = None,  # TRANSITIONAL
+    steps: float | None = None,  # TRANSITIONAL
 ) -> F:
-    """For `auto`: what another method finds within a share of the budget. See `Run.stage`.
+    """For `auto`: what another method finds within a share of the budget. See `Budget.share`.
 
     The problem is already posed. Asking the same again continues the method's work. `options` are
     laid over the user's. A method that cannot answer raises `InputError`.
     """
-    call = _delegated(run, method, problem, question, options or {})
-    corner = corner_of(method, question, problem)
-    with run.stage(corner, seconds, steps, (options or {}).get("rel_error")):
-        return call.make(run)
+    if method == "walk" and not options:  # TRANSITIONAL
+        options = {
+            "split": importlib.import_module("doscount.methods.auto.walk_parts").by_components
+        }
+    call = Call.within(run, method, problem, question, options or {})
+    memory = call.memory(run)
+    budget = run.budget.share(share, most_seconds, memory, call.row.step_cost)
+    if seconds is not None or steps is not None:  # TRANSITIONAL
+        limits = (math.inf if it is None else it for it in (seconds, steps))
+        budget = run.budget.limited(*limits, memory)  # type: ignore
+    budget.rel_error = (options or {}).get("rel_error", budget.rel_error)
+    return call.make(replace(run, budget=budget, memory=memory))
 
 
-def corner_of(method: str, question: Question[Any, Any], problem: Problem) -> str:
-    """The key in the checkpoint under which a consulted method keeps its work."""
+def has_begun(run: Run, method: str, problem: Problem, question: Question[Any, Any]) -> bool:
+    """Whether this computation, or the one that it continues, has consulted the method."""
+    name = _name(method, question, problem)
+    return any(key.startswith(name) for key in run.session.content["stages"])
+
+
+def _name(method: str, question: Question[Any, Any], problem: Problem) -> str:
     return f"{method} {question.name} {problem.fingerprint()[:16]}"
 
 
-def hand_over(run: Run, method: str, problem: Problem, question: Question[F, Any]) -> F:
-    """Like `consult`, but the method has the whole run and its checkpoint to itself."""
-    return _delegated(run, method, problem, question, {}).make(run)
+corner_of = _name  # TRANSITIONAL
 
 
-def _delegated(
-    run: Run, method: str, problem: Problem, question: Question[F, Any], options: MethodOptions
-) -> "_Call[F]":
-    row = method_named(method, question.name)
-    own = {k: v for k, v in run.options.items() if k in row.options or k in SHARED}
-    return _Call.prepare(row, problem, question, cast(MethodOptions, own | dict(options)))
+def hand_over(  # TRANSITIONAL
+    run: Run, method: str, problem: Problem, question: Question[F, Any], **options: Any
+) -> F:
+    return Call.within(run, method, problem, question, options).make(run)
 
 
 def checked_method(question: str, name: str, options: Mapping[str, object]) -> Method:
@@ -99,36 +116,92 @@ def checked_method(question: str, name: str, options: Mapping[str, object]) -> M
 
 
 @dataclass(frozen=True)
-class _Call(Generic[F]):
-    """A method with a problem that it takes, and with its settings checked."""
+class Call(Generic[F]):
+    """A method, with its settings checked, and what it is to answer."""
 
     row: Method
-    encoding: Encoding
+    problem: Problem
     question: Question[F, Any]
-    module: Any
     settings: Any
 
     @staticmethod
-    def prepare(
-        row: Method, problem: Problem, question: Question[F, Any], options: MethodOptions
-    ) -> "_Call[F]":
-        module = importlib.import_module(f"doscount.methods.{row.module}")
-        settings = module.configure(row.name, options) if hasattr(module, "configure") else None
-        try:
-            encoding = encode(problem, row.takes, question.counting)
-            question.check(encoding)
-        except FeatureError as error:
-            rows = methods_for(question.name).values()
-            able = ", ".join(each.name for each in rows if error.feature in each.takes)
-            remedy = f"use --method {able}" if able else f"no method of {question.name} can"
-            raise InputError(f"--method {row.name} cannot take {error.feature}; {remedy}") from None
-        return _Call(row, encoding, question, module, settings)
+    def of(
+        row: Method, problem: Problem, question: Question[F, Any], options: Mapping[str, Any]
+    ) -> "Call[F]":
+        configure = getattr(_module(row), "configure", None)
+        return Call(row, problem, question, configure and configure(row.name, options))
+
+    @staticmethod
+    def within(
+        run: Run,
+        method: str,
+        problem: Problem,
+        question: Question[F, Any],
+        options: Mapping[str, Any],
+    ) -> "Call[F]":
+        row = method_named(method, question.name)
+        own = {k: v for k, v in run.session.options.items() if k in row.options or k in SHARED}
+        return Call.of(row, problem, question, own | dict(options))
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the method's course, beside the input, the seed and the budget."""
+        return {"method": self.row.name, **self.question.identity(), **_flattened(self.settings)}
+
+    def memory(self, run: Run) -> dict[str, Any]:
+        """Its work so far. That is keyed by its identity, so other settings begin afresh."""
+        stages = run.session.content["stages"]
+        name = _name(self.row.name, self.question, self.problem)
+        chosen = {key: it for key, it in self.identity().items() if it is not None}
+        digest = hashlib.sha256(json.dumps(chosen, sort_keys=True).encode()).hexdigest()[:8]
+        memory: dict[str, Any] = stages.setdefault(f"{name} {digest}", stages.pop(name, {}))
+        return memory
 
     def make(self, run: Run) -> F:
-        answer = getattr(self.module, self.question.name)
-        findings: F = answer(run, self.encoding.problem, self.question, self.settings)
-        findings = replace(findings, engines=findings.engines or (self.row.name,))
-        return findings.decoded(self.encoding).reconciled()
+        name, answer = self.row.name, getattr(_module(self.row), self.question.name)
+        try:
+            with run.budget.enforced():
+                encoding = self._encoded()
+            own = replace(run, exchange=_Decoding(run.exchange, encoding, name))
+            findings: F = answer(own, encoding.problem, self.question, self.settings)
+            return _decoded(findings, encoding, name)
+        except (OutOfBudget, Stopped):
+            doubt = f"the budget ended while {name} was still preparing the input; {LONGER}"
+            return replace(self.question.unanswered(self.problem), doubts=(doubt,), engines=(name,))
+
+    def _encoded(self) -> Encoding:
+        try:
+            encoding = encode(self.problem, self.row.takes, self.question.counting)
+            self.question.check(encoding)
+        except FeatureError as error:
+            rows = methods_for(self.question.name).values()
+            able = ", ".join(each.name for each in rows if error.feature in each.takes)
+            remedy = f"use --method {able}" if able else f"no method of {self.question.name} can"
+            message = f"--method {self.row.name} cannot take {error.feature}; {remedy}"
+            raise InputError(message) from None
+        return encoding
+
+
+@dataclass(frozen=True)
+class _Decoding(Exchange):
+    """What a method posts is decoded, as its answer is. News is of the problem before encoding."""
+
+    outer: Exchange
+    encoding: Encoding
+    engine: str
+
+    def post(self, findings: Any) -> None:
+        self.outer.post(_decoded(findings, self.encoding, self.engine))
+
+    def news(self) -> Any:
+        return self.outer.news()
+
+
+def _decoded(findings: F, encoding: Encoding, engine: str) -> F:
+    return replace(findings, engines=findings.engines or (engine,)).decoded(encoding).reconciled()
+
+
+def _module(row: Method) -> Any:
+    return importlib.import_module(f"doscount.methods.{row.module}")
 
 
 def _flattened(settings: Any) -> dict[str, Any]:
@@ -141,18 +214,20 @@ def _flattened(settings: Any) -> dict[str, Any]:
     return flat
 
 
-def header(run: Run, problem: Problem, judged: Verdict, engines: tuple[str, ...]) -> Header:
+def header(
+    session: Session, method: str, problem: Problem, judged: Verdict, engines: tuple[str, ...]
+) -> Header:
     """The fields that every result has."""
     return Header(
-        method=run.method,
+        method=method,
         engines=list(engines),
-        backend=run.backend,
+        backend=session.backend,
         name=problem.name,
         variables=problem.variables,
         constraints=problem.constraints,
-        seed=run.seed,
-        steps=run.steps,
-        seconds=run.seconds,
-        warnings=list(dict.fromkeys((*run.warnings, *judged.warnings))),
+        seed=session.seed,
+        steps=session.budget.used,
+        seconds=session.seconds,
+        warnings=list(dict.fromkeys((*session.warnings, *judged.warnings))),
         status=judged.status,
     )

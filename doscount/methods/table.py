@@ -24,6 +24,7 @@ class Method:
         takes: the features that it understands. `solve` encodes the others away, or refuses.
         options: its own, from `MethodOptions`.
         refuses: the shared options that mean nothing to it.
+        step_cost: what one of its steps counts for under `auto`, so that all take about as long.
         open_ended: it has no end of its own, so with no budget it stops at 5% or after 60 s.
     """
 
@@ -35,6 +36,7 @@ class Method:
     takes: frozenset[Feature] = frozenset()
     options: tuple[str, ...] = ()
     refuses: tuple[str, ...] = ()
+    step_cost: int = 1
     open_ended: bool = False
 
 
@@ -47,6 +49,7 @@ INTEGER_PROGRAMS = frozenset({Feature.LINEAR, Feature.MANY_VALUES})
 WANG_LANDAU = ("saturate", "initial_factor", "reduction", "flatness", "rounds", "check_every")
 RESTRICTING = ("trials", "samples", "cutoff", "residual")
 SAMPLECOUNT = ("confidence", "slack", "group", *RESTRICTING)
+SAT_CALL = 500  # flips
 SPLITTING = ("particles", "rho", "sweeps", "replicas")
 
 METHODS = (
@@ -221,6 +224,7 @@ METHODS = (
         gives="guaranteed estimate",
         summary="Hashing with random parities (Chakraborty, Meel and Vardi 2016).",
         takes=MODELS,
+        step_cost=SAT_CALL,
         options=("epsilon", "confidence"),
     ),
     Method(
@@ -230,6 +234,7 @@ METHODS = (
         gives="nearly uniform samples",
         summary="Models from random cells, as in UniGen; exactly uniform if they are few.",
         takes=MODELS,
+        step_cost=SAT_CALL,
         options=("confidence",),
     ),
     Method(
@@ -239,6 +244,7 @@ METHODS = (
         gives="estimate",
         summary="Importance sampling with a SAT solver (Gogate and Dechter 2007).",
         takes=MODELS,
+        step_cost=SAT_CALL,
         options=("proposal", "confidence"),
         open_ended=True,
     ),
@@ -249,6 +255,7 @@ METHODS = (
         gives="heuristic samples",
         summary="Models that a SAT solver completes, resampled by their importance weights.",
         takes=MODELS,
+        step_cost=SAT_CALL,
         open_ended=True,
     ),
     Method(
@@ -258,6 +265,7 @@ METHODS = (
         gives="estimate",
         summary="Shares among the models that a SAT solver completes, by their importance weights.",
         takes=MODELS - {Feature.PROJECTION},
+        step_cost=SAT_CALL,
         open_ended=True,
     ),
     Method(
@@ -304,6 +312,7 @@ METHODS = (
         gives="estimate",
         summary="Importance sampling from a join graph, with a SAT solver (Gogate, Dechter 2011).",
         takes=EVERYTHING - MODELS - {Feature.NEGATIVE_WEIGHTS},
+        step_cost=SAT_CALL,
         options=("confidence",),
         open_ended=True,
     ),

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from doscount.methods.findings import Estimate, Findings, Quantity, joint_confidence
 from doscount.numerals import LN10, scientific
+from doscount.runs.budget import is_within
 
 Status: TypeAlias = Literal["exact", "converged", "unconverged", "interrupted"]
 
@@ -28,7 +29,7 @@ def verdict(findings: Findings, wanted_error: float, interrupted: bool = False) 
     if findings.exact and not findings.doubts:
         return Verdict("exact")
     reasons = list(findings.doubts)
-    if math.log1p(wanted_error) < findings.error < math.inf:
+    if findings.error < math.inf and not is_within(findings.error, wanted_error):
         reasons.append(_shortfall(findings.subject, findings.error, wanted_error))
     elif not findings.error < math.inf and not reasons:
         reasons.append(f"{findings.subject} has no estimate with an interval; {LONGER}")
@@ -40,8 +41,7 @@ def verdict(findings: Findings, wanted_error: float, interrupted: bool = False) 
 
 def suffices(findings: Findings, rel_error: float | None) -> bool:
     """Whether a run that is to stop at `rel_error`, or with None only when exact, may stop."""
-    narrow = rel_error is not None and findings.error <= math.log1p(rel_error)
-    return (findings.exact or narrow) and not findings.doubts
+    return (findings.exact or is_within(findings.error, rel_error)) and not findings.doubts
 
 
 def _shortfall(subject: str, error: float, wanted: float) -> str:

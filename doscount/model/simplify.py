@@ -13,9 +13,10 @@ from doscount.model.problem import Problem, clause_problem
 from doscount.model.solver import Budget, CaDiCaL, MiniSat
 from doscount.refimpl.counting.exact import product
 from doscount.refimpl.formula import BoolArray, FloatArray, IntArray
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import simplification
 from doscount.refimpl.sat.clauses import Clauses, Removal
-from doscount.refimpl.sat.solver import Model, OutOfBudget
+from doscount.refimpl.sat.solver import Model
 
 WORK = 2_000_000  # for each stage: some tenths of a second
 CONFLICTS = 10_000  # in search of a first model

@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from doscount.refimpl.sat.solver import Model, OutOfBudget
+from doscount.refimpl.polling import Meter, OutOfBudget
+from doscount.refimpl.sat.solver import Model
 
 SLICE = 1000  # conflicts
 LINK = 4  # variables in one link of a long parity
 
 
-class Budget:
+class Budget:  # TRANSITIONAL: runs.budget.Budget replaces it
     """What some solvers may spend together. A step is one call of a solver, or one conflict."""
 
     def __init__(
@@ -40,7 +41,7 @@ class MiniSat:
 
     NAME = "minisat22"
 
-    def __init__(self, variables: int, clauses: Iterable[Iterable[int]], budget: Budget) -> None:
+    def __init__(self, variables: int, clauses: Iterable[Iterable[int]], budget: Meter) -> None:
         self.variables, self.budget = variables, budget
         self.work = self.conflicts = self.propagations = 0
         self.native = self._start()

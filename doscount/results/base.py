@@ -14,7 +14,7 @@ from doscount.results import display
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Header(TypedDict):

@@ -13,8 +13,9 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.files import write_whole
+from doscount.runs.migrations import upgrade
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 REMEDY = "it is left as it was; name another file, or remove it to start again"
 
 
@@ -49,14 +50,15 @@ def read(path: Path, identity: dict[str, Any]) -> dict[str, Any]:
                 return np.load(io.BytesIO(archive.read(value["$array"])), allow_pickle=False)
 
             document = json.loads(archive.read("checkpoint.json"), object_hook=fetch)
-        newer = document["format_version"] > FORMAT_VERSION
+        version = document["format_version"]
         saved, content = dict(document["identity"]), dict(document["content"])
+        upgrade(version, saved, content)
     except Exception:  # zipfile and NumPy answer damage with a dozen kinds of error
         raise InputError(f"{path} is damaged, or is not a checkpoint: {REMEDY}") from None
-    if newer:
+    if version > FORMAT_VERSION:
         raise InputError(f"{path} was saved by a newer doscount: upgrade to continue it")
-    if document["format_version"] == 1 and "rest" in content["stages"]:
-        saved["method"] = "auto"  # there, `count --method auto` went by the name of its walk
+    if version < 3:  # it named the walkers of `count --method auto` only by having them
+        saved.setdefault("walkers", identity.get("walkers"))
     for key, value in json.loads(json.dumps(identity)).items():
         if key == "input" and saved.get(key) != value:
             raise InputError(f"the checkpoint {path} belongs to another input: {REMEDY}")

@@ -50,12 +50,19 @@ class Dispatcher:
         return max(1, int(self._jobs or available_cores()) - self.spared)
 
     def each(
-        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], solo_seconds: float
+        self,
+        function: Callable[..., T],
+        tasks: Iterable[tuple[Any, ...]],
+        solo_seconds: float,
+        module: str,
     ) -> Iterator[tuple[int, T]]:
-        """No process is started until tasks have run here for `solo_seconds`."""
+        """No process is started until tasks have run here for `solo_seconds`.
+
+        Each imports `module` as it starts.
+        """
         running: dict[Future[T], int] = {}
         for position, arguments in enumerate(tasks):
-            workers = self._workers_for(function, solo_seconds)
+            workers = self._workers_for(module, solo_seconds)
             if workers is None:
                 began = time.monotonic()
                 with self._stoppable():
@@ -69,11 +76,11 @@ class Dispatcher:
         while running and self._workers is not None:
             yield from self._collect(running, self._workers)
 
-    def _workers_for(self, function: Callable[..., Any], solo_seconds: float) -> Workers | None:
+    def _workers_for(self, module: str, solo_seconds: float) -> Workers | None:
         if self._workers is None:
             if self._worked_here < solo_seconds or self.size() == 1:
                 return None
-            self._workers = Processes(self.size(), function.__module__)
+            self._workers = Processes(self.size(), module)
         starting = isinstance(self._workers, Processes) and not self._workers.ready()
         return None if starting and solo_seconds else self._workers
 

@@ -69,6 +69,7 @@ class Options(ReadingOptions, total=False):
     progress: Callable[[float | None, str], None] | None
 
 
+WALKERS = 8
 READING = tuple(ReadingOptions.__annotations__)
 
 

@@ -1,291 +1,153 @@
-"""One computation: its seed and budget, its workers, its checkpoint, and Ctrl-C."""
+"""What a method is handed: a seed, a back end and a budget, and a way to speak to the user."""
 
-import _thread
 import contextlib
-import math
-import secrets
-import signal
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields, replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from doscount.errors import InputError, RunError
-from doscount.runs import backend, checkpoint
-from doscount.runs.dispatch import Dispatcher
-from doscount.runs.options import Options
+from doscount.runs.budget import Budget
+from doscount.runs.session import Session
+from doscount.runs.session import Stopped as Stopped
 
 T = TypeVar("T")
 
-DEFAULT_SECONDS = 60.0
-DEFAULT_REL_ERROR = 0.05
-SAVE_SECONDS = 1.0
-PATIENCE_SECONDS = 2.0
 # Brief tasks run in this process for so long, since starting others costs some tenths of a second.
 # The second figure is for a run that may stop early, at its --rel-error.
 SOLO_SECONDS, HOPEFUL_SECONDS = 0.1, 0.7
 
 
-class Stopped(BaseException):
-    """Raised out of `Run.each` and `Run.map` after Ctrl-C. Catch it, and report what there is."""
+class Exchange:
+    """How a method hears of others that work on the same question. This one has no others."""
+
+    def post(self, findings: Any) -> None:
+        """Make known what has been found so far, in case the method is not let finish."""
+
+    def news(self) -> Any:
+        """The best findings of the others so far, or None."""
 
 
-@dataclass(frozen=True)
-class _Account:
-    """The attributes of a run that a stage replaces with its own."""
-
-    time_limit: float
-    step_limit: float
-    rel_error: float | None
-    steps: int
-    saved: dict[str, Any]
-    _started: float
-
-
+@dataclass
 class Run:
-    """A context in which a method does its work.
+    """A whole computation or a part of one: a method cannot tell which.
 
-    A method cuts its work into tasks, hands them to `each` or `map`, adds to `steps`, and calls
-    `save` whenever its state is consistent. The tasks must not depend on `jobs`. A checkpoint
-    must share with this run its seed, the input's `fingerprint`, and all of `identity`.
+    `memory` is this run's place in the checkpoint. It is for `drive` and `decide` alone.
     """
 
-    def __init__(
-        self,
-        method: str,
-        options: Options,
-        fingerprint: Callable[[], str],
-        identity: dict[str, Any],
-    ) -> None:
-        self.method, self.options = method, options
-        self.backend, self.warnings = backend.choose(options.get("backend"))
-        self.time_limit: float = options.get("seconds") or math.inf
-        self.step_limit: float = int(options.get("steps") or 0) or math.inf
-        self.rel_error = options.get("rel_error")
-        self.steps = 0
-        self.interrupted = False
-        seed = options.get("seed")
-        self.seed = secrets.randbelow(2**31) if seed is None else int(seed)
-        self.saved: dict[str, Any] = {}  # what each stage of the method has given to `save`
-        self._outer: list[_Account] = []  # what `stage` has put aside, the whole run's first
-        self._earlier_seconds = 0.0
-        self._started = self._last_save = time.monotonic()
-        self._save_every = SAVE_SECONDS
-        self._dispatcher = Dispatcher(options.get("jobs"), self.stoppable, self._await_workers)
-        self._stoppable = self._cancelled = self._hears_signals = False
-        self._signalled = math.inf
-        self._cleanup = contextlib.ExitStack()
-        name = options.get("checkpoint")
-        self._path = None if name is None else Path(name)
-        if self._path is not None:
-            self._identity = {"input": fingerprint(), **identity}
-            if self._path.exists():
-                self._resume(self._path, seed)
+    session: Session
+    budget: Budget
+    memory: dict[str, Any]
+    exchange: Exchange = Exchange()  # noqa: RUF009
 
-    def _resume(self, path: Path, seed: int | None) -> None:
-        content = checkpoint.read(path, self._identity)
-        if seed is not None and seed != content["seed"]:
-            raise InputError(
-                f"the checkpoint {path} belongs to a run with seed {content['seed']}, "
-                f"not {seed}: {checkpoint.REMEDY}"
-            )
-        self.seed, self.steps, self.saved = content["seed"], content["steps"], content["stages"]
-        self._earlier_seconds = content["seconds"]
-
-    def __enter__(self) -> "Run":
-        if scheduler := self.options.get("scheduler"):
-            self._dispatcher.connect(scheduler)
-        self._cleanup.callback(self._dispatcher.close)
-        self._hears_signals = threading.current_thread() is threading.main_thread()
-        if self._hears_signals:
-            for number in (signal.SIGINT, signal.SIGTERM):
-                before = signal.signal(number, self._signal)
-                self._cleanup.callback(signal.signal, number, before or signal.SIG_DFL)
-        self._started = time.monotonic()
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self._cleanup.close()
-
-    def _signal(self, *_: object) -> None:
-        """The first asks the method to stop. Another, if that has not helped, ends the program."""
-        if not self._cancelled:
-            self.interrupted, self._signalled = True, min(self._signalled, time.monotonic())
-        if self._stoppable:
-            raise Stopped
-        if time.monotonic() - self._signalled > PATIENCE_SECONDS:
-            raise KeyboardInterrupt
-
-    # The budget
-
-    def use_default_budget(self) -> None:
-        """With no limit given, stop at 5% or after a minute."""
-        if self.time_limit == self.step_limit == math.inf and self.rel_error is None:
-            self.time_limit, self.rel_error = DEFAULT_SECONDS, DEFAULT_REL_ERROR
+    @staticmethod
+    def of(session: Session) -> "Run":
+        return Run(session, session.budget, session.content["stages"])
 
     @property
-    def wanted_error(self) -> float:
-        """The accuracy that a result needs in order to be called converged."""
-        return self.rel_error or DEFAULT_REL_ERROR
+    def seed(self) -> int:
+        return self.session.seed
 
     @property
-    def usual_seconds(self) -> float:
-        """The time to share out among stages. If nothing limits the run, that of a usual one."""
-        return (
-            DEFAULT_SECONDS if self.time_limit == self.step_limit == math.inf else self.time_limit
+    def backend(self) -> str:
+        return self.session.backend
+
+    def part(self, name: str, fraction: float = 1.0, most_seconds: float = float("inf")) -> "Run":
+        """With a share of the budget and a memory of its own. A part of the same name continues."""
+        memory = self.memory.setdefault(name, {})
+        return replace(
+            self, budget=self.budget.share(fraction, most_seconds, memory), memory=memory
         )
 
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self._started
-
-    @property
-    def seconds_left(self) -> float:
-        return self.time_limit - self.elapsed
-
-    @property
-    def steps_left(self) -> float:
-        return self.step_limit - self.steps
-
-    @property
-    def spent(self) -> bool:
-        return self.interrupted or self.seconds_left <= 0 or self.steps_left <= 0
-
-    @property
-    def seconds(self) -> float:
-        """Of the whole computation, with what its checkpoint has seen."""
-        return self._earlier_seconds + time.monotonic() - self._whole()._started
+    def decide(self, name: str, choose: Callable[[], T]) -> T:
+        """A choice that a continued run must keep, whatever its budget is then. It is JSON data."""
+        if name not in self.memory:
+            choice = choose()
+            if self.budget.interrupted:  # it was made in haste
+                return choice
+            self.memory[name] = choice
+        kept: T = self.memory[name]
+        return kept
 
     @contextlib.contextmanager
-    def stage(
-        self, name: str, seconds: float, steps: float, rel_error: float | None = None
-    ) -> Iterator[None]:
-        """Within this, the run looks like a new one with a smaller budget and its own `saved`.
+    def preparing(self) -> Iterator[None]:
+        """For work that is no task. It may end in `OutOfBudget`, or after Ctrl-C in `Stopped`."""
+        with self.session.stoppable(), self.budget.enforced():
+            yield
 
-        A stage of the same name continues: `steps` limits all its turns together, and `seconds`
-        this one.
-        """
-        outer = self._account()
-        self.saved = outer.saved.setdefault(name, {"steps": 0})
-        before = self.saved["steps"]
-        self.time_limit = max(min(seconds, self.seconds_left), 1e-6)
-        self.step_limit = max(min(steps, before + self.steps_left), 1e-6)
-        self.rel_error = rel_error or outer.rel_error
-        self.steps, self._started = before, time.monotonic()
-        self._outer.append(replace(outer, steps=outer.steps - before))
+    def warn(self, message: str) -> None:
+        if message not in self.session.warnings:
+            self.session.warnings.append(message)
+
+    def report(self, text: str, share: float | None = None) -> None:
+        """`share` is how much of this run is done, if it has an end of its own."""
+        self.session.report(text, share if self.budget is self.session.budget else None)
+
+    # For the driver
+
+    def each(
+        self,
+        function: Callable[..., T],
+        tasks: Iterable[tuple[Any, ...]],
+        brief: bool = False,
+        module: str = "",
+    ) -> Iterator[tuple[int, T]]:
+        """Call `function` on each tuple of arguments; yield (position, result) as they finish."""
+        solo_seconds = HOPEFUL_SECONDS if self.budget.rel_error else SOLO_SECONDS
+        module = module or function.__module__
+        return self.session.dispatcher.each(function, tasks, solo_seconds * brief, module)
+
+    def keep(self, snapshots: Callable[[], dict[str, Any]], force: bool = False) -> None:
+        """Put these into the memory, if the checkpoint is due or a later turn may want them."""
+        if self.session.is_due(force):
+            self.session.write(lambda: self.memory.update(snapshots()))
+        elif force and self.budget is not self.session.budget:
+            self.memory.update(snapshots())
+
+    # TRANSITIONAL: everything below goes when the last method has moved to `drive` and `Budget`.
+
+    options = property(lambda self: self.session.options)
+    method = property(lambda self: self.session.method)
+    time_limit = property(lambda self: self.budget.time_limit)
+    step_limit = property(lambda self: self.budget.step_limit)
+    rel_error = property(lambda self: self.budget.rel_error)
+    wanted_error = property(lambda self: self.budget.wanted_error)
+    elapsed = property(lambda self: self.budget.elapsed)
+    seconds_left = property(lambda self: self.budget.seconds_left)
+    steps_left = property(lambda self: self.budget.steps_left)
+    spent = property(lambda self: self.budget.spent)
+    jobs = property(lambda self: self.budget.cores)
+    stoppable = property(lambda self: self.session.stoppable)
+    cancellable = property(lambda self: self.session.cancellable)
+    saved = property(lambda self: self.memory, lambda self, it: None)
+    steps = property(lambda s: s.budget.used, lambda s, it: s.budget.charge(it - s.budget.used))
+    warnings = property(
+        lambda self: self.session.warnings, lambda s, it: setattr(s.session, "warnings", it)
+    )
+    interrupted = property(
+        lambda self: self.session.interrupted, lambda s, it: setattr(s.session, "interrupted", it)
+    )
+    usual_seconds = property(lambda s: s.budget.time_limit if s.budget.is_limited else 60.0)
+
+    @contextlib.contextmanager
+    def stage(self, name: str, seconds: float, steps: float) -> Iterator[None]:
+        before = self.budget, self.memory
+        self.memory = self.memory.setdefault(name, {})
+        self.budget = self.budget.limited(seconds, steps, self.memory)
         try:
             yield
         finally:
-            self.saved["steps"], outer = self.steps, self._outer.pop()
-            vars(self).update(vars(outer), steps=outer.steps + self.steps)
-
-    def _account(self) -> _Account:
-        return _Account(*(getattr(self, field.name) for field in fields(_Account)))
-
-    def _whole(self) -> _Account:
-        """The account of the whole run, with the steps of the open stages added in."""
-        steps, accounts = 0, [*self._outer, self._account()]
-        for account in reversed(accounts):
-            steps += account.steps
-            if account is not accounts[0]:
-                account.saved["steps"] = steps
-        return replace(accounts[0], steps=steps)
-
-    # The workers
-
-    @property
-    def jobs(self) -> int:
-        """How many tasks can run at once. For sharing out time, never for shaping the work."""
-        return self._dispatcher.size()
-
-    def each(
-        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False
-    ) -> Iterator[tuple[int, T]]:
-        """Call `function` on each tuple of arguments; yield (position, result) as they finish.
-
-        Tasks are drawn from `tasks` only shortly before they start. `brief` says that each takes
-        a fraction of a second, so that this process may as well work until others are up.
-        """
-        solo_seconds = HOPEFUL_SECONDS if self.rel_error else SOLO_SECONDS
-        return self._dispatcher.each(function, tasks, solo_seconds if brief else 0.0)
+            self.budget, self.memory = before
 
     def map(
         self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], brief: bool = False
     ) -> list[T]:
-        """All the results of `each`, in the order of the tasks."""
         results = dict(self.each(function, tasks, brief))
         return [results[position] for position in range(len(results))]
 
-    @contextlib.contextmanager
-    def stoppable(self) -> Iterator[None]:
-        """A stretch of work that Ctrl-C may abandon, by raising `Stopped`."""
-        before, self._stoppable = self._stoppable, True
-        try:
-            if self.interrupted:
-                raise Stopped
-            yield
-        finally:
-            self._stoppable = before
-
-    @contextlib.contextmanager
-    def cancellable(self) -> Iterator[Callable[[], None]]:
-        """Gives a function by which another thread stops the work within, as Ctrl-C would.
-
-        Afterwards the run goes on. That thread must have ended by then.
-        """
-
-        def cancel() -> None:
-            self._cancelled = self.interrupted = True
-            if self._hears_signals:
-                _thread.interrupt_main()
-
-        try:
-            yield cancel
-        finally:
-            if self._cancelled:
-                self._dispatcher.close_local()
-                self._cancelled, self.interrupted = False, self._signalled < math.inf
-
     def spare(self, cores: int) -> None:
-        """Leave so many of the local cores to other processes, if there are more than that."""
-        self._dispatcher.spared = cores
+        self.session.dispatcher.spared = cores
 
     def dismiss_workers(self) -> None:
-        """End the tasks that are still running."""
-        self._dispatcher.close()
-
-    def _await_workers(self) -> None:
-        self.report("waiting for workers")
-        if self._whole().time_limit - (self.seconds - self._earlier_seconds) < -5:
-            raise RunError("no worker came within --seconds; start one with `dask worker`")
-
-    # What the user sees, and what is kept
-
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
-
-    def report(self, text: str, share: float | None = None) -> None:
-        """Move the progress bar: by the budget, or by the method's own `share` if that is more."""
-        if progress := self.options.get("progress"):
-            whole = self._whole()
-            by_time = (time.monotonic() - whole._started) / whole.time_limit
-            own = 0 if self._outer else share or 0
-            used = max(by_time, whole.steps / whole.step_limit, own)
-            progress(min(used, 1.0) or None, text)
+        self.session.dispatcher.close()
 
     def save(self, stage: str, state: Callable[[], Any], force: bool = False) -> None:
-        """Write the checkpoint, if there is one and it is due. A later run finds `saved[stage]`."""
-        now = time.monotonic()
-        due = self._path is not None and (force or now - self._last_save > self._save_every)
-        if due or (force and self._outer):
-            self.saved[stage] = state()
-        if self._path is None or not due:
-            return
-        whole = self._whole()
-        content = {"seed": self.seed, "steps": whole.steps, "stages": whole.saved}
-        checkpoint.write(self._path, self._identity, {**content, "seconds": self.seconds})
-        self._last_save = time.monotonic()
-        self._save_every = max(SAVE_SECONDS, 20 * (self._last_save - now))
+        self.keep(lambda: {stage: state()}, force)

@@ -2,7 +2,8 @@
 
 A SAT solver finds one model of some clauses, or proves that there is none. It can be asked again
 and again, under *assumptions*: literals that must be true for one call only. Its effort is counted
-in *conflicts*, the dead ends of its search, which unlike seconds are the same in every run.
+in *conflicts*, the dead ends of its search, which unlike seconds are the same in every run. Any
+call may raise `OutOfBudget`.
 """
 
 import math
@@ -10,10 +11,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
 Model: TypeAlias = list[int]  # the true literal of variable v stands at v - 1
-
-
-class OutOfBudget(Exception):
-    """Raised by a solver whose owner allows no more work."""
 
 
 class Solver(Protocol):

@@ -18,7 +18,7 @@ have seen it, they have often come to it afresh from the bulk of the assignments
 and the levels around it are in the estimate too. `checks.py` looks for what lies beyond the levels.
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import reduce
 from typing import Any
 
@@ -222,8 +222,10 @@ class TransitionMatrixMC:
         return {**changing, "positions": positions, "measurements": asdict(self.measurements)}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        vars(self).update({name: saved[name] for name in self.snapshot()})
-        self.positions = [Position(**position) for position in saved["positions"]]
+        """What the snapshot lacks stays as it is in a new walk."""
+        vars(self).update({name: saved[name] for name in self.snapshot() if name in saved})
+        names = [field.name for field in fields(Position)]
+        self.positions = [Position(*map(it.__getitem__, names)) for it in saved["positions"]]
         histograms = {name: Histogram(**each) for name, each in saved["measurements"].items()}
         self.measurements = Measurements(**histograms)
 

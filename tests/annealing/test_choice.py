@@ -11,6 +11,7 @@ from doscount.methods.auto import sampling
 from doscount.methods.questions.estimate import DensityQuestion
 from doscount.methods.questions.partition import PartitionQuestion
 from doscount.runs.run import Run
+from doscount.runs.session import Session
 
 pytestmark = pytest.mark.compiled
 RANDOM = Problem.from_clauses(random_clauses(40, 100, 1), 40)
@@ -18,8 +19,8 @@ RANDOM = Problem.from_clauses(random_clauses(40, 100, 1), 40)
 
 def sampled(problem, question, steps=1.2e7, rel_error=0.1):
     options = {"steps": steps, "seed": 1, "jobs": 1, "rel_error": rel_error}
-    with Run("auto", options, problem.fingerprint, {}) as run:
-        return sampling.sampled(run, problem, question)
+    with Session(options) as session:
+        return sampling.sampled(Run.of(session), problem, question)
 
 
 def test_annealing_wins_a_sum():

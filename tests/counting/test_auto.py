@@ -18,6 +18,7 @@ from doscount.methods.counting import auto, components, estimators, ganak
 from doscount.methods.findings import Bound, Estimate, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.runs.run import Run
+from doscount.runs.session import Session
 
 MEDIUM = Problem.from_clauses(random_clauses(50, 130, 1), 53)
 QUICK = {"samples": 8, "cutoff": 200, "seed": 1, "jobs": 1}
@@ -112,7 +113,8 @@ def test_a_formula_too_large_to_simplify_still_meets_the_solver(monkeypatch):
     monkeypatch.setattr(components, "LITERALS_A_SECOND", 0)
 
     def easy_part(problem):
-        with Run("auto", {"seconds": 100}, str, {}) as run:
+        with Session({"seconds": 100}) as session:
+            run = Run.of(session)
             return components.count_what_is_easy(run, problem, searched_beside=True)
 
     assert easy_part(Problem.from_clauses([[1, 2], [1, -2], [-1, 2], [-1, -2]])).count == 0

@@ -171,7 +171,7 @@ def worths_when_cut_off(monkeypatch, cut, runs=200):
     stall, limits = CUTS[cut]
     clock = SimpleNamespace(now=0.0, time=lambda: 0.0, monotonic=lambda: clock.now)
     monkeypatch.setattr(tasks, "time", clock)
-    monkeypatch.setattr("doscount.runs.run.time", clock)
+    monkeypatch.setattr("doscount.runs.budget.time", clock)
     monkeypatch.setattr(tasks.Trials, "stage", stage)
     monkeypatch.setattr(tasks, "twin", lambda kind, backend: kind)
     monkeypatch.setattr(Dawdling, "stall", staticmethod(stall), raising=False)

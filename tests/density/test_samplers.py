@@ -20,6 +20,7 @@ from doscount.refimpl.walks import transitions
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.flatsat import FlatSat, beginning
 from doscount.refimpl.walks.settings import Schedule
+from doscount.runs.budget import Budget
 
 CLAUSES = random_clauses(12, 40, seed=5, lengths=(2, 3, 4))
 SMALL = Problem.from_clauses(CLAUSES, 13)
@@ -238,7 +239,7 @@ def test_flatsat_rejects_no_move_for_want_of_room(backend):
     """Every assignment has an energy of its own, so a walk with a large F keeps finding levels."""
     problem = Problem.from_clauses([[v] for v in range(1, 31)], 30, [2**v for v in range(30)])
     job, schedule = tasks.Job(lower(problem)[0], Binning(), 0.0, backend), Schedule(1e9)
-    report = tasks.flatsat(job, schedule, beginning(schedule), (1,), 10_000)
+    report = tasks.flatsat(Budget(), job, schedule, beginning(schedule), (1,), 10_000)
     assert len(report.state.keys) > 9000
     assert report.moves[:, :3].sum() < 1000  # rejected: only the way back, once in 30 steps
     assert report.moves.sum() == report.state.visits.sum() == 10_000

@@ -11,7 +11,6 @@ from doscount.methods.findings import Bound, Estimate, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.table import METHODS, methods_for
 from doscount.methods.verdict import reconcile, verdict
-from doscount.runs.run import Run
 
 NARROW = Quantity(Estimate(5, "walk", 4.99, 5.01))
 
@@ -115,17 +114,6 @@ def test_the_list_of_methods_and_the_help_come_from_the_table():
     assert [row["name"] for row in cli_json("methods")] == [row.name for row in METHODS]
     words = cli("count", "--help").stdout.replace(",", " ").replace(".", " ").split()
     assert set(methods_for("count")) <= set(words)
-
-
-def test_a_stage_has_its_own_budget_and_continues():
-    with Run("auto", {"steps": 100}, str, {}) as run:
-        for _ in range(2):
-            with run.stage("trial", math.inf, 70):
-                run.steps += min(40, run.steps_left)
-                run.save("state", lambda: run.steps, force=True)
-        assert (run.steps, run.saved["trial"]["state"]) == (70, 70)
-        with run.stage("rest", math.inf, math.inf):
-            assert (run.steps, run.steps_left) == (0, 30)
 
 
 @pytest.mark.parametrize("method", ["flatsat", "focused"])

@@ -1,5 +1,6 @@
 """Real Dask schedulers and workers, all on 127.0.0.1."""
 
+import contextlib
 import gc
 import os
 import socket
@@ -13,6 +14,7 @@ from support import CLI, cli, dimacs, essence, random_clauses
 import doscount
 from doscount import Problem, RunError
 from doscount.runs.run import Run
+from doscount.runs.session import Session
 
 distributed = pytest.importorskip("distributed")
 PROBLEM = Problem.from_clauses(random_clauses(40, 150, seed=51))
@@ -22,8 +24,10 @@ LOCAL = {"host": "127.0.0.1", "threads_per_worker": 1}
 LOCAL |= dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
 
 
+@contextlib.contextmanager
 def run_on(scheduler):
-    return Run("test", {"scheduler": scheduler}, str, {})
+    with Session({"scheduler": scheduler}) as session:
+        yield Run.of(session)
 
 
 def free_port():

@@ -18,7 +18,7 @@ from doscount.model.solver import Budget, CaDiCaL
 from doscount.refimpl.annealing.anneal import Extreme
 from doscount.refimpl.annealing.pool import Pool
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.sat.solver import OutOfBudget
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.spectrum import Spectrum
 from doscount.refimpl.walks.target import Target
 from doscount.runs.run import Run

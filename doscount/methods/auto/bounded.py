@@ -45,7 +45,7 @@ def estimated(
     found = best_of(contest, names, problem, question)
     if MINIBUCKET in names and MINIBUCKET not in contest.found and cost <= spare and not run.spent:
         bounds += _chords(run, problem, question, min(spare, cost))
-    return found.with_bounds_of(*bounds, *contest.found.values())
+    return found.with_proofs_of(*bounds, *contest.found.values())
 
 
 def _bounds(

@@ -4,9 +4,9 @@ from doscount.methods.auto.parts import gains_by_parts, is_enumerable
 from doscount.methods.auto.sampling import sampled
 from doscount.methods.density.methods import configure as configure
 from doscount.methods.density.parameters import Parameters
-from doscount.methods.exactly import by_elimination, is_walk_of_format_1
+from doscount.methods.exactly import by_elimination
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
-from doscount.methods.solve import consult, hand_over
+from doscount.methods.solve import consult
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
@@ -16,8 +16,6 @@ PLANNING_SECONDS = 0.3  # nominal. An enumeration this short is over before elim
 def estimate(
     run: Run, problem: Problem, question: DensityQuestion, settings: Parameters
 ) -> DensityFindings:
-    if is_walk_of_format_1(run):
-        return hand_over(run, "walk", problem, question)
     merging = settings.saturate is not None  # which is done where the parts are put together
     if merging or (problem.weights is None and is_enumerable(run, problem, PLANNING_SECONDS)):
         return consult(run, "walk", problem, question)

@@ -13,7 +13,7 @@ from doscount.methods.auto.rivals import SAMPLER
 from doscount.methods.counting.beside import beside
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
-from doscount.methods.exactly import by_elimination, is_walk_of_format_1
+from doscount.methods.exactly import by_elimination
 from doscount.methods.questions.base import engines_of
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.partition import (
@@ -22,7 +22,7 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
-from doscount.methods.solve import consult, hand_over
+from doscount.methods.solve import consult
 from doscount.model.problem import Problem
 from doscount.model.weighted_count import as_weighted_count, hard_share, without_constant
 from doscount.model.weighting import all_hard, has_soft
@@ -35,8 +35,6 @@ MUCH_DETERMINISM = 0.25  # the share of a graphical model's tables that have a z
 def partition(
     run: Run, problem: Problem, question: PartitionQuestion, settings: Parameters
 ) -> PartitionFindings:
-    if is_walk_of_format_1(run):
-        return hand_over(run, "walk", problem, question)
     if settings.saturate is not None:
         return consult(run, "walk", problem, question)
     if problem.weights is not None and not has_soft(problem):

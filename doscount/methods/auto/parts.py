@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from doscount.methods.auto.walk_parts import MOST_SECONDS, affordable
 from doscount.methods.density import exact
 from doscount.methods.exactly import ENUMERABLE, by_elimination
 from doscount.methods.questions.partition import PartitionFindings, PartitionQuestion
@@ -27,7 +28,7 @@ def gains_by_parts(problem: Problem) -> bool:
     return max(sizes) < DOMINANT * sum(sizes)
 
 
-def is_enumerable(run: Run, problem: Problem, seconds: float = exact.MOST_SECONDS) -> bool:
+def is_enumerable(run: Run, problem: Problem, seconds: float = MOST_SECONDS) -> bool:
     """Whether all components can be enumerated within the budget, and so many nominal seconds."""
     if problem.others or problem.sizes is not None:
         return False
@@ -35,7 +36,7 @@ def is_enumerable(run: Run, problem: Problem, seconds: float = exact.MOST_SECOND
     if problem.variables - len(unused_variables(problem)) > exact.MOST_VARIABLES * len(found):
         return False
     parts = [part.formula for part in distinct_parts(problem.formula, found)]
-    return all(exact.affordable(run, parts, seconds))
+    return all(affordable(run, parts, seconds))
 
 
 def without_easy_components(

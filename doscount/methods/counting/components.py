@@ -18,7 +18,7 @@ from doscount.model.simplify import Core, Simplified
 from doscount.model.solver import Budget, CaDiCaL
 from doscount.numerals import LN10
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.sat.solver import OutOfBudget
+from doscount.refimpl.polling import OutOfBudget
 from doscount.runs.run import Run
 
 # Shares of the budget. Elimination knows its cost beforehand, so it takes nothing if it must fail.
@@ -182,7 +182,7 @@ def _rest_of_format_1(run: Run, problem: Problem) -> Rest:
     if "chosen" not in saved:
         saved.pop("bound", None)
         trials = {key: saved.pop(key) for key in ["descents"] if key in saved}
-        walk = {key: saved.pop(key) for key in list(saved) if key != "rest"}
+        walk = {"whole": True} | {key: saved.pop(key) for key in list(saved) if key != "rest"}
         for method, state in (("samplecount", trials), ("walk", walk)):
             saved[corner_of(method, CountQuestion(), rest)] = {**state, "steps": 0}
         saved |= {"asked": {"samplecount": 0.15}, "chosen": "walk"}

@@ -14,7 +14,7 @@ from doscount.methods.comparison import disagree
 from doscount.methods.counting.components import LITERALS_A_SECOND, Rest
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
-from doscount.methods.solve import consult, corner_of
+from doscount.methods.solve import consult, has_begun
 from doscount.methods.verdict import LONGER, suffices
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
@@ -134,7 +134,7 @@ class Panel:
         share = share or SHARES.get(method, TRIAL)
         seconds, steps = share * run.usual_seconds, share * run.step_limit
         time = min(seconds, run.seconds_left, max(steps * STEP_SECONDS, 1.0))
-        is_new = corner_of(method, question, part.problem) not in run.saved
+        is_new = not has_begun(run, method, part.problem, question)
         if run.interrupted or (is_new and (run.spent or least_seconds(method, part) > time)):
             return CountFindings()
         options = MethodOptions()

@@ -12,7 +12,7 @@ from doscount.methods.counting.search import CHUNK, Search, as_clauses
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
 from doscount.model.solver import Budget, CaDiCaL
-from doscount.refimpl.sat.solver import OutOfBudget
+from doscount.refimpl.polling import OutOfBudget
 from doscount.runs.run import Run, Stopped
 from doscount.runs.solvers import ganak_clash
 

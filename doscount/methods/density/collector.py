@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from doscount.methods.density import tasks
-from doscount.methods.density.migration import walk_of_collector
 from doscount.methods.density.walk import Walk
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.walks.histogram import enough_walkers
@@ -39,7 +38,7 @@ class Collector(Walk):
         self.kept: dict[str, IntArray] = {}  # by rank
         self.seen = 0
 
-    def update(self, reports: list[WalkerReport], steps: int) -> int:
+    def update(self, reports: list[WalkerReport], steps: int) -> None:
         tmmc, before = self.tmmc, self.tmmc.least
         super().update(reports, steps)
         found = [values for report in reports for values in report.samples]
@@ -52,7 +51,6 @@ class Collector(Walk):
             mark = values.tobytes() if self.distinct else str(self.seen).encode()
             self.kept[hashlib.sha256(str(self.name).encode() + mark).hexdigest()] = values
         self.kept = dict(sorted(self.kept.items())[: self.number])
-        return steps
 
     def drawn(self) -> list[IntArray]:
         return list(self.kept.values())
@@ -79,5 +77,5 @@ class Collector(Walk):
         return {"walk": super().snapshot(), "kept": self.kept, "seen": self.seen}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        super().restore(walk_of_collector(saved))
+        super().restore(saved["walk"])
         self.kept, self.seen = saved["kept"], saved["seen"]

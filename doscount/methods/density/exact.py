@@ -1,96 +1,117 @@
-"""Exact densities of small parts, by enumeration on all workers or by elimination."""
+"""Exact densities of small parts, by enumeration on all workers."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from doscount.errors import InputError
 from doscount.methods.density import tasks
-from doscount.methods.exactly import by_elimination
-from doscount.methods.questions.estimate import DensityQuestion
-from doscount.model.lowering import Scale, shift_for, soft_weights, step_cost
+from doscount.methods.density.plan import PartSpectra
+from doscount.model.lowering import Scale, lower, shift_for, soft_weights, step_cost
 from doscount.model.problem import Problem
+from doscount.refimpl.components import components, distinct_parts
 from doscount.refimpl.convolution import MOST_LEVELS
 from doscount.refimpl.formula import Formula, IntArray
-from doscount.refimpl.spectrum import Spectrum
+from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.histogram import Histogram, cell_moments
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, drive
 from doscount.runs.run import Run
 
-MOST_VARIABLES, MOST_SECONDS = 32, 30.0
+MOST_VARIABLES = 32
 TINY = 12  # a part with this few variables is always enumerated, and on the spot
 PIECE_NANOSECONDS = 6e7
-PIECES_AT_ONCE = 16
-REFERENCE_SLOWDOWN = 40
-ELIMINATION_SHARE = 0.6
+UNFINISHED = replace(NOTHING, doubts=("the enumeration ran out of time",))
 
 
-def affordable(run: Run, formulas: list[Formula], seconds: float = MOST_SECONDS) -> list[bool]:
-    """Which parts `auto` enumerates: the cheapest, within a share of the budget.
+def each_enumerated(run: Run, problem: Problem, joint: bool, for_levels: bool) -> PartSpectra:
+    """The split of `--method exact`: into components, which leaves nothing to sample."""
+    formula, scale = lower(problem, any_size=True)
+    found = PartSpectra.of(formula, scale, distinct_parts(formula, components(formula)))
+    if (largest := max((it.formula.variables for it in found.parts), default=0)) > MOST_VARIABLES:
+        raise InputError(
+            f"--method exact can enumerate {MOST_VARIABLES} connected variables, and "
+            f"this input has {largest:,}; use --method auto"
+        )
+    for number, part in enumerate(found.parts):
+        answer = enumerated(run, part.formula, scale, joint)
+        found.spectra[number], found.witnesses[number] = answer or (UNFINISHED, None)
+    return found
 
-    The costs are nominal, so that the choice does not depend on the machine's speed or load.
-    """
-    seconds = min(run.time_limit / 2, seconds)
-    if run.backend == "ref" and run.step_limit == np.inf:
-        seconds /= REFERENCE_SLOWDOWN
-    steps, chosen = run.step_limit, [formula.variables <= TINY for formula in formulas]
-    for number in np.argsort([formula.variables for formula in formulas], kind="stable"):
-        if TINY < formulas[number].variables <= MOST_VARIABLES:
-            steps -= 2 ** formulas[number].variables
-            seconds -= 2 ** formulas[number].variables * step_cost(formulas[number]) * 1e-9
-            chosen[number] = seconds > 0 and steps >= 0
-    return chosen
+
+def as_one_part(run: Run, problem: Problem, joint: bool, for_levels: bool) -> PartSpectra:
+    """The split of the samplers: only the variables that are in no constraint are left out."""
+    found = PartSpectra.whole_of(*lower(problem))
+    formula = found.parts[0].formula
+    if formula.variables == 0 and (answer := enumerated(run, formula, found.scale, joint)):
+        found.spectra[0], found.witnesses[0] = answer
+    else:
+        found.unsolved = [0]
+    return found
 
 
 def enumerated(
-    run: Run, formula: Formula, scale: Scale, every_energy: bool, deadline: float
+    run: Run, formula: Formula, scale: Scale, every_energy: bool
 ) -> tuple[Spectrum, IntArray] | None:
-    """The density and an assignment of least energy; None if the deadline comes first."""
-    backend = "ref" if formula.weights.dtype == object else run.backend
-    shift = 0
-    if 2**formula.variables > MOST_LEVELS and not every_energy:
-        shift = shift_for(soft_weights(formula, scale), MOST_LEVELS)
-    binning = Binning(scale.hard_shift, shift, shift)
-    free = formula.variables
-    if free > TINY:
-        free = min(free, max(TINY, int(np.log2(PIECE_NANOSECONDS / step_cost(formula)))))
-        if backend == "ref" and shift == 0:  # shorter tasks; sums of whole numbers do not notice
-            free = min(free, 16)
-    pieces = 1 << (formula.variables - free)
-    cells = Histogram(np.zeros((3, 0)), np.zeros(0, dtype=formula.weights.dtype))
-    best: list[tuple[int, int]] = []
-    for first in range(0, pieces, PIECES_AT_ONCE):
-        batch = [
-            (formula, binning, free, piece, backend)
-            for piece in range(pieces)[first:][:PIECES_AT_ONCE]
-        ]
-        if formula.variables <= TINY:
-            with run.stoppable():
-                results = [tasks.enumerate_piece(*batch[0])]
-        elif run.elapsed > deadline:
-            return None
-        else:
-            run.report(f"enumerating {formula.variables} variables", first / pieces)
-            results = run.map(tasks.enumerate_piece, batch, brief=True)
-        for keys, sums, least, assignment in results:
-            cells.add_cells(0, (keys, sums))
-            best = [min([*best, (least, assignment)])]
+    """The density and an assignment of least energy; None if the budget ends first."""
+    method = Enumerating(formula, scale, every_energy, run.backend)
+    if formula.variables <= TINY:
+        state = method.init()
+        (task,) = method.tasks(state, run.budget)
+        state = method.update(state, [method.work(run.budget, *task)])
+    elif (state := drive(run, method).state).done < method.pieces:
+        return None
+    cells, binning = state.cells, method.binning
     spectrum = Spectrum.of_counts(cells.keys, cells.sums[0].astype(np.int64).tolist())
-    witness = (best[0][1] >> np.arange(formula.variables)) & 1
-    return replace(spectrum, width=1 << shift, moments=cell_moments(cells, binning)), witness
+    spectrum = replace(
+        spectrum, width=1 << binning.cell_shift, moments=cell_moments(cells, binning)
+    )
+    return spectrum, (state.best[0][1] >> np.arange(formula.variables)) & 1
 
 
-def eliminated(
-    run: Run, formula: Formula, scale: Scale, parts: int
-) -> tuple[Spectrum, IntArray | None] | None:
-    """Like `enumerated`, by elimination, if that fits the share of one of so many parts."""
-    weights = [None if w >= 1 << scale.hard_shift else w for w in formula.weights.tolist()]
-    plain = replace(formula, weights=np.ones(formula.constraints, dtype=np.int64), base=0)
-    part = Problem(plain, formula.constraints, weights, formula.base)
-    found = by_elimination(run, part, DensityQuestion(), ELIMINATION_SHARE / parts)
-    if found is None or not found.exact:
+@dataclass
+class Enumerated:
+    cells: Histogram
+    best: list[tuple[int, int]]  # the least energy and its assignment, once there is one
+    done: int = 0
+
+
+class Enumerating(Anytime[Enumerated, tasks.Piece]):
+    """A piece fixes all but the first `free` variables. It counts no steps, and is not saved."""
+
+    name = "enumeration"
+
+    def __init__(self, formula: Formula, scale: Scale, every_energy: bool, backend: str) -> None:
+        self.formula, self.backend = formula, "ref" if formula.weights.dtype == object else backend
+        shift, free = 0, formula.variables
+        if 2**formula.variables > MOST_LEVELS and not every_energy:
+            shift = shift_for(soft_weights(formula, scale), MOST_LEVELS)
+        if free > TINY:
+            free = min(free, max(TINY, int(np.log2(PIECE_NANOSECONDS / step_cost(formula)))))
+            if self.backend == "ref" and shift == 0:  # shorter tasks; whole sums do not notice
+                free = min(free, 16)
+        self.binning = Binning(scale.hard_shift, shift, shift)
+        self.free, self.pieces = free, 1 << (formula.variables - free)
+        self.work = tasks.enumerate_piece
+
+    def init(self) -> Enumerated:
+        return Enumerated(Histogram(np.zeros((3, 0)), np.zeros(0, self.formula.weights.dtype)), [])
+
+    def tasks(self, state: Enumerated, budget: Budget) -> Iterator[tuple[Any, ...]]:
+        for piece in range(state.done, self.pieces):
+            yield self.formula, self.binning, self.free, piece, self.backend
+
+    def update(self, state: Enumerated, results: list[Any]) -> Enumerated:
+        for keys, sums, least, assignment in results:
+            state.cells.add_cells(0, (keys, sums))
+            state.best, state.done = [min([*state.best, (least, assignment)])], state.done + 1
+        return state
+
+    def progress(self, state: Enumerated) -> tuple[str, float]:
+        return f"enumerating {self.formula.variables} variables", state.done / self.pieces
+
+    def snapshot(self, state: Enumerated) -> None:
         return None
-    spectrum, own = found.spectrum, found.scale  # whose unit is a whole number of this scale's
-    if spectrum.width > 1:
-        return None
-    energies = np.array([own.exactly(e) for e in spectrum.energies.tolist()], formula.weights.dtype)
-    return replace(spectrum, energies=energies), found.witness

@@ -25,11 +25,12 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.verdict import LONGER, sampling_doubts, too_rough
-from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.model.weighting import as_energies
-from doscount.refimpl.thermodynamics import Point
+from doscount.numerals import LN10, scientific
+from doscount.refimpl.thermodynamics import LN_Z, Point
 from doscount.refimpl.walks.target import Target
+from doscount.runs.driver import Assessment
 from doscount.runs.run import Run
 
 
@@ -41,7 +42,7 @@ def estimate(
         run,
         problem,
         settings,
-        lambda _: Target(),
+        Target(),
         lambda sofar: assess_levels(sofar, lowest),
         lowest,
     )
@@ -103,17 +104,15 @@ def _spectra_at(
 ) -> PartSpectra:
     """The spectra, with the effort spent on the energies that matter at these B."""
 
-    def target_for(scale: Scale) -> Target:
-        return Target(betas=(min(betas) * float(scale.unit), max(betas) * float(scale.unit)))
-
-    def assess(found: PartSpectra) -> tuple[float, bool]:
+    def assess(found: PartSpectra) -> Assessment:
         # A long list of B is judged at some of its points; the verdict is on them all.
         some = sorted(betas)[:: -max(1, len(betas) // 16)]
         points = found.points([min(betas), *some] if len(betas) > 1 else betas)
         error = max((each.error for each in points), default=math.inf)
-        return error, bool(points) and not found.doubts and _vouched(points)
+        shown = f"about {scientific(points[-1].rows[0, LN_Z] / LN10)}" if points else ""
+        return Assessment(error, bool(points) and not found.doubts and _vouched(points), shown)
 
-    return part_spectra(run, problem, settings, target_for, assess)
+    return part_spectra(run, problem, settings, Target(betas=(min(betas), max(betas))), assess)
 
 
 def _thermodynamics(

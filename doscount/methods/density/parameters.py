@@ -1,17 +1,26 @@
 """The options of the walk and of the published samplers, checked."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, TypeAlias
 
 from doscount.errors import InputError, check_between, check_whole
+from doscount.methods.density.exact import as_one_part, each_enumerated
+from doscount.methods.density.plan import PartSpectra
 from doscount.methods.options import MethodOptions
+from doscount.model.problem import Problem
 from doscount.refimpl.walks.settings import Schedule
-from doscount.runs.options import given
+from doscount.runs.options import WALKERS, given
+from doscount.runs.run import Run
 
 FLAT_HISTOGRAM = ("flatsat", "focused")
 PUBLISHED_FOCUS = 0.5
 TEMPERATURE = 2.0
+
+# Cuts a problem into parts, and solves those that need no sampler. It is told whether the density
+# is a joint one, and whether its levels are wanted rather than Z.
+Split: TypeAlias = Callable[[Run, Problem, bool, bool], PartSpectra]
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Parameters:
     schedule: Schedule = field(default_factory=Schedule)
     focus: float = 0.0
     temperature: float | None = None
+    split: Split = field(default=as_one_part, compare=False)
 
 
 def configure(method: str, options: MethodOptions) -> Parameters:
@@ -34,7 +44,7 @@ def configure(method: str, options: MethodOptions) -> Parameters:
     focus = chosen.get("focus", PUBLISHED_FOCUS if method == "focused" else 0.0)
     if focus != 0:
         focus = check_between("focus", focus, 0, 1)
-    walkers = chosen.get("walkers", 8 if method in ("auto", "walk", "gibbs") else 1)
+    walkers = chosen.get("walkers", WALKERS if method in ("auto", "walk", "gibbs") else 1)
     if walkers == 1 and "rel_error" in chosen and method in ("auto", "walk"):
         raise InputError("--rel-error needs an error bar, and so at least 2 --walkers")
     return Parameters(
@@ -44,6 +54,7 @@ def configure(method: str, options: MethodOptions) -> Parameters:
         _schedule({f.name: chosen.get(f.name, f.default) for f in fields(Schedule)}),
         focus,
         temperature,
+        chosen.get("split", each_enumerated if method == "exact" else as_one_part),
     )
 
 

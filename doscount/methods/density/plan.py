@@ -1,4 +1,4 @@
-"""Cutting a problem into parts, and putting their densities together."""
+"""The densities of a problem's parts, and how they are put together."""
 
 import math
 from collections.abc import Sequence
@@ -6,23 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from doscount.errors import InputError
-from doscount.methods.density import exact
-from doscount.methods.density.published import NOTHING
 from doscount.methods.density.rounds import Sampler
-from doscount.methods.density.tasks import MOST_KEPT
-from doscount.model.lowering import Scale, lower
-from doscount.model.problem import Problem
-from doscount.refimpl.components import Part, components, distinct_parts, piece
+from doscount.model.lowering import Scale
+from doscount.refimpl.components import Part, piece
 from doscount.refimpl.convolution import combine
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.moments import mean_energy
-from doscount.refimpl.spectrum import Spectrum
+from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.refimpl.thermodynamics import Point, Profile, point
 from doscount.refimpl.walks.binning import NO_LIMIT
-from doscount.runs.run import Run
-
-INTERPRETED = 16  # variables: up to here `auto` keeps huge weights exact, by not compiling
 
 
 @dataclass
@@ -39,6 +31,15 @@ class PartSpectra:
     history: list[list[float]] = field(default_factory=list)
     method: str = "walk"  # of the samplers
     eliminated: int = 0  # how many of the parts
+    unsolved: list[int] = field(default_factory=list)  # the parts that are left to sample
+
+    @staticmethod
+    def of(formula: Formula, scale: Scale, parts: list[Part]) -> "PartSpectra":
+        return PartSpectra(formula, scale, parts, [NOTHING] * len(parts), [None] * len(parts))
+
+    @staticmethod
+    def whole_of(formula: Formula, scale: Scale) -> "PartSpectra":
+        return PartSpectra.of(formula, scale, [piece(formula, np.arange(formula.constraints))])
 
     @property
     def engines(self) -> tuple[str, ...]:
@@ -113,48 +114,6 @@ class PartSpectra:
             for variables in part.copies:
                 values[variables] = witness
         return None if self.formula.energy(values) >> self.scale.hard_shift else values
-
-
-def plan(run: Run, problem: Problem, method: str) -> tuple[PartSpectra, list[bool]]:
-    """The parts, and whether each is to be enumerated."""
-    formula, scale = lower(problem, any_size=method in ("auto", "exact"))
-    if method in ("auto", "exact"):
-        groups = components(formula)
-        parts = distinct_parts(formula, groups)
-        largest = max((part.formula.variables for part in parts), default=0)
-        if method == "exact" and largest > exact.MOST_VARIABLES:
-            raise InputError(
-                f"--method exact can enumerate {exact.MOST_VARIABLES} connected variables, and "
-                f"this input has {largest:,}; use --method auto"
-            )
-        if method == "auto" and formula.weights.dtype == object and largest > INTERPRETED:
-            formula, scale = lower(problem)
-            parts = distinct_parts(formula, groups)
-        listed = [True] * len(parts)
-        if method == "auto":  # a continued run keeps its first choice, whatever its budget is now
-            cheap = exact.affordable(run, [part.formula for part in parts])
-            listed = run.saved.setdefault("enumerated", cheap)
-        if listed.count(False) > MOST_KEPT:
-            parts, listed = _bundled(formula, groups, parts, listed)
-    else:
-        parts = [piece(formula, np.arange(formula.constraints))]
-        listed = [parts[0].formula.variables == 0]
-    return PartSpectra(formula, scale, parts, [NOTHING] * len(parts), [None] * len(parts)), listed
-
-
-def _bundled(
-    formula: Formula, groups: list[IntArray], parts: list[Part], listed: list[bool]
-) -> tuple[list[Part], list[bool]]:
-    """Deal many large components into a few parts, so that a round stays a few tasks."""
-    small = [part for part, chosen in zip(parts, listed, strict=True) if chosen]
-    large = {
-        int(variables[0])
-        for part, chosen in zip(parts, listed, strict=True)
-        for variables in ([] if chosen else part.copies)
-    }
-    rest = [g for g in groups if int(formula.part(g)[1].min(initial=formula.variables)) in large]
-    bundles = [piece(formula, np.concatenate(rest[first::MOST_KEPT])) for first in range(MOST_KEPT)]
-    return small + bundles, [True] * len(small) + [False] * len(bundles)
 
 
 def ceiling_for(found: PartSpectra, saturate: float | str | None) -> int | None:

@@ -14,7 +14,7 @@ from doscount.methods.density.rounds import FIRST_STEPS, Sampler
 from doscount.methods.density.walk import check_joint_size
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logs import ln, normalised
-from doscount.refimpl.spectrum import MET, REPLICATES, Spectrum
+from doscount.refimpl.spectrum import MET, NOTHING, REPLICATES, Spectrum
 from doscount.refimpl.walks.flatsat import beginning
 from doscount.refimpl.walks.histogram import Histogram, averaged, by_energy, cell_moments
 from doscount.refimpl.walks.moves import MOVE_KINDS
@@ -25,7 +25,6 @@ from doscount.refimpl.walks.target import Target
 UNIFORM_SAMPLES = 10**6  # as in the paper's check of the moments
 ROUGH_ROUNDS = 2  # of Wang-Landau, before which g is mostly a record of where the walk has been
 METROPOLIS_STEPS = 10**7
-NOTHING = Spectrum(np.zeros(0, dtype=np.int64), np.zeros((REPLICATES, 0)))
 
 
 class Independent(Sampler):
@@ -42,11 +41,10 @@ class Independent(Sampler):
     def stream_name(self, walker: int) -> tasks.Name:
         return (*self.name, self.rounds, walker)
 
-    def end_round(self, cells: list[Sums], steps: int) -> int:
+    def end_round(self, cells: list[Sums], steps: int) -> None:
         for walker, sums in enumerate(cells):
             self.cells.add_cells(walker, sums)
         self.rounds, self.steps = self.rounds + 1, self.steps + steps
-        return steps
 
     def snapshot(self) -> dict[str, Any]:
         histograms = {"cells": asdict(self.cells), "moves": asdict(self.tallied_moves)}
@@ -60,7 +58,7 @@ class Independent(Sampler):
 class FlatHistogram(Independent):
     """Wang-Landau sampling: MCMC-FlatSat, or FocusedFlatSAT if the job has a focus."""
 
-    function = staticmethod(tasks.flatsat)
+    work = staticmethod(tasks.flatsat)
 
     def __init__(
         self, job: tasks.Job, walkers: int, name: tasks.Name, schedule: Schedule, target: Target
@@ -84,14 +82,14 @@ class FlatHistogram(Independent):
             for walker, share in enumerate(steps)
         ]
 
-    def update(self, reports: list[FlatSatReport], steps: int) -> int:
+    def update(self, reports: list[FlatSatReport], steps: int) -> None:
         self.states = [report.state for report in reports]
         for report in reports:
             self.tallied_moves.add(slice(None), report.state.keys, report.moves.T.astype(float))
         if self.doubts.target.joint:
             check_joint_size(len(self.tallied_moves.keys))
         taken = sum(state.steps for state in self.states) - self.steps
-        return self.end_round([report.cells for report in reports], taken)
+        self.end_round([report.cells for report in reports], taken)
 
     def moves(self) -> Histogram:
         return self.tallied_moves
@@ -127,7 +125,7 @@ class FlatHistogram(Independent):
 class Baseline(Independent):
     """Metropolis sampling at a temperature, in units of the integer energy; uniform at None."""
 
-    function = staticmethod(tasks.baseline)
+    work = staticmethod(tasks.baseline)
 
     def __init__(
         self,
@@ -154,9 +152,9 @@ class Baseline(Independent):
             for walker, share in enumerate(steps)
         ]
 
-    def update(self, reports: list[BaselineReport], steps: int) -> int:
+    def update(self, reports: list[BaselineReport], steps: int) -> None:
         self.values = [report.values for report in reports]
-        return self.end_round([report.cells for report in reports], steps)
+        self.end_round([report.cells for report in reports], steps)
 
     def snapshot(self) -> dict[str, Any]:
         return {**super().snapshot(), "states": [{"values": values} for values in self.values]}

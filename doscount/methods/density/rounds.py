@@ -1,8 +1,8 @@
-"""Running samplers round by round, within the budget and with a checkpoint."""
+"""Samplers that work round by round, each on one part of a problem."""
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from threadpoolctl import threadpool_limits
 
@@ -11,7 +11,9 @@ from doscount.model.lowering import step_cost
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.spectrum import Spectrum
 from doscount.refimpl.walks.histogram import Histogram
-from doscount.runs.run import Run, Stopped
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Assessment, drive
+from doscount.runs.run import Run
 
 TASK_NANOSECONDS = 4e7  # nominal, for a bare flip; a whole step takes several times as long
 FIRST_STEPS = 1 << 11
@@ -20,7 +22,7 @@ FIRST_STEPS = 1 << 11
 class Sampler:
     """A method at work on one formula. Its state changes only in `update`."""
 
-    function: Callable[..., Any]
+    work: Callable[..., Any]
 
     def __init__(self, job: tasks.Job, walkers: int, name: tasks.Name) -> None:
         self.job, self.walkers, self.name = job, walkers, name
@@ -31,11 +33,11 @@ class Sampler:
         raise NotImplementedError
 
     def tasks(self, steps: list[int]) -> list[tuple[Any, ...]]:
-        """The arguments of `function` for each walker."""
+        """The arguments of `work` for each walker."""
         raise NotImplementedError
 
-    def update(self, reports: list[Any], steps: int) -> int:
-        """Take in a round, and say how many of its steps were taken."""
+    def update(self, reports: list[Any], steps: int) -> None:
+        """Take in a round that was allowed so many steps."""
         raise NotImplementedError
 
     def spectrum(self) -> Spectrum:
@@ -60,86 +62,72 @@ class Sampler:
         return None
 
 
-# Given the samplers: the half-width of the answer's interval in ln, and whether it may stop.
-Judge = Callable[[Sequence[Sampler]], tuple[float, bool]]
+Samplers: TypeAlias = Sequence[Sampler]
 
 
-def run_rounds(run: Run, samplers: Sequence[Sampler], judge: Judge) -> list[list[float]]:
-    """Sample until the judge or the budget says stop. Returns [steps, error] after each round."""
-    history: list[list[float]] = []
-    passes = 0
-    if saved := run.saved.get("rounds"):
-        history = saved["history"]
-        for sampler, snapshot in zip(samplers, saved["samplers"], strict=True):
-            sampler.restore(snapshot)
-        # A run that had ended goes on if the goal is another, or if it fails today's checks.
-        if saved["passes"] and saved["goal"] == run.rel_error and judge(samplers)[1]:
-            passes = saved["passes"]
-
-    def state() -> dict[str, Any]:
-        states = [sampler.snapshot() for sampler in samplers]
-        return {"history": history, "passes": passes, "goal": run.rel_error, "samplers": states}
-
-    pace = _Pace(run)
+def run_rounds(run: Run, samplers: Samplers, assess: Callable[[], Assessment]) -> list[list[float]]:
+    """Sample until the answer suffices. Returns the steps and the error after each round."""
     # The fits are small, and a library's spinning threads would take the cores from the walkers.
-    one_thread = threadpool_limits(1)
-    try:
-        # An error bar is itself noisy, so one that is narrow enough must be so twice running.
-        while passes < 2 and (shares := pace.shares(samplers, begun=bool(history))):
-            _play(run, samplers, shares)
-            error, passed = judge(samplers)
-            passes = passes + 1 if passed else 0
-            history.append([run.steps, error])
-            run.save("rounds", state)
-            run.report(f"{run.steps:,} steps" + (f", within {error:.1%}" if error < 1 else ""))
-    except Stopped:
-        pass
-    finally:
-        tasks.forget()
-        one_thread.restore_original_limits()
-    if history:
-        run.save("rounds", state, force=True)
-    return history
+    with threadpool_limits(1):
+        try:
+            return drive(run, Rounds(samplers, assess)).history
+        finally:
+            tasks.forget()
 
 
-def _play(run: Run, samplers: Sequence[Sampler], shares: list[list[int]]) -> None:
-    busy = [(sampler, steps) for sampler, steps in zip(samplers, shares, strict=True) if any(steps)]
-    work = [task for sampler, steps in busy for task in sampler.tasks(steps)]
-    results = run.map(type(samplers[0]).function, work, brief=True)
-    for sampler, steps in busy:
-        run.steps += sampler.update(results[: sampler.walkers], sum(steps))
-        results = results[sampler.walkers :]
+class Rounds(Anytime[Samplers, Any]):
+    """In a round every walker of every sampler has one task."""
 
+    name = "rounds"
+    synchronous = True
+    confirmations = 2
 
-class _Pace:
-    """Cuts a round short where the budget would end inside it. Otherwise the clock has no say."""
+    def __init__(self, samplers: Samplers, assess: Callable[[], Assessment]) -> None:
+        self.samplers, self._assess, self.work = samplers, assess, samplers[0].work
+        self.busy: list[tuple[Sampler, list[int]]] = []
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.last: tuple[float, int] | None = None
+    def init(self) -> Samplers:
+        return self.samplers
 
-    def shares(self, samplers: Sequence[Sampler], begun: bool) -> list[list[int]] | None:
-        run = self.run
-        if run.interrupted or run.steps_left <= 0 or (begun and run.seconds_left <= 0):
-            return None
-        wanted = [min(s.round_length(), s.longest) * s.walkers for s in samplers]
-        allowed = min(sum(wanted), run.steps_left)
-        if run.time_limit < math.inf:
-            if self.last is None:
-                # A continued run begins with a long round, at a speed that is not yet known.
-                if begun and run.seconds_left < (5 if run.backend == "fast" else 200):
-                    allowed = min(allowed, FIRST_STEPS * sum(s.walkers for s in samplers))
-            else:
-                speed = (run.steps - self.last[1]) / (run.elapsed - self.last[0])
-                allowed = min(allowed, speed * run.seconds_left)
-                if allowed < min(sum(wanted) / 50, run.steps_left) and run.seconds_left < 0.05:
-                    return None
+    def tasks(self, state: Samplers, budget: Budget) -> list[tuple[Any, ...]]:
+        wanted = [min(s.round_length(), s.longest) * s.walkers for s in state]
+        allowed = int(_allowed(sum(wanted), sum(s.walkers for s in state), budget))
         if allowed < 1:
-            return None
-        self.last = run.elapsed, run.steps
-        totals = [steps * int(allowed) // sum(wanted) for steps in wanted]
-        totals[wanted.index(max(wanted))] += int(allowed) - sum(totals)
-        return [
-            [(total + walker) // sampler.walkers for walker in reversed(range(sampler.walkers))]
-            for sampler, total in zip(samplers, totals, strict=True)
+            return []
+        totals = [steps * allowed // sum(wanted) for steps in wanted]
+        totals[wanted.index(max(wanted))] += allowed - sum(totals)
+        self.busy = [
+            (sampler, [(total + w) // sampler.walkers for w in reversed(range(sampler.walkers))])
+            for sampler, total in zip(state, totals, strict=True)
+            if total
         ]
+        return [task for sampler, steps in self.busy for task in sampler.tasks(steps)]
+
+    def update(self, state: Samplers, results: list[Any]) -> Samplers:
+        for sampler, steps in self.busy:
+            sampler.update(results[: sampler.walkers], sum(steps))
+            results = results[sampler.walkers :]
+        return state
+
+    def assess(self, state: Samplers) -> Assessment:
+        return self._assess()
+
+    def snapshot(self, state: Samplers) -> dict[str, Any]:
+        return {"samplers": [sampler.snapshot() for sampler in state]}
+
+    def restored(self, data: dict[str, Any]) -> Samplers:
+        for sampler, snapshot in zip(self.samplers, data["samplers"], strict=True):
+            sampler.restore(snapshot)
+        return self.samplers
+
+
+def _allowed(wanted: int, walkers: int, budget: Budget) -> float:
+    """A round is cut short where the budget would end inside it. Otherwise the clock has no say."""
+    allowed = min(wanted, budget.steps_left)
+    if budget.time_limit == math.inf:
+        return allowed
+    if (pace := budget.pace or budget.speed) is None:
+        return min(allowed, FIRST_STEPS * walkers)
+    if pace * budget.seconds_left < min(wanted / 50, allowed) and budget.seconds_left < 0.05:
+        return 0
+    return min(allowed, pace * budget.seconds_left)

@@ -8,7 +8,6 @@ import numpy as np
 from doscount.errors import RunError
 from doscount.methods.density import parameters
 from doscount.methods.density.collector import LEAST, Collector
-from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.plan import PartSpectra
 from doscount.methods.density.rounds import run_rounds
 from doscount.methods.density.spectra import STREAMS, assess_levels, part_spectra
@@ -23,6 +22,7 @@ from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.stream import generator
 from doscount.refimpl.walks.target import Target
 from doscount.refimpl.walks.tmmc import FOCUS
+from doscount.runs.driver import Assessment
 from doscount.runs.run import Run
 
 QUICK_VARIABLES = 16  # a problem of components this small is enumerated, to see what exists
@@ -57,7 +57,7 @@ def sample(
         walked, variables = _without_most_unused(formula)
         job = Job(walked, binning_for(walked, scale, target), FOCUS, run.backend, gains=True)
         collector = Collector(job, settings.walkers, (run.seed, STREAMS), target, number, distinct)
-        run_rounds(run, [collector], lambda _: (math.inf, collector.satisfied()))
+        run_rounds(run, [collector], lambda: Assessment(complete=collector.satisfied()))
         found = [collector.witness(), *collector.drawn()]
         coins = generator((run.seed, STREAMS + 1))
         filled = coins.integers(2, size=(len(found), formula.variables), dtype=np.int8)
@@ -89,7 +89,7 @@ def _enumerated(run: Run, problem: Problem, formula: Formula) -> PartSpectra | N
         return None
     if any(formula.part(group)[0].variables > QUICK_VARIABLES for group in components(formula)):
         return None
-    found = part_spectra(run, problem, Parameters("exact", 1), lambda _: Target(), assess_levels)
+    found = part_spectra(run, problem, parameters.configure("exact", {}), Target(), assess_levels)
     return found if all(spectrum.exact for spectrum in found.spectra) else None
 
 

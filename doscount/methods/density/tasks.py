@@ -26,8 +26,10 @@ from doscount.refimpl.walks.records import (
 from doscount.refimpl.walks.settings import Schedule
 from doscount.refimpl.walks.walker import Walker
 from doscount.runs.backend import twin
+from doscount.runs.budget import Budget
 
 Name = tuple[int, ...]
+Piece = tuple[IntArray, FloatArray, int, int]
 MOST_KEPT = 8
 _kept = threading.local()
 
@@ -61,25 +63,33 @@ def forget() -> None:
 
 
 def walk(
-    job: Job, settings: RoundSettings, start: Position, name: Name, steps: int
+    budget: Budget, job: Job, settings: RoundSettings, start: Position, name: Name, steps: int
 ) -> WalkerReport:
     proposal = cast(Focused, job.proposal())
     walker = twin(Walker, job.backend)(proposal, job.binning, settings, start, job.stream(name))
     walker.advance(steps)
+    budget.charge(steps)
     return walker.report()
 
 
 def flatsat(
-    job: Job, schedule: Schedule, saved: FlatSatState, name: Name, steps: int
+    budget: Budget, job: Job, schedule: Schedule, saved: FlatSatState, name: Name, steps: int
 ) -> FlatSatReport:
     stream = job.stream(name)
     walker = twin(FlatSat, job.backend)(job.proposal(), job.binning, schedule, stream, saved)
     walker.advance(steps)
-    return walker.report()
+    report = walker.report()
+    budget.charge(report.state.steps - saved.steps)  # its schedule may have ended
+    return report
 
 
 def baseline(
-    job: Job, temperature: float | None, values: IntArray | None, name: Name, steps: int
+    budget: Budget,
+    job: Job,
+    temperature: float | None,
+    values: IntArray | None,
+    name: Name,
+    steps: int,
 ) -> BaselineReport:
     """Metropolis sampling from `values`, or uniform sampling if there is no temperature."""
     proposal, stream = _started(job, values, name)
@@ -89,6 +99,7 @@ def baseline(
     else:
         sampler = twin(Metropolis, job.backend)(proposal, job.binning, stream, temperature)
     sampler.advance(steps)
+    budget.charge(steps)
     return BaselineReport(_values(proposal), sampler.histogram.tally.arrays())
 
 
@@ -112,8 +123,8 @@ def _values(proposal: Proposal) -> IntArray:
 
 
 def enumerate_piece(
-    formula: Formula, binning: Binning, free: int, piece: int, backend: str
-) -> tuple[IntArray, FloatArray, int, int]:
+    budget: Budget, formula: Formula, binning: Binning, free: int, piece: int, backend: str
+) -> Piece:
     """The cells of one piece as a `Cells` tally has them, its least energy, and where that is."""
     energies = twin(Enumeration, backend)(formula, free, piece).advance(1 << free)
     best = int(energies.argmin())

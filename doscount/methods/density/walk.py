@@ -9,7 +9,6 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.methods.density import tasks
 from doscount.methods.density.doubts import Doubts
-from doscount.methods.density.migration import upgraded
 from doscount.methods.density.rounds import Sampler
 from doscount.refimpl.formula import FloatArray, IntArray
 from doscount.refimpl.logs import ln_sum
@@ -24,7 +23,7 @@ MOST_JOINT_LEVELS = 50_000
 
 
 class Walk(Sampler):
-    function = staticmethod(tasks.walk)
+    work = staticmethod(tasks.walk)
 
     def __init__(self, job: tasks.Job, walkers: int, name: tasks.Name, target: Target) -> None:
         super().__init__(job, walkers, name)
@@ -41,11 +40,10 @@ class Walk(Sampler):
             for walker, share in enumerate(steps)
         ]
 
-    def update(self, reports: list[WalkerReport], steps: int) -> int:
+    def update(self, reports: list[WalkerReport], steps: int) -> None:
         self.tmmc.update(reports, steps)
         if self.tmmc.target.joint:
             check_joint_size(len(self.tmmc.keys))
-        return steps
 
     def spectrum(self) -> Spectrum:
         tmmc = self.tmmc
@@ -114,7 +112,7 @@ class Walk(Sampler):
         return self.tmmc.snapshot()
 
     def restore(self, saved: dict[str, Any]) -> None:
-        self.tmmc.restore(upgraded(saved, self.tmmc.snapshot()))
+        self.tmmc.restore(saved)
 
 
 def check_joint_size(levels: int) -> None:

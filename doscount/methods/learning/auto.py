@@ -2,6 +2,7 @@
 
 import contextlib
 
+from doscount.methods.auto.walk_parts import by_components
 from doscount.methods.elimination.budget import TooCostly
 from doscount.methods.learning.joint_density import configure as configure
 from doscount.methods.questions.learn import LearnFindings, LearnQuestion
@@ -14,4 +15,4 @@ def learn(run: Run, problem: Problem, question: LearnQuestion, _: object) -> Lea
     if "enumerated" not in run.saved:  # a continued run keeps its first choice
         with contextlib.suppress(TooCostly):
             return hand_over(run, "elimination", problem, question)
-    return hand_over(run, "walk", problem, question)  # which, for `auto`, enumerates small parts
+    return hand_over(run, "walk", problem, question, split=by_components)

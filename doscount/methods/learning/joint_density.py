@@ -14,7 +14,6 @@ from doscount.methods.findings import Estimate, Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.learn import NOT_AT_THE_TOP, LearnFindings, LearnQuestion
 from doscount.methods.verdict import LONGER, sampling_doubts
-from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.formula import FloatArray
@@ -28,6 +27,7 @@ from doscount.refimpl.spectrum import (
     with_rows,
 )
 from doscount.refimpl.walks.target import Target
+from doscount.runs.driver import Assessment
 from doscount.runs.run import Run
 
 MAX_ENERGY_BITS = 900
@@ -84,23 +84,23 @@ def _spectra(
     if training.places[-1].bit_length() > MAX_ENERGY_BITS:
         raise _too_many_levels(training)
 
-    def target_for(scale: Scale) -> Target:
-        if scale.rounding:
+    def assess(found: PartSpectra) -> Assessment:
+        if found.scale.rounding:
             raise _too_many_levels(training)
-        return Target(joint=True)
-
-    def assess(found: PartSpectra) -> tuple[float, bool]:
         for number in found.samplers:
             weights = found.parts[number].formula.weights
             if training.combinations(weights, int(found.scale.unit)) > MOST_COMBINATIONS:
                 raise _too_many_levels(training)
         likelihood = _likelihood(training, found)
         if likelihood is None:
-            return math.inf, False
+            return Assessment()
         best = _fit(likelihood, question.posterior(likelihood))
-        return best.error, best.vouched and not found.doubts
+        return Assessment(best.error, best.vouched and not found.doubts)
 
-    return part_spectra(run, problem, settings, target_for, assess)
+    found = part_spectra(run, problem, settings, Target(joint=True), assess)
+    if found.scale.rounding:
+        raise _too_many_levels(training)
+    return found
 
 
 def _too_many_levels(training: Training) -> InputError:

@@ -38,6 +38,13 @@ class Question(Generic[F, R]):
         """What a checkpoint must share with the run that continues it."""
         return {"command": self.name}
 
+    def unanswered(self, problem: Problem) -> F:
+        """The findings of a method that came to nothing."""
+        raise NotImplementedError
+
+    def verify(self, problem: Problem, findings: F) -> None:
+        """Raise `RunError` if an assignment in the findings is not what they say it is."""
+
     def result(self, problem: Problem, findings: F, header: Header) -> R:
         """`problem` is the one that the user gave."""
         raise NotImplementedError

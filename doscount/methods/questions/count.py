@@ -65,6 +65,12 @@ class CountFindings(Findings):
             return type(self)(doubts=(doubt,))
         return replace(self, value=self.value.times(log10_of(factor)))
 
+    def summary(self) -> str:
+        return str(self.value)
+
+    def with_proofs_of(self, *others: "CountFindings") -> Self:
+        return replace(self, value=self.value.with_bounds_of(*(it.value for it in others)))
+
     def reconciled(self) -> Self:
         value, doubts = reconcile(self.value, self.subject)
         return replace(self, value=value).doubting(*doubts)
@@ -94,6 +100,9 @@ class CountQuestion(Question[CountFindings, Count]):
 
     def identity(self) -> dict[str, Any]:
         return {"command": None}  # format 1 named no command for a count
+
+    def unanswered(self, problem: Problem) -> CountFindings:
+        return CountFindings()
 
     def result(self, problem: Problem, findings: CountFindings, header: Header) -> Count:
         value, kind = findings.value, Count

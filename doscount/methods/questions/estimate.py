@@ -14,7 +14,7 @@ from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.spectrum import Spectrum, ln_half_width, trusted
+from doscount.refimpl.spectrum import NOTHING, Spectrum, ln_half_width, trusted
 from doscount.results.base import Header
 from doscount.results.density import Density, energy_array
 
@@ -109,6 +109,9 @@ class DensityQuestion(Question[DensityFindings, Density]):
 
     def identity(self) -> dict[str, Any]:
         return {**super().identity(), "lowest": self.lowest}
+
+    def unanswered(self, problem: Problem) -> DensityFindings:
+        return DensityFindings(spectrum=NOTHING, scale=Scale())
 
     def result(self, problem: Problem, findings: DensityFindings, header: Header) -> Density:
         spectrum, scale = findings.spectrum, findings.scale

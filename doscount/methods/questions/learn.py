@@ -71,6 +71,9 @@ class LearnQuestion(Question[LearnFindings, Weights]):
         centre = self.training.stated[~self.training.fixed]
         return Posterior(likelihood, centre, min(self.prior or VAGUE, widest))
 
+    def unanswered(self, problem: Problem) -> LearnFindings:
+        return LearnFindings(weights=self.training.stated[~self.training.fixed])
+
     def result(self, problem: Problem, findings: LearnFindings, header: Header) -> Weights:
         training, free = self.training, ~self.training.fixed
         loose = findings.redundant | findings.unbounded

@@ -103,6 +103,9 @@ class MarginalsQuestion(Question[MarginalsFindings, Marginals]):
     def identity(self) -> dict[str, Any]:
         return {**super().identity(), "beta": self.beta}
 
+    def unanswered(self, problem: Problem) -> MarginalsFindings:
+        return MarginalsFindings()
+
     def result(self, problem: Problem, findings: MarginalsFindings, header: Header) -> Marginals:
         shown = problem.variables - problem.auxiliary
         if findings.infeasible:

@@ -106,7 +106,10 @@ class PartitionFindings(Findings):
     def error(self) -> float:
         return max(point.z.error for point in self.points)
 
-    def with_bounds_of(self, *others: "PartitionFindings") -> Self:
+    def summary(self) -> str:
+        return f"Z {self.points[-1].z}".removesuffix("Z ")
+
+    def with_proofs_of(self, *others: "PartitionFindings") -> Self:
         columns = zip(self.points, *(other.points for other in others), strict=True)
         points = [
             replace(own, z=own.z.with_bounds_of(*(point.z for point in rest)))
@@ -136,6 +139,9 @@ class PartitionQuestion(Question[PartitionFindings, Partition]):
 
     def identity(self) -> dict[str, Any]:
         return {**super().identity(), "beta": self.betas}
+
+    def unanswered(self, problem: Problem) -> PartitionFindings:
+        return PartitionFindings(points=[Thermodynamics()] * len(self.betas))
 
     def result(
         self, problem: Problem | None, findings: PartitionFindings, header: Header

@@ -102,6 +102,10 @@ class SampleQuestion(Question[SampleFindings, Samples]):
         later = {"projected": self.projected or None, "weighted": self.weighted or None}
         return {**super().identity(), **own, **later}
 
+    def unanswered(self, problem: Problem) -> SampleFindings:
+        none = np.zeros((0, problem.variables), dtype=np.int8)
+        return SampleFindings(assignments=none, energy=self.energy)
+
     def result(self, problem: Problem, findings: SampleFindings, header: Header) -> Samples:
         shown = list(range(1, problem.variables - problem.auxiliary + 1))
         if self.projected and problem.projection is not None:

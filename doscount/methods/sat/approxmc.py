@@ -19,10 +19,10 @@ from doscount.model.problem import Problem
 from doscount.model.simplify import Core
 from doscount.model.solver import Budget
 from doscount.numerals import log10_of
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import guarantee
 from doscount.refimpl.sat.chains import chains
 from doscount.refimpl.sat.hashing import Cells, Round, one_round
-from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.refimpl.stream import generator
 from doscount.runs.run import Run
 

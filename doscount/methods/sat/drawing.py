@@ -19,9 +19,9 @@ from doscount.model.solver import Budget, MiniSat
 from doscount.numerals import LN10
 from doscount.refimpl.counting import cnf
 from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import importance
 from doscount.refimpl.sat.samplesearch import Proposal, SampleSearch
-from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.refimpl.stream import generator
 from doscount.runs.backend import twin
 from doscount.runs.run import Run

@@ -19,18 +19,19 @@ from doscount.model.simplify import Part, Simplified, simplify
 from doscount.model.solver import Budget, CaDiCaL, MiniSat
 from doscount.numerals import LN10, log10_of
 from doscount.refimpl.formula import BoolArray
-from doscount.refimpl.sat.solver import OutOfBudget, models
+from doscount.refimpl.polling import OutOfBudget
+from doscount.refimpl.sat.solver import models
 from doscount.runs.run import Run
 
 ENGINE = "SAT solver"
 SMALL = 100  # variables, in a component for which the lighter solver is the quicker
 
-_SIMPLIFIED: weakref.WeakKeyDictionary[Run, dict[str, Simplified]] = weakref.WeakKeyDictionary()
+_SIMPLIFIED: weakref.WeakKeyDictionary[object, dict[str, Simplified]] = weakref.WeakKeyDictionary()
 
 
 def simplified(run: Run, problem: Problem) -> Simplified:
     """Once in a run, in half its time at most. What that leaves is not simplified again."""
-    known, name = _SIMPLIFIED.setdefault(run, {}), problem.fingerprint()
+    known, name = _SIMPLIFIED.setdefault(run.session, {}), problem.fingerprint()
     if name not in known:
         run.report("simplifying")
         reserve = run.seconds_left / 2 if run.seconds_left < math.inf else 0

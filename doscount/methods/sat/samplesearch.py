@@ -30,8 +30,8 @@ from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import FactorGraph
 from doscount.refimpl.elimination.propagation import reduce
 from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat.joingraph import JoinGraphProposal, join_graph, sweep
-from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.runs.run import Run, Stopped
 
 NAME = "samplesearch"

@@ -20,9 +20,9 @@ from doscount.model.problem import Problem
 from doscount.model.simplify import Part, ln_size
 from doscount.model.solver import Budget
 from doscount.refimpl.formula import BoolArray, FloatArray
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import importance, unigen
 from doscount.refimpl.sat.hashing import Cells
-from doscount.refimpl.sat.solver import OutOfBudget
 from doscount.refimpl.stream import generator
 from doscount.runs.run import Run
 
