@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from doscount.model.limits import check_size
+from doscount.refimpl.polling import poll
 
 TRUE = 2**40  # a literal that is always true, and that no finished clause holds
 FALSE = -TRUE
@@ -37,6 +38,8 @@ class Circuit:
     def _new(self) -> int:
         self.variables += 1
         check_size(self.variables, self._literals)
+        if self.variables % 256 == 0:
+            poll()
         return self.variables
 
     def all_of(self, literals: Iterable[int]) -> int:

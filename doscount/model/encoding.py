@@ -20,6 +20,7 @@ from doscount.model.rewriting import Rewriter
 from doscount.model.tables import first_digits, table_clauses
 from doscount.model.weighting import all_hard
 from doscount.refimpl.formula import FloatArray, IntArray
+from doscount.refimpl.polling import poll, polled
 
 # What can always be rewritten as clauses, if the method takes hard ones or is counting.
 ENCODABLE = frozenset(
@@ -78,6 +79,7 @@ def encode(problem: Problem, takes: frozenset[Feature], counting: bool = False) 
 
     Raises:
         FeatureError: if a feature can be neither taken nor rewritten.
+        OutOfBudget: if a budget is enforced, and ends meanwhile.
     """
     original, fixed = problem, np.zeros(problem.variables, dtype=np.int64)
     problem = condition(all_hard(problem) if counting else problem)
@@ -119,7 +121,7 @@ def _in_binary(problem: Problem) -> Problem:
     else:
         rows = (
             ([(d, size << d - number[v]) for v, size in terms for d in digits[v]], lower, upper)
-            for terms, lower, upper in rows_of(formula)
+            for terms, lower, upper in polled(rows_of(formula))
         )
         formula, kept = row_formula(first[-1], rows)
         weights = None if weights is None else [weights[row] for row in kept]
@@ -150,18 +152,20 @@ def _rewritten(problem: Problem, takes: frozenset[Feature]) -> Problem:
         costs: Sequence[Weight | None] = weights or [1] * formula.constraints
         clauses, plain = rows_that_are_clauses(formula)
         proper = np.flatnonzero(~plain)
-        for number, row in zip(proper.tolist(), rows_of(chosen(formula, proper)), strict=True):
+        given = polled(rows_of(chosen(formula, proper)))
+        for number, row in zip(proper.tolist(), given, strict=True):
             rewriter.add_row(row, costs[number])
         formula = clauses
         weights = None if weights is None else [weights[c] for c in np.flatnonzero(plain).tolist()]
     others = []
-    for constraint in problem.others:
+    for constraint in polled(problem.others):
         if isinstance(constraint, Table) or constraint.feature in takes:
             others.append(constraint)
         elif constraint.weight != 0:
             rewriter.add(constraint)
     variables, gates = rewriter.circuit.variables, rewriter.circuit.clauses
     clauses, stay = cleaned(listed_formula(variables, rewriter.clauses + gates))
+    poll()
     costs = rewriter.weights + [None] * len(gates)
     problem = replace(
         problem,

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from doscount.model.circuits import FALSE, TRUE, Circuit, Sum, parity_clauses
 from doscount.model.constraints import Dnf, Parity, Polynomial, Weight
 from doscount.model.linear import Row
+from doscount.refimpl.polling import polled
 
 SHORT = 6  # a constraint on this many variables needs at most 32 clauses, and no gate
 CLAUSES_PER_LITERAL = 16  # the most to spend on a cardinality constraint without gates
@@ -72,7 +73,7 @@ class Rewriter:
         return [[self.circuit.at_most(terms, bound)]]
 
     def _add_clauses(self, clauses: Iterable[Iterable[int]], weight: Weight | None) -> None:
-        for clause in map(list, clauses):
+        for clause in polled(map(list, clauses)):
             if TRUE not in clause:
                 self.clauses.append([literal for literal in clause if literal != FALSE])
                 self.weights.append(weight)

@@ -1,19 +1,22 @@
 """SAT solvers from PySAT, kept within a budget.
 
-They search a slice of conflicts at a time, and between slices Python sees the clock and Ctrl-C.
+They search a slice of conflicts at a time, and between slices tell the budget of their steps. A
+step is one call of a solver, or one conflict.
 """
 
+import functools
 import itertools
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from doscount.refimpl.polling import Meter, OutOfBudget
 from doscount.refimpl.sat.solver import Model
 
 SLICE = 1000  # conflicts
+POLL_SECONDS = 0.05  # within a longer slice
 LINK = 4  # variables in one link of a long parity
 
 
@@ -37,9 +40,14 @@ class Budget:  # TRANSITIONAL: runs.budget.Budget replaces it
 
 
 class MiniSat:
-    """MiniSat (Eén and Sörensson 2003), the quickest at many easy questions."""
+    """MiniSat (Eén and Sörensson 2003), the quickest at many easy questions.
+
+    Each slice begins its schedule of restarts and of learnt clauses anew, so that many short ones
+    never add up to a long one. Its slices therefore double.
+    """
 
     NAME = "minisat22"
+    SLICES_GROW = True
 
     def __init__(self, variables: int, clauses: Iterable[Iterable[int]], budget: Meter) -> None:
         self.variables, self.budget = variables, budget
@@ -81,16 +89,17 @@ class MiniSat:
         self.native.set_phases(literals)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
-        answer, last = None, self.conflicts + conflicts
+        answer, first, last = None, self.conflicts, self.conflicts + conflicts
         while answer is None and self.conflicts < last:
             before = self.conflicts
-            answer = self._search(assumptions, int(min(SLICE, last - before)))
+            size = max(SLICE, before - first) if self.SLICES_GROW else SLICE
+            answer = self._search(assumptions, int(min(size, last - before)))
             self.budget.spend(1 + self.conflicts - before)
         return answer
 
     def _search(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
         self.native.conf_budget(conflicts)
-        answer = self._call(assumptions)
+        answer = self._call(assumptions) if conflicts <= SLICE else self._watched(assumptions)
         totals = self.native.accum_stats()
         self.work += self.density * (totals["propagations"] - self.propagations)
         self.work += 50 * (1 + totals["conflicts"] - self.conflicts) + len(assumptions)
@@ -102,6 +111,25 @@ class MiniSat:
         answer: bool | None = self.native.solve_limited(assumptions, expect_interrupt=True)
         return answer
 
+    def _watched(self, assumptions: Sequence[int]) -> bool | None:
+        """A long slice runs in another thread, so that this one can end it."""
+        call = self._thread.submit(self._call, assumptions)
+        try:
+            while not wait([call], POLL_SECONDS).done:
+                self.budget.spend()
+        finally:
+            self.native.interrupt()
+            wait([call])
+            self.native.clear_interrupt()
+        return call.result()
+
+    @functools.cached_property
+    def _thread(self) -> ThreadPoolExecutor:
+        return ThreadPoolExecutor(1)
+
+    def core(self) -> list[int]:
+        return self.native.get_core() or []
+
     def model(self) -> Model:
         self.work += self.variables
         return self.native.get_model() or []
@@ -111,8 +139,9 @@ class CaDiCaL(MiniSat):
     """CaDiCaL (Biere and others 2024), the stronger at one hard question."""
 
     NAME = "cadical195"
+    SLICES_GROW = False  # it keeps its schedule from one call to the next
 
     def _call(self, assumptions: Sequence[int]) -> bool | None:
-        with ThreadPoolExecutor(1) as thread:  # there, PySAT leaves Ctrl-C alone
-            answer: bool | None = thread.submit(self.native.solve_limited, assumptions).result()
+        # In another thread, PySAT leaves Ctrl-C alone.
+        answer: bool | None = self._thread.submit(self.native.solve_limited, assumptions).result()
         return answer

@@ -32,6 +32,12 @@ class Solver(Protocol):
     def model(self) -> Model:
         """The one that the last call found."""
 
+    def core(self) -> list[int]:
+        """After a call that found no model: some of its assumptions that cannot all hold.
+
+        It is empty only if the clauses have no model under any assumptions.
+        """
+
 
 # Makes a solver from the number of variables and the clauses.
 NewSolver: TypeAlias = Callable[[int, Iterable[Iterable[int]]], Solver]

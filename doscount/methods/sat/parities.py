@@ -55,6 +55,8 @@ class CryptoMiniSat(MiniSat):
     It does not tell its conflicts, so only the slices that it uses up are counted.
     """
 
+    SLICES_GROW = False
+
     def __init__(
         self, variables: int, clauses: Iterable[Iterable[int]], budget: Budget, native: Any
     ) -> None:
