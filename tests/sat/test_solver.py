@@ -26,6 +26,7 @@ def test_a_long_slice_ends_when_the_budget_does(monkeypatch):
     solver.budget = Budget(stop=lambda: next(looks) > 2)
     with pytest.raises(OutOfBudget):
         solver._search((), 10**9)
+    solver.budget = Budget()
     assert solver.solve([1, -1]) is False  # and the solver can be asked again
 
 
