@@ -23,15 +23,23 @@ MOST_FEEDBACK = 1000
 Frames = Iterable[tuple[types.FrameType, int]]
 
 
+def feedback_of(name: str, student: str, position: int, path: Path) -> str:
+    """Run one check here and now. The site calls this too: a browser has no thread or process."""
+    check, instance = checks_of(name).CHECKS[position], instance_of(name, student)
+    try:
+        check(_load(path), instance, random.Random(f"{check.__name__}/{student}"))
+    except BaseException as error:
+        return _describe(error, path)[:MOST_FEEDBACK]
+    return ""
+
+
 def main() -> None:
     orders = json.load(sys.stdin)
-    name, student, path = orders["name"], orders["student"], Path(orders["solution"])
-    check = checks_of(name).CHECKS[orders["check"]]
-    instance, finishing = instance_of(name, student), threading.Lock()
+    path, finishing = Path(orders["solution"]), threading.Lock()
 
     def finish(feedback: str) -> None:
         with finishing:
-            Path(orders["answer"]).write_text(json.dumps(feedback[:MOST_FEEDBACK]))
+            Path(orders["answer"]).write_text(json.dumps(feedback))
             os._exit(0)
 
     def give_up(thread: int) -> None:
@@ -41,11 +49,7 @@ def main() -> None:
 
     _limit_memory()
     threading.Timer(orders["seconds"], give_up, [threading.get_ident()]).start()
-    try:
-        check(_load(path), instance, random.Random(f"{check.__name__}/{student}"))
-    except BaseException as error:
-        finish(_describe(error, path))
-    finish("")
+    finish(feedback_of(orders["name"], orders["student"], orders["check"], path))
 
 
 def _limit_memory() -> None:
