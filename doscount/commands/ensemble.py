@@ -18,7 +18,7 @@ BUDGET = {
 }
 
 
-@with_flags(SHARED | BUDGET, without="format evidence ignore_header assume query")
+@with_flags(SHARED | BUDGET, without="format evidence ignore_header assume query objective")
 def ensemble(
     variables: Annotated[int, Option(metavar="N", help="Of each formula.")] = 50,
     ratios: Annotated[

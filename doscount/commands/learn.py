@@ -23,7 +23,7 @@ FLAGS = {
 }
 
 
-@with_flags(method_flags("learn"), FLAGS, without="evidence ignore_header assume")
+@with_flags(method_flags("learn"), FLAGS, without="evidence ignore_header assume objective")
 def learn(
     model: Annotated[str, Argument(metavar="MODEL.mln", help="The formulas.")],
     data: Annotated[str, Argument(metavar="DATA.db", help="The atoms that are true.")],

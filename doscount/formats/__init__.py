@@ -28,6 +28,7 @@ def read(
     evidence: FileName | None = None,
     assume: Assumptions | None = None,
     query: str | Iterable[str] | None = None,
+    objective: bool = False,
 ) -> Problem:
     """Read a problem from a file, which may be compressed with gzip, bzip2 or xz.
 
@@ -41,6 +42,7 @@ def read(
         assume: literals or named atoms that hold, as in `"1 -3"` or `[1, -3]`. Only the
             assignments that agree with them exist.
         query: the predicates of a Markov logic network that its evidence leaves open.
+        objective: the energy of an OPB file is its `min:` line, and every constraint is hard.
 
     Raises:
         InputError: with the file, the line, the cause and the remedy.
@@ -53,6 +55,7 @@ def read(
         evidence=evidence,
         assume=assume,
         query=query,
+        objective=objective,
     )
 
 
@@ -62,6 +65,8 @@ def as_problem(source: Any, **reading: Any) -> Problem:
         return parse(source if isinstance(source, Text) else read_text(source), **reading)
     if reading.get("query") is not None:
         raise InputError("--query acts while a Markov logic file is read: pass it to doscount.read")
+    if reading.get("objective"):
+        raise InputError("--objective acts while an OPB file is read: pass it to doscount.read")
     if objects.is_graph(source):
         source = Problem.from_graph(source, reading.pop("format", None))
     elif objects.is_bqm(source):
@@ -84,6 +89,7 @@ def parse(
     evidence: FileName | None = None,
     assume: Assumptions | None = None,
     query: str | Iterable[str] | None = None,
+    objective: bool = False,
 ) -> Problem:
     """`read`, for a text that `read_text` has returned."""
     if format is not None:
@@ -99,6 +105,8 @@ def parse(
         raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")
     if query is not None and format not in LOGIC:
         raise InputError(f"--query is for Markov logic networks, and {text.path} is not one")
+    if objective and format != "opb":
+        raise InputError(f"--objective is for OPB files, and {text.path} is not one")
     facts = None if evidence is None else read_text(evidence)
     if format in LOGIC:
         from doscount.formats.mln import read_mln  # most runs need none of its modules
@@ -113,7 +121,7 @@ def parse(
     elif format in ENERGIES:
         problem = read_edges(text, ignore_header, format)
     elif format == "opb":
-        problem = read_opb(text, ignore_header)
+        problem = read_opb(text, ignore_header, objective)
     else:
         problem = read_dimacs(text, ignore_header, format)
     warnings = (*text.warnings, *(facts.warnings if facts else ()))

@@ -76,7 +76,7 @@ def read_edges(text: Text, ignore_header: bool, energy: str) -> Problem:
 
 def _numbering(text: Text, edges: _List, energy: str) -> tuple[int, IntArray, list[str] | None]:
     """How many variables there are, the edges between them, and their names if they need any."""
-    if edges.labelled or (edges.header is None and energy in ("qubo", "spin")):
+    if edges.labelled or (edges.header is None and energy in ("qubo", "biqmac", "spin")):
         labels, ends = np.unique(edges.ends, return_inverse=True)
         if edges.header and labels.max(initial=-1) >= edges.header.variables:
             text.warn(f"the header allows labels below {edges.header.variables}, but one is not")

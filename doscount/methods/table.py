@@ -387,7 +387,7 @@ METHODS = (
             summary=summary,
             takes=ENERGIES,
             options=(*WANG_LANDAU[1:], "focus") if name == "focused" else (),
-            refuses=("evidence", "ignore_header", "assume"),
+            refuses=("evidence", "ignore_header", "assume", "objective"),
             open_ended=name in ("auto", "walk"),
         )
         for name, module, gives, summary in (

@@ -5,6 +5,7 @@ With s = +1 for a true variable and -1 for a false one, x = 1 and 0, and h on an
     ising    E = -sum w s_i s_j - sum h s_i
     spin     E = +sum w s_i s_j + sum h s_i
     qubo     E = +sum w x_i x_j + sum h x_i
+    biqmac   E = +2 sum w x_i x_j + sum h x_i, which is x'Qx given one triangle of a symmetric Q
     maxcut   E = minus the weight of the edges whose ends differ
 
 An edge has a better and a worse state. The energy of the better goes into the offset, and the
@@ -18,16 +19,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.model.constraints import Weight
+from doscount.model.constraints import Term, Weight
 from doscount.refimpl.formula import IntArray
 
-ENERGIES = ("ising", "spin", "qubo", "maxcut")
+ENERGIES = ("ising", "spin", "qubo", "biqmac", "maxcut")
 
 
 def edge_clauses(
     ends: IntArray, values: Sequence[Weight], energy: str
 ) -> tuple[IntArray, list[Weight], Weight]:
     """Two literals for each clause, which are the same if it has one; the weights; the offset."""
+    if energy == "biqmac":
+        twice = (ends[:, 0] != ends[:, 1]).tolist()
+        values, energy = [w * (1 + it) for w, it in zip(values, twice, strict=True)], "qubo"
     clauses: list[int] = []
     weights: list[Weight] = []
     gains: list[Weight] = []
@@ -46,6 +50,13 @@ def edge_clauses(
         clauses += worse
         weights += [2 * size if spins else size] * (len(worse) // 2)
     return np.array(clauses, dtype=np.int64), weights, -_total(gains)
+
+
+def product_clauses(term: Term, value: Weight) -> list[list[int]]:
+    """Clauses of which one is violated if value * term is at its higher value, and else none."""
+    if value >= 0:
+        return [[-literal for literal in term]] if value else []
+    return [[*(-it for it in term[:first]), term[first]] for first in range(len(term))]
 
 
 def _total(values: Sequence[Weight]) -> Weight:

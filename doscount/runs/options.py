@@ -39,6 +39,9 @@ class ReadingOptions(TypedDict, total=False):
         str | Iterable[str] | None,
         Flag(list[str], "PRED,PRED", "Markov logic: the predicates that evidence leaves open."),
     ]
+    objective: Annotated[
+        bool, switch("OPB: the energy is the min: line, and every constraint is hard.")
+    ]
 
 
 class Options(ReadingOptions, total=False):

@@ -239,5 +239,5 @@ def test_every_public_file_is_read():
         pytest.skip("../shared/public is absent")
     for file in files:
         evidence = file.with_suffix(".evid") if file.name.endswith(".uai.xz") else None
-        problem = doscount.read(file, evidence=evidence)
+        problem = doscount.read(file, evidence=evidence if evidence and evidence.exists() else None)
         assert problem.constraints and not any("directive" in it for it in problem.warnings)

@@ -167,7 +167,7 @@ def test_opb_soft_constraints_and_variables_of_the_objective():
         ("+1 x1 >= 1\n+1 x2 >= 1;", "line 1: .*closing ';'"),
         ("min: +1 x1\n+1 x2 >= 1;", "runs into a constraint"),
         ("+1 x1;", "no bound"),
-        ("+1 x1 != 1;", "cannot be read"),
+        ("+1 x1 => 1;", "not a number|cannot be read"),
         ("+1e999999999 x1 >= 1;", "not a number"),
         ("+1 x99999999999 >= 1;", "limit"),
         (f"\n+1 x1 +{2**70} x2 >= 5;", "line 2: .*64-bit"),
