@@ -28,16 +28,20 @@ class Density(Result):
 
     Attributes:
         energies: of the levels, rising.
-        log10_counts: the number of assignments at each.
+        log10_counts: the number of assignments at each. Where that has no estimate, it is the
+            least that it can be, and equals `log10_low`.
         log10_low: the lower ends of the 95% intervals; minus infinity where unknown.
         log10_high: the upper ends; infinity where unknown.
-        counts: the counts as integers, if they are exact.
+        counts: the counts as integers, if they are all exact.
+        exact: for each level, whether its count is exact.
         reliable: for each level, whether the walk mixed well enough to trust its interval.
         merged: whether the last level stands for all energies from its own upward.
-        truncated: whether only the lowest levels were asked for, and there may be more.
+        truncated: whether the table stops at its last energy, and there may be higher ones.
         bin_width: 0 if each level is one energy. Otherwise a level is a range at most this wide,
             and its energy is the mean over that range.
         least_energy: the least that was found.
+        optimal: whether it is proved that no assignment has a lower one.
+        least_energy_bound: no assignment has a lower energy than this.
         witness: an assignment of that energy as DIMACS literals, if the method keeps one.
             Where variables have other values than 0 and 1, it lists the values instead.
     """
@@ -59,8 +63,17 @@ class Density(Result):
     _weighted: bool
     _variances: FloatArray  # of the energy within each level
     _deviations: FloatArray  # a row for each walker; see refimpl/spectrum.py
+    optimal: bool = False
+    least_energy_bound: float | None = None
+    exact: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    _counts: list[int | None] = field(default_factory=list)  # of those levels that are exact
     _history: list[list[float | None]] = field(default_factory=list)  # [steps, worst error]
     _moves: list[list[float]] = field(default_factory=list)  # [energy, six kinds of move]
+
+    def __post_init__(self) -> None:
+        if len(self.exact) != len(self.energies):
+            self.exact = np.full(len(self.energies), self.status == "exact")
+        self._counts = self._counts or list(self.counts or [None] * len(self.energies))
 
     def log10_z(self, beta: ArrayLike = 1.0) -> Any:
         """log10 of Z at one inverse temperature or at many. `partition` adds the intervals.
@@ -79,7 +92,10 @@ class Density(Result):
 
     def _check_betas(self, betas: ArrayLike) -> None:
         if self.truncated:
-            raise InputError("Z needs every level, and this density was made with --lowest")
+            raise InputError(
+                "Z needs every level, and this density has only the lowest: it was made with "
+                "--lowest, or its run ended too soon"
+            )
         if self.merged and np.any(np.asarray(betas, dtype=float) < 0):
             raise InputError("a negative B needs the high energies, which this density has merged")
 
@@ -103,9 +119,13 @@ class Density(Result):
             columns["reliable"] = self.reliable.tolist()
         if self.bin_width:
             columns["variance"] = self._variances.tolist()
+        columns["exact"] = self.exact.tolist()
         levels = [
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         ]
+        for level, count in zip(levels, self._counts, strict=True):
+            if count is not None and self.counts is None:
+                level["count"] = digits(count)
         if self.merged:
             levels[-1]["merged"] = True
         return levels
@@ -115,7 +135,10 @@ class Density(Result):
             "weighted": self._weighted,
             "bin_width": self.bin_width,
             "truncated": self.truncated,
+            "covers": self.energies[[0, -1]] if self.truncated and len(self.energies) else None,
             "least_energy": self.least_energy,
+            "optimal": self.optimal,
+            "least_energy_bound": self.least_energy_bound,
             "levels": self._records(),
             "witness": self.witness,
             "diagnostics": {
@@ -128,20 +151,26 @@ class Density(Result):
     @classmethod
     def _parse(cls, data: dict[str, Any]) -> dict[str, Any]:
         levels, diagnostics = data["levels"], data["diagnostics"]
-        counted = all("count" in level for level in levels) and data["status"] == "exact"
+        exact, least = data["status"] == "exact", data["least_energy"]
+        counts = [from_digits(level["count"]) if "count" in level else None for level in levels]
+        plainly_least = least is not None and (exact or (least == 0 and not data["weighted"]))
         deviations = np.array(diagnostics["deviations"], dtype=float)
         parsed = {
             "energies": energy_array([level["energy"] for level in levels]),
             "log10_counts": column(levels, "log10_count"),
             "log10_low": column(levels, "log10_low", -math.inf),
             "log10_high": column(levels, "log10_high", math.inf),
-            "counts": [from_digits(level["count"]) for level in levels] if counted else None,
+            "counts": counts if exact and None not in counts else None,
+            "exact": np.array([level.get("exact", exact) for level in levels], dtype=bool),
             "reliable": np.array([level.get("reliable", True) for level in levels], dtype=bool),
             "merged": any(level.get("merged") for level in levels[-1:]),
             "truncated": bool(data.get("truncated")),
             "bin_width": float(data["bin_width"]),
-            "least_energy": data["least_energy"],
+            "least_energy": least,
+            "optimal": bool(data.get("optimal", plainly_least)),
+            "least_energy_bound": data.get("least_energy_bound", least if plainly_least else None),
             "witness": data["witness"],
+            "_counts": counts,
             "_weighted": data["weighted"],
             "_variances": np.array([level.get("variance", 0) for level in levels], dtype=float),
             "_deviations": deviations.reshape(len(deviations), len(levels)),
@@ -169,47 +198,67 @@ class Density(Result):
             )
         return rows
 
+    def _is_bound(self, level: int) -> bool:
+        """Whether the level's count is only the least that it can be."""
+        return bool(
+            self.log10_low[level] == self.log10_counts[level] < self.log10_high[level] == np.inf
+        )
+
     def _count(self, level: int, longest: int) -> str:
-        if self.counts is not None:
-            return abridged(self.counts[level], longest)
-        return scientific(float(self.log10_counts[level]))
+        if (count := self._counts[level]) is not None:
+            return abridged(count, longest)
+        return ">=" * self._is_bound(level) + scientific(float(self.log10_counts[level]))
 
     def _band(self, level: int) -> str:
+        if self.exact[level]:
+            return "exact"
         if not math.isfinite(self.log10_high[level]):
             return "?"
         ends = (scientific(float(end[level])) for end in (self.log10_low, self.log10_high))
         return " to ".join(ends) + ("" if self.reliable[level] else " ?")
 
     def _facts(self) -> list[tuple[str, str]]:
-        exact, seen = self.status == "exact", len(self.energies)
         facts = [] if self._weighted else [("models", self._models())]
-        if self.least_energy is None:
-            facts.append(
-                ("least energy", "none: no assignment is feasible" if exact else "unknown")
-            )
-        else:
-            proved = exact or (self.least_energy == 0 and not self._weighted)
-            how = "optimal" if proved else "the least found; there may be lower"
-            facts.append(("least energy", f"{energy_text(self.least_energy)} ({how})"))
-        if self._weighted and seen and not self.truncated:
+        facts.append(("least energy", self._least()))
+        if self._weighted and len(self.energies) and not self.truncated:
             facts.append(("feasible", scientific(ln_sum(LN10 * self.log10_counts) / LN10)))
-        shown = len(chosen_rows(seen))
-        rest = f" ({shown} shown; --json or --out gives all)" if shown < seen else ""
-        return [*facts, ("levels", f"{'the lowest ' * self.truncated}{seen:,}{rest}")]
+        return [*facts, ("levels", self._extent())]
+
+    def _least(self) -> str:
+        bound = None if self.least_energy_bound is None else energy_text(self.least_energy_bound)
+        if self.least_energy is None and self.status == "exact":
+            return "none: no assignment is feasible"
+        if self.least_energy is None:
+            return "unknown" + (f" (at least {bound})" if bound else "")
+        least = energy_text(self.least_energy)
+        if self.optimal:
+            return f"{least} (optimal)"
+        rest = f"the optimum is between {bound} and {least}" if bound else "there may be lower"
+        return f"{least} (the least found; {rest})"
+
+    def _extent(self) -> str:
+        seen, shown = len(self.energies), len(chosen_rows(len(self.energies)))
+        text = f"{seen:,}"
+        if self.truncated and seen:
+            text = f"the lowest {text}, up to energy {energy_text(self.energies[-1])}"
+        if self.bin_width:
+            text += f", each a bin of energies up to {self.bin_width:.3g} wide"
+        return text + (f" ({shown} shown; --json or --out gives all)" if shown < seen else "")
 
     def _models(self) -> str:
-        exact = self.status == "exact"
         if len(self.energies) and self.energies[0] == 0:
             if self.merged and len(self.energies) == 1:
                 return "unknown (merged with the higher energies)"
-            if self.log10_counts[0] < -1:  # a level that was seen holds an assignment
-                return "at least 1 (found, but not measured)"
-            if exact or not math.isfinite(self.log10_high[0]):
-                return f"{self._count(0, 60)} ({'exact' if exact else 'estimate, no interval'})"
+            if self._is_bound(0):
+                return f"at least {scientific(self.log10_counts[0])} (found, but not measured)"
+            if self.exact[0] or not math.isfinite(self.log10_high[0]):
+                how = "exact" if self.exact[0] else "estimate, no interval"
+                return f"{self._count(0, 60)} ({how})"
             return f"{self._count(0, 60)} (estimate, 95% interval {self._band(0)})"
         if self.least_energy == 0:
             return "at least 1 (found, but not measured)"
-        return "0 (exact)" if exact else "unknown (none was found)"
+        none = self.status == "exact" or (self.least_energy_bound or 0) > 0
+        return "0 (exact)" if none else "unknown (none was found)"
 
     def _draw(self, kind: str) -> "Figure":
         from doscount.plots import density
@@ -218,7 +267,7 @@ class Density(Result):
             return density.convergence(self._title("Convergence"), self._history)
         if kind == "moves":
             return density.moves(self._title("Moves"), self._moves)
-        banded = np.isfinite(self.log10_high) & (self.status != "exact")
+        banded = np.isfinite(self.log10_high) & ~self.exact
         margin = np.where(banded, self.log10_high - self.log10_counts, np.nan)
         levels = self.energies, self.log10_counts, margin, ~self.reliable
         return density.density(self._title("Density of states"), *levels, self.merged)
