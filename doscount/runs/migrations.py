@@ -57,9 +57,20 @@ def _from_2(identity: Data, stages: Data) -> None:
             walk = rounds["samplers"][0].get("walk", rounds["samplers"][0])
             if "positions" in walk:
                 identity.setdefault("walkers", len(walk["positions"]))
+        if isinstance(stage, dict) and isinstance(stage.get("annealing"), dict):
+            _annealing_from_2(stage)
         if key.startswith("approxmc "):  # nothing says at which threshold these were made
             for name in [name for name in stage if name.startswith("rounds ")]:
                 del stage[name]
+
+
+def _annealing_from_2(stage: Data) -> None:
+    state = stage["annealing"]
+    state["size"], state["pilot_size"] = state.pop("rung"), state.pop("piloted")
+    for pool in (state["pool"], state["earlier"]):
+        pool["inverse_families"] = pool.pop("crowding")
+    record = {name: state.pop(name) for name in ("history", "speed")}
+    stage["annealing driver"] = record | {"between_rounds": not state["due"]}
 
 
 def _hoist(stage: Data, top: Data) -> None:

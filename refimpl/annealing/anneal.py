@@ -1,6 +1,6 @@
 """One whole run of a population, and what it reports.
 
-A *path* is the list of stretches from beta = 0 to a goal. A positive goal finds the low energies,
+A *path* is the list of intervals from beta = 0 to a goal. A positive goal finds the low energies,
 and a negative one the high energies. A pilot finds its path as it goes. The other populations
 follow the pilot's, so that their estimates are unbiased and independent of each other.
 """
@@ -15,16 +15,16 @@ import numpy as np
 from ..formula import FloatArray, IntArray
 from .density import Histograms, Levels
 from .population import Betas, Population
-from .schedule import Effort, Stretch, divided, next_betas, shares
+from .schedule import Effort, ResamplingInterval, divided, next_betas, shares
 from .system import System
 
 
 @dataclass(frozen=True)
-class Plan:
+class Schedule:
     """A path for each goal. A pilot takes from `paths` only how to share out its sweeps."""
 
     goals: tuple[float, ...]
-    paths: Sequence[Sequence[Stretch]]
+    paths: Sequence[Sequence[ResamplingInterval]]
     effort: Effort
     pilot: bool = False
     marginals: bool = False  # at the first goal
@@ -66,45 +66,50 @@ class Outcome:
     """`families` are the fewest at the end of any path. `marginals` come with their ln Z."""
 
     density: Levels
-    paths: list[list[Stretch]]
+    paths: list[list[ResamplingInterval]]
     families: float
     extremes: list[Extreme]
     marginals: tuple[float, FloatArray] | None
 
 
 def anneal(
-    system: System, plan: Plan, name: tuple[int, ...], spend: Callable[[int], None]
+    system: System, schedule: Schedule, name: tuple[int, ...], spend: Callable[[int], None]
 ) -> Outcome:
     histograms, paths, extremes = Histograms(system), [], []
     families, marginals = math.inf, None
-    for which, goal in enumerate(plan.goals):
-        population = Population(system, plan.effort.words, (*name, which), spend)
+    for which, goal in enumerate(schedule.goals):
+        population = Population(system, schedule.effort.words, (*name, which), spend)
         extremes.append(Extreme(-1 if goal < 0 else 1))
-        paths.append(_follow(population, plan, which, histograms, extremes[-1]))
+        paths.append(_follow(population, schedule, which, histograms, extremes[-1]))
         families = min(families, population.families())
-        if plan.marginals:
+        if schedule.marginals:
             marginals = population.finish(goal)
     return Outcome(histograms.density(), paths, families, extremes, marginals)
 
 
 def _follow(
-    population: Population, plan: Plan, which: int, histograms: Histograms, extreme: Extreme
-) -> list[Stretch]:
+    population: Population, schedule: Schedule, which: int, histograms: Histograms, extreme: Extreme
+) -> list[ResamplingInterval]:
     """Cool along one path, and say how it went. Every path begins with a stay at beta = 0."""
-    given = plan.paths[which]
-    portions = shares(plan.paths)[which]
-    path: list[Stretch] = []
-    for number in itertools.count() if plan.pilot else range(len(given)):
-        if plan.pilot:
-            betas, ln_pilot = next_betas(population, plan.goals[which]) if path else Betas(), np.nan
+    given = schedule.paths[which]
+    portions = shares(schedule.paths)[which]
+    path: list[ResamplingInterval] = []
+    for number in itertools.count() if schedule.pilot else range(len(given)):
+        if schedule.pilot:
+            betas, ln_pilot = (
+                next_betas(population, schedule.goals[which]) if path else Betas(),
+                np.nan,
+            )
         else:
             betas, ln_pilot = Betas(*given[number][:2]), given[number].ln_z
         if betas is None:
             break
-        stages, sweeps = divided(plan.effort.sweeps * portions[min(number, len(given) - 1)])
+        stages, sweeps = divided(schedule.effort.sweeps * portions[min(number, len(given) - 1)])
         families = population.families()
         for _ in population.cool(betas, stages, sweeps):
             histograms.record(population, betas, ln_pilot, sweeps, families)
             extreme.look_at(population)
-        path.append(Stretch(*betas, population.ln_z, population.unevenness * stages * sweeps))
+        path.append(
+            ResamplingInterval(*betas, population.ln_z, population.unevenness * stages * sweeps)
+        )
     return path

@@ -25,12 +25,12 @@ from .system import System
 LARGEST_RATIO: Final = 30.0  # in ln: a pilot's Z that is further off is not followed
 # What is summed over the hits of a level, each with its weight: 1, its energy above the level's
 # least, the square of that, and one over the number of families. Last, with no weight, its sweeps.
-COUNT, EXCESS, SQUARE, CROWDING, LOOKS = range(5)
+COUNT, EXCESS, SQUARE, INVERSE_FAMILIES, VISITS = range(5)
 
 
 @dataclass(frozen=True)
 class Levels:
-    """Sums over assignments: exp(ln_scale) times each row of `sums`. LOOKS are not scaled."""
+    """Sums over assignments: exp(ln_scale) times each row of `sums`. VISITS are not scaled."""
 
     levels: IntArray
     ln_scale: FloatArray
@@ -40,14 +40,14 @@ class Levels:
 class Histograms:
     def __init__(self, system: System) -> None:
         self.shift = system.shift
-        self.sums = np.zeros((LOOKS + 1, system.levels))
+        self.sums = np.zeros((VISITS + 1, system.levels))
         self.temperatures: list[tuple[float, float]] = []  # beta, and ln of samples / Z
         self.lowest, self.highest = system.levels, -1
 
     def record(
         self, population: Population, goal: Betas, ln_pilot: float, sweeps: int, families: float
     ) -> None:
-        """Count the feasible replicas, reweighted to the end of their stretch."""
+        """Count the feasible replicas, reweighted to the end of their interval."""
         weights, ln_ratio = population.weights_at(goal)
         ln_z, energies = population.ln_z + ln_ratio, population.soft
         ln_pilot = ln_z if math.isnan(ln_pilot) else ln_pilot
@@ -70,8 +70,8 @@ class Histograms:
             sums[SQUARE] += np.bincount(levels, weights * excess**2)
         hits = np.bincount(levels, weights)
         sums[COUNT] += hits
-        sums[CROWDING] += hits / families
-        sums[LOOKS] += np.bincount(levels) * sweeps
+        sums[INVERSE_FAMILIES] += hits / families
+        sums[VISITS] += np.bincount(levels) * sweeps
 
     def _note(self, beta: float, ln_term: float) -> None:
         if self.temperatures and self.temperatures[-1][0] == beta:
@@ -87,5 +87,5 @@ class Histograms:
             ln_expected = np.logaddexp(ln_expected, ln_term - beta * energies)
         sums = self.sums[:, levels]
         ln_counts = ln(sums[COUNT]) - ln_expected
-        sums[:LOOKS] /= sums[COUNT].copy()
+        sums[:VISITS] /= sums[COUNT].copy()
         return Levels(levels, ln_counts, sums)

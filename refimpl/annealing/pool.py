@@ -14,7 +14,7 @@ from ..formula import FloatArray, IntArray
 from ..logs import ln, ln_sum
 from ..spectrum import Spectrum, stacked
 from .anneal import Outcome
-from .density import COUNT, CROWDING, EXCESS, LOOKS, SQUARE, Levels
+from .density import COUNT, EXCESS, INVERSE_FAMILIES, SQUARE, VISITS, Levels
 
 GROUPS: Final = 32
 FEWEST_POPULATIONS: Final = 8
@@ -32,17 +32,17 @@ class Pool:
     """
 
     populations: int = 0
-    crowding: float = 0.0  # the sum of one over the families at the end
+    inverse_families: float = 0.0  # the sum of one over the families at the end
     levels: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     ln_counts: FloatArray = field(default_factory=lambda: np.zeros((GROUPS, 0)))
-    ln_sums: FloatArray = field(default_factory=lambda: np.zeros((LOOKS + 1, 0)))
+    ln_sums: FloatArray = field(default_factory=lambda: np.zeros((VISITS + 1, 0)))
     ln_z: FloatArray = field(default_factory=lambda: np.full(GROUPS, -np.inf))
     marginals: FloatArray = field(default_factory=lambda: np.zeros((GROUPS, 0)))
 
     def add(self, outcome: Outcome) -> None:
         group = self.populations % GROUPS
         self.populations += 1
-        self.crowding += 1 / outcome.families
+        self.inverse_families += 1 / outcome.families
         self._add_density(group, outcome.density)
         if outcome.marginals:
             ln_z, marginals = outcome.marginals
@@ -61,19 +61,19 @@ class Pool:
             self.ln_sums = np.insert(self.ln_sums, places, -np.inf, axis=1)
         at = np.searchsorted(self.levels, density.levels)
         ln_sums = ln(density.sums)
-        ln_sums[:LOOKS] += density.ln_scale
+        ln_sums[:VISITS] += density.ln_scale
         self.ln_counts[group, at] = np.logaddexp(self.ln_counts[group, at], density.ln_scale)
         self.ln_sums[:, at] = np.logaddexp(self.ln_sums[:, at], ln_sums)
 
     @property
     def families(self) -> float:
         """In a typical population, at its end."""
-        return self.populations / self.crowding if self.populations else 0.0
+        return self.populations / self.inverse_families if self.populations else 0.0
 
     @property
-    def looks(self) -> FloatArray:
+    def visits(self) -> FloatArray:
         """For each level, the sweeps that replicas have spent there."""
-        return np.asarray(np.exp(self.ln_sums[LOOKS]))
+        return np.asarray(np.exp(self.ln_sums[VISITS]))
 
     def mean_of(self, row: int) -> FloatArray:
         """For each level, the mean of what that row sums."""
@@ -91,9 +91,11 @@ class Pool:
         deviations = (
             np.log1p((shares - fair) * np.sqrt(groups / (groups - 1))) if groups > 1 else fair * 0
         )
-        sharing = 1 / np.sum(shares**2, axis=0)  # the effective number of groups
-        met = sharing >= max(3, groups / 4)
-        vouched = (sharing >= groups / 2) & (self.mean_of(CROWDING) <= 1 / FEWEST_FAMILIES)
+        effective = 1 / np.sum(shares**2, axis=0)  # the effective sample size, in groups
+        met = effective >= max(3, groups / 4)
+        vouched = (effective >= groups / 2) & (
+            self.mean_of(INVERSE_FAMILIES) <= 1 / FEWEST_FAMILIES
+        )
         vouched &= self.populations >= FEWEST_POPULATIONS
         ln_counts = self.ln_sums[COUNT] - np.log(self.populations) + ln_total
         table = stacked(ln_counts, met, vouched, deviations[: groups * (groups > 1)])
@@ -110,4 +112,4 @@ class Pool:
         shares = np.exp(self.ln_z[:groups] - ln_sum(self.ln_z))[:, None]
         mean = np.sum(shares * self.marginals[:groups], axis=0)
         squares = np.sum((shares * (self.marginals[:groups] - mean)) ** 2, axis=0)
-        return mean, np.sqrt(squares * groups / max(groups - 1, 1))
+        return np.clip(mean, 0, 1), np.sqrt(squares * groups / max(groups - 1, 1))

@@ -47,7 +47,7 @@ class Population:
     ) -> None:
         self.system, self.words, self.size, self.spend = system, words, LANES * words, spend
         self.replicas = Replicas(system.circuits, system.priors, words, (*name, 0))
-        self.random = generator((*name, 1))
+        self.rng = generator((*name, 1))
         self.betas, self.ln_z = Betas(), 0.0
         self.weights = np.full(self.size, 1 / self.size)  # they always add up to 1
         self.ancestors = np.arange(self.size)
@@ -87,7 +87,7 @@ class Population:
         """Systematic resampling: lay the weights end to end, and pick at equal distances."""
         self.unevenness = self.size * float(np.square(self.weights).sum()) - 1
         ends = np.cumsum(self.weights)
-        picked = (ends * (self.size / ends[-1]) + self.random.random()).astype(np.int64)
+        picked = (ends * (self.size / ends[-1]) + self.rng.random()).astype(np.int64)
         parents = np.bincount(picked[:-1], minlength=self.size)[: self.size].cumsum()
         self.replicas.resample(parents)
         self.ancestors = self.ancestors[parents]

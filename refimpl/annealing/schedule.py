@@ -1,10 +1,10 @@
-"""Choosing the temperatures, and sharing the sweeps among them.
+"""Choosing the temperatures, and effective the sweeps among them.
 
-A *stretch* runs from one resampling to the next. A step d in beta spreads the logarithms of the
-weights by d times the standard deviation of the energy, so a pilot population ends each stretch
-where that product reaches OVERLAP. Neighbouring histograms then overlap well.
+A *resampling interval* runs from one resampling to the next. A step d in beta spreads the
+logarithms of the weights by d times the standard deviation of the energy, so a pilot population
+ends each interval where that product reaches OVERLAP. Neighbouring histograms then overlap well.
 
-Within a stretch, more sweeps let each replica's energy average out, and the weights stay more
+Within an interval, more sweeps let each replica's energy average out, and the weights stay more
 even. Their variance V falls like f / S with S sweeps, where the friction f is large if the chain
 mixes slowly. For a given total, the sum of the variances is least when S is in proportion to the
 square root of f (Sivak and Crooks 2012). The pilot measures f as V times S.
@@ -26,7 +26,7 @@ FROZEN = 0.9  # with this share of the replicas at the best energy, cooling is o
 FEASIBLE = 0.25  # the share of the replicas that should break no hard constraint
 
 
-class Stretch(NamedTuple):
+class ResamplingInterval(NamedTuple):
     """Where it ends, and what the pilot found there."""
 
     hard: float
@@ -37,14 +37,14 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class Effort:
-    """The size of a population, and its mean number of sweeps in a stretch."""
+    """The size of a population, and its mean number of sweeps in an interval."""
 
     words: int
     sweeps: int
 
 
 def next_betas(population: Population, goal: float) -> Betas | None:
-    """The end of the next stretch on the way to the soft beta `goal`; None if there is none.
+    """The end of the next interval on the way to the soft beta `goal`; None if there is none.
 
     The hard beta rises whenever too few replicas are feasible, and otherwise the soft one moves.
     """
@@ -69,14 +69,14 @@ def _step(energies: IntArray) -> float:
     return float(min(OVERLAP / excess.std(), LARGEST_GAIN / excess.mean()))
 
 
-def shares(paths: Sequence[Sequence[Stretch]]) -> list[list[float]]:
-    """For each stretch, its sweeps over the mean. None gets less than a tenth."""
+def shares(paths: Sequence[Sequence[ResamplingInterval]]) -> list[list[float]]:
+    """For each interval, its sweeps over the mean. None gets less than a tenth."""
     roots = [np.sqrt([max(it.friction, 1e-9) for it in path]) for path in paths]
     mean = np.concatenate(roots).mean()
     return [(0.1 + 0.9 * root / mean).tolist() for root in roots]
 
 
 def divided(sweeps: float) -> tuple[int, int]:
-    """The stages of a stretch, and the sweeps in each. Weighing costs a sweep or two."""
+    """The stages of an interval, and the sweeps in each. Weighing costs a sweep or two."""
     stages = max(1, round(sweeps ** (2 / 3) / 1.2))
     return stages, max(1, round(sweeps / stages))

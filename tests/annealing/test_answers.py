@@ -87,6 +87,7 @@ def test_count_and_marginals_with_parity_and_literal_weights(light):
     true, low, high = (np.array(it)[:, 1] for it in (found.probabilities, found.low, found.high))
     truth = np.average(models, axis=0, weights=np.array(weights, dtype=float))
     assert np.all(np.abs(true - truth) <= high - low + 1e-12) and np.all(high - low < 0.1)
+    assert np.min(found.probabilities) >= 0
 
 
 def test_intervals_hold_the_count_and_would_not_hold_a_wrong_one():
@@ -124,6 +125,43 @@ def test_a_formula_with_one_hidden_model_is_not_vouched_for():
 def test_z_beyond_a_first_order_transition_is_not_given():
     found = annealed(doscount.partition, planted_parities(200), [0.3, 3], steps=4e6)
     assert found.status == "unconverged" and np.isnan(found.log10_z).tolist() == [False, True]
+
+
+def dense_parities(broken):
+    """Four times as many as there are variables. One assignment meets all but `broken` of them."""
+    rng = random.Random(1)
+    hidden = [rng.randrange(2) for _ in range(101)]
+    scopes = [sorted(rng.sample(range(1, 101), 4)) for _ in range(400)]
+    odd = [(sum(hidden[v] for v in it) + (number < broken)) % 2 for number, it in enumerate(scopes)]
+    parities = [Parity(tuple(scope), bool(side)) for scope, side in zip(scopes, odd, strict=True)]
+    return replace(Problem.from_clauses([], 100), others=tuple(parities[::-1]))
+
+
+def test_elimination_finds_what_a_dense_system_of_parities_hides():
+    found = annealed(doscount.partition, dense_parities(1), [0.05, 0.8], steps=1e6)
+    assert found.status == "unconverged" and np.isnan(found.log10_z).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("method", ["annealing", "walk"])
+def test_a_dense_system_of_parities_is_doubted_unless_it_is_hot(method):
+    def warned(beta):
+        options = {
+            "method": method,
+            "steps": 5e4 if method == "walk" else 4e5,
+            "seed": 1,
+            "jobs": 1,
+        }
+        return "parity" in str(doscount.partition(dense_parities(30), beta, **options).warnings)
+
+    assert warned(0.6) and not warned(0.05)
+
+
+def test_the_least_energy_is_that_of_the_witness_though_weights_are_rounded():
+    weights = np.random.default_rng(1).integers(1, 10**9, size=(60, 2))
+    units = [[sign * variable] for variable in range(1, 61) for sign in (1, -1)]
+    problem = Problem.from_clauses(units, 60, weights.ravel().tolist())
+    found = annealed(doscount.estimate, problem, lowest=1)
+    assert found.least_energy == weights.min(axis=1).sum()
 
 
 def test_no_model_is_unknown_and_never_zero():

@@ -14,7 +14,7 @@ from doscount.methods.annealing.preparation import Prepared
 from doscount.methods.density.doubts import LONG, Doubts, Range
 from doscount.methods.density.tasks import Job
 from doscount.model.encoding import encode
-from doscount.model.solver import Budget, CaDiCaL
+from doscount.model.solver import CaDiCaL
 from doscount.refimpl.annealing.anneal import Extreme
 from doscount.refimpl.annealing.pool import Pool
 from doscount.refimpl.formula import IntArray
@@ -32,7 +32,7 @@ class Checks:
     def __init__(self, run: Run, prepared: Prepared, target: Target) -> None:
         self.run, self.prepared = run, prepared
         job = Job(prepared.part.formula, prepared.binning, 0.0, run.backend)
-        self.ends = Doubts(job, target)
+        self.ends = Doubts(job, target, prepared.is_parity)
         if prepared.is_parity.any():  # the enumeration of small components knows no parity
             self.ends.range = Range(0, int(self.ends.soft.sum()), constant=False)
 
@@ -44,8 +44,10 @@ class Checks:
         unseen = (formula.lengths > LONG) & ~self.prepared.is_parity & (self.ends.soft > 0)
         for values in (it.values for it in extremes if it.values is not None):
             unseen &= ~self.prepared.violated(values)
-        visits, states = pool.looks * formula.variables, 2 * np.flatnonzero(unseen) + 1
-        doubts = self.ends.about(spectrum.energies, spectrum.table, visits, states)
+        visits, states = pool.visits * formula.variables, 2 * np.flatnonzero(unseen) + 1
+        doubts = self.ends.about(
+            spectrum.energies, spectrum.table, visits, states, extremes[0].values
+        )
         return [doubt.replace("the walk", "annealing") for doubt in doubts]
 
     def missed(self, spectrum: Spectrum, extremes: list[Extreme], solve: bool) -> IntArray:
@@ -53,8 +55,8 @@ class Checks:
         formula = self.prepared.part.formula
         known = [np.full(formula.variables, value) for value in (0, 1)]
         known += [it.values for it in extremes if it.values is not None]
-        if solve and len(spectrum.energies) and spectrum.energies[0] > 0:
-            known += self.solutions
+        if len(spectrum.energies) and spectrum.energies[0] > 0:
+            known += self.ends.parities.solutions + (self.solutions if solve else [])
         sums = [formula.base + formula.weights[self.prepared.violated(it)].sum() for it in known]
         energies = np.array([it for it in sums if it < self.prepared.binning.hard_weight], np.int64)
         return energies[~np.isin(energies // spectrum.width * spectrum.width, spectrum.energies)]
@@ -62,7 +64,7 @@ class Checks:
     @cached_property
     def solutions(self) -> list[IntArray]:
         """One that violates nothing at all, if a short search by a SAT solver finds it."""
-        budget = Budget(steps=CONFLICTS, stop=lambda: self.run.interrupted)
+        budget = self.run.budget.limited(steps=CONFLICTS, rate=0)
         try:
             formula = encode(self.prepared.problem, frozenset(), counting=True).problem.formula
             solver = CaDiCaL(formula.variables, formula.clauses(), budget)

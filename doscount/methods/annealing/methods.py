@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from doscount.methods.annealing.doubts import LN_NOTICEABLE, MISSED, Checks
-from doscount.methods.annealing.growth import Growth, Progress
-from doscount.methods.annealing.preparation import Prepared, inputs_of, prepare, prepare_count
+from doscount.methods.annealing.populations import Populations, Progress
+from doscount.methods.annealing.preparation import Prepared, prepare, prepare_count
 from doscount.methods.density.plan import PartSpectra
 from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
@@ -22,17 +22,17 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.verdict import LONGER
+from doscount.model.extremes import resolution
 from doscount.model.problem import Problem
-from doscount.refimpl.annealing.anneal import Extreme, Plan
-from doscount.refimpl.annealing.density import CROWDING
-from doscount.refimpl.annealing.effort import effort_at, least_steps
+from doscount.refimpl.annealing.anneal import Extreme, Outcome
+from doscount.refimpl.annealing.density import INVERSE_FAMILIES
 from doscount.refimpl.annealing.pool import FEWEST_FAMILIES, GROUPS, Pool
 from doscount.refimpl.logs import ln_sum
 from doscount.refimpl.spectrum import MET, REPLICATES, Spectrum
+from doscount.runs.driver import Driven, drive
 from doscount.runs.run import Run
 
 ENGINE = "annealing"
-MOST_STEPS_A_SECOND = 3e7
 ROUGH = 0.7  # in ln: with few families, an estimate that scatters more than this is not given
 FEW = "too few populations, or too few families in each, reached {}, so it may be far off"
 NOTHING = "annealing found no feasible assignment, which does not show that there is none"
@@ -40,7 +40,8 @@ NO_TIME = "the budget is too small to anneal even one population"
 
 
 def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> DensityFindings:
-    prepared, lowest = prepare(problem, None), question.lowest
+    lowest = question.lowest
+    prepared = replace(prepare(problem, None), lowest=lowest)
     low_end = Checks(run, prepared, replace(prepared.target, ceiling=0))
     both_ends = Checks(run, prepared, prepared.target)
 
@@ -48,25 +49,29 @@ def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> 
         spectrum = _spectrum(prepared, pool)
         whole = lowest is None or lowest >= len(spectrum.energies)
         checks = both_ends if whole else low_end
-        least, values = extremes[0].energy, extremes[0].values
+        witness = None if extremes[0].values is None else prepared.spread(extremes[0].values)
         found = DensityFindings(
             spectrum=spectrum.times_free(problem.variables - prepared.part.formula.variables),
             scale=prepared.scale,
-            least=least,
-            witness=None if values is None else prepared.spread(values),
+            witness=witness,
+            least_energy=None if witness is None else problem.energy(witness),
+            resolution=resolution(problem),
         ).lowest(lowest)
         vouched = coarsened(found.spectrum).converged
         flaws = checks.hidden_levels(spectrum, pool, extremes)
         missed = checks.missed(spectrum, extremes, solve=vouched)
         if len(missed) and (whole or missed.min() < found.spectrum.energies[-1]):
             flaws.append(MISSED)
+        news = run.exchange.news()
+        if witness is not None and news and news.energy < found.energy - found.resolution:
+            flaws.append(MISSED)
         # These make every level unreliable; too few families, only the levels that they reached.
         found = replace(found, spectrum=replace(found.spectrum, doubts=tuple(flaws)))
         return found.doubting(*_doubts(pool, [] if vouched else [FEW.format("some level")]))
 
     goals = (math.inf,) if lowest else (math.inf, -math.inf)
-    state = _anneal(run, prepared, goals, findings, lowest)
-    return replace(findings(state.best, state.extremes), history=state.history)
+    driven = _anneal(run, prepared, goals, findings)
+    return replace(findings(driven.state.best, driven.state.extremes), history=driven.history)
 
 
 def partition(
@@ -101,7 +106,8 @@ def marginals(
         pairs = np.column_stack([1 - true, true]), np.column_stack([margins, margins])
         return MarginalsFindings.within(*map(list, pairs), doubts=z.doubts)
 
-    state = _anneal(run, prepared, (beta * float(prepared.scale.unit),), findings, marginals=True)
+    goal = beta * float(prepared.scale.unit)
+    state = _anneal(run, prepared, (goal,), findings, marginals=True).state
     return findings(state.best, state.extremes)
 
 
@@ -114,7 +120,7 @@ def _partition(
     # A long list of B is judged at some of its points; the verdict is on them all.
     some = sorted({min(betas), *sorted(betas)[:: -max(1, len(betas) // 16)]})
     findings = partial(_thermodynamics, checks, betas=some, subject=subject)
-    state = _anneal(run, prepared, goals, findings)
+    state = _anneal(run, prepared, goals, findings).state
     return _thermodynamics(checks, state.best, state.extremes, betas, subject)
 
 
@@ -123,20 +129,10 @@ def _anneal(
     prepared: Prepared,
     goals: Sequence[float],
     findings: Callable[[Pool, list[Extreme]], F],
-    lowest: int | None = None,
     marginals: bool = False,
-) -> Progress:
-    def judge(pool: Pool, extremes: list[Extreme]) -> tuple[float, bool]:
-        found = findings(pool, extremes).reconciled()
-        return found.error, not found.doubts
-
-    # On a large problem, even listing the gates would overrun a small budget.
-    least = least_steps(inputs_of(prepared.formula), prepared.formula.constraints)
-    hopeless = least > min(run.steps_left, run.seconds_left * MOST_STEPS_A_SECOND)
-    if hopeless and "annealing" not in run.saved:
-        return Progress([], [])
-    plan = Plan(tuple(goals), [], effort_at(0, 1), marginals=marginals)
-    return Growth(run, prepared.system(run.backend), plan, judge, lowest).grow()
+) -> Driven[Progress, Outcome]:
+    method = Populations(run, prepared, goals, lambda *it: findings(*it).assessment(), marginals)
+    return drive(run, method)
 
 
 def _spectrum(prepared: Prepared, pool: Pool) -> Spectrum:
@@ -148,9 +144,9 @@ def _spectrum(prepared: Prepared, pool: Pool) -> Spectrum:
     )
     if not prepared.problem.literal_weights:
         # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
-        astray = spectrum.ln_counts < -1
-        spectrum.table[:, astray] = 0
-        spectrum.table[MET:REPLICATES, astray] = -np.inf
+        below_one = spectrum.ln_counts < -1
+        spectrum.table[:, below_one] = 0
+        spectrum.table[MET:REPLICATES, below_one] = -np.inf
     return spectrum
 
 
@@ -166,12 +162,12 @@ def _thermodynamics(
     missed, unit = checks.missed(spectrum, extremes, solve=any(betas)), float(prepared.scale.unit)
     for beta, point in zip(betas, spectra.points(betas), strict=True):
         ln_terms = spectrum.ln_counts - beta * unit * spectrum.energies
-        families = 1 / np.sum(np.exp(ln_terms - ln_sum(ln_terms)) * pool.mean_of(CROWDING))
+        families = 1 / np.sum(np.exp(ln_terms - ln_sum(ln_terms)) * pool.mean_of(INVERSE_FAMILIES))
         ln_missed = np.max(-beta * unit * missed, initial=-np.inf) - ln_sum(ln_terms)
         flaws += [MISSED] * bool(ln_missed > LN_NOTICEABLE)
         flaws += [FEW.format(subject)] * (not point.vouched)
         wild = ln_missed > 0 or (families < FEWEST_FAMILIES and not point.error < ROUGH)
-        point = replace(point, slack=point.slack + 3 / pool.looks.sum())  # for what none met
+        point = replace(point, slack=point.slack + 3 / pool.visits.sum())  # for what none met
         points.append(Thermodynamics() if wild else Thermodynamics.of(point, ENGINE))
     return PartitionFindings(points=points, doubts=(*prepared.scale.doubts, *_doubts(pool, flaws)))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from doscount.model.lowering import Scale, binning_for, lower, soft_weights
 from doscount.model.problem import Problem
 from doscount.model.weighting import as_energies
 from doscount.numerals import LN10, log10_of
+from doscount.refimpl import parities
+from doscount.refimpl.annealing.effort import least_steps
 from doscount.refimpl.annealing.system import System
 from doscount.refimpl.components import Part, piece
 from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
@@ -35,6 +38,7 @@ class Prepared:
         part: `formula` over only the variables that occur in it.
         priors: for each of the problem's variables, its chance to be true by the literal weights.
         ln_weight: what those weights add to ln Z at beta = 0.
+        lowest: how many of the lowest levels are asked for; None for all.
     """
 
     problem: Problem
@@ -46,6 +50,11 @@ class Prepared:
     is_parity: BoolArray
     priors: FloatArray
     ln_weight: float
+    lowest: int | None = None
+
+    @cached_property
+    def least_steps(self) -> float:
+        return least_steps(inputs_of(self.formula), self.formula.constraints)
 
     @property
     def is_hard(self) -> BoolArray:
@@ -63,10 +72,7 @@ class Prepared:
         return whole
 
     def violated(self, values: IntArray) -> BoolArray:
-        formula = self.part.formula
-        is_true = values[np.abs(formula.literals) - 1] == (formula.literals > 0)
-        true = np.bincount(formula.owners[is_true], minlength=formula.constraints)
-        return np.equal(np.where(self.is_parity, true % 2, true), 0)
+        return parities.violated(self.part.formula, self.is_parity, values)
 
 
 def prepare_count(problem: Problem) -> tuple[Prepared, float]:
@@ -97,12 +103,12 @@ def prepare(problem: Problem, betas: tuple[float, ...] | None) -> Prepared:
 
 def _parities_as_clauses(problem: Problem) -> tuple[Problem, BoolArray]:
     """Each as the literals of which an odd number must be true."""
-    parities = [it for it in problem.others if isinstance(it, Parity) and (it.scope or it.odd)]
+    given = [it for it in problem.others if isinstance(it, Parity) and (it.scope or it.odd)]
     plain = replace(problem, others=())
-    if parities:
-        literals = [it.scope if it.odd else (-it.scope[0], *it.scope[1:]) for it in parities]
+    if given:
+        literals = [it.scope if it.odd else (-it.scope[0], *it.scope[1:]) for it in given]
         added = listed_formula(problem.variables, literals)
-        plain = plain.extended(added, [it.weight for it in parities])
+        plain = plain.extended(added, [it.weight for it in given])
     return plain, np.arange(plain.formula.constraints) >= problem.formula.constraints
 
 

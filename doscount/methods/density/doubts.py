@@ -9,7 +9,8 @@ from doscount.methods.density.tasks import Job
 from doscount.model.lowering import step_cost
 from doscount.refimpl.components import components, distinct_parts
 from doscount.refimpl.enumeration import Enumeration
-from doscount.refimpl.formula import FloatArray, IntArray
+from doscount.refimpl.formula import BoolArray, FloatArray, IntArray
+from doscount.refimpl.parities import Parities
 from doscount.refimpl.spectrum import trusted
 from doscount.refimpl.walks.checks import End, may_hide_a_drop, may_hide_a_level, may_lack_a_gain
 from doscount.refimpl.walks.target import Target
@@ -22,6 +23,7 @@ HIDDEN = (
     "hidden among them"
 )
 CLIFF = "a heavy constraint has many variables, so the walk may have missed where it is met"
+TRAP = "so many parity constraints can hide a deep valley, to which no flips would lead"
 LONG = 12  # variables: a longer constraint may be on one side so seldom that a walk misses it
 SMALL = 4096  # constraints in a component, and components
 ENUMERATION_NANOSECONDS = 5e7
@@ -39,11 +41,16 @@ class Range:
 class Doubts:
     """Judges the estimates of one sampler."""
 
-    def __init__(self, job: Job, target: Target) -> None:
+    def __init__(self, job: Job, target: Target, is_parity: BoolArray | None = None) -> None:
         self.job, self.target = job, target
         weights = job.formula.weights
+        self.is_parity = np.zeros(len(weights), dtype=bool) if is_parity is None else is_parity
         self.soft = np.where(weights < job.binning.hard_weight, np.abs(weights), 0)
         self.has_hard = bool(weights.max(initial=0) >= job.binning.hard_weight)
+
+    @cached_property
+    def parities(self) -> Parities:
+        return Parities.of(self.job.formula, self.is_parity, self.job.binning.hard_weight)
 
     @cached_property
     def range(self) -> Range:
@@ -70,9 +77,14 @@ class Doubts:
         return Range(least, most, constant)
 
     def about(
-        self, keys: IntArray, table: FloatArray, visits: FloatArray, unseen: IntArray | None = None
+        self,
+        keys: IntArray,
+        table: FloatArray,
+        visits: FloatArray,
+        unseen: IntArray | None = None,
+        best: IntArray | None = None,
     ) -> list[str]:
-        """Given the levels of an estimate, and the states of constraints that were never seen."""
+        """Given an estimate, the states of constraints never seen, and the best assignment met."""
         if len(keys) == 1:
             return [] if self.range.constant else [ONE_LEVEL]
         feasible = keys < self.job.binning.hard_weight
@@ -94,6 +106,8 @@ class Doubts:
                 doubts.append(HIDDEN.format("lowest", "lower"))
             elif beta is not None and self.hides_a_drop(low, beta, keys):
                 doubts.append(CLIFF)
+            if self.parities.may_trap(beta, float(visits.sum()), best):
+                doubts.append(TRAP)
         if self.target.needs_high_energies and (betas or vouched[-1]):
             beta = None if betas is None else -betas[0]
             doubts += self.never_seen(high, beta, unseen[~cheap])

@@ -59,7 +59,7 @@ class Walk(Sampler):
             doubts.append("the density misses the mean or variance that the constraints dictate")
         if len(tmmc.keys) == 1 or tmmc.linked.sum() > 1:
             keys, visits = tmmc.keys[tmmc.linked], tmmc.visits[tmmc.linked]
-            doubts += self.doubts.about(keys, table, visits, tmmc.unseen)
+            doubts += self.doubts.about(keys, table, visits, tmmc.unseen, self.witness())
         # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
         astray = spectrum.ln_counts < -1
         spectrum.table[:, astray] = 0
