@@ -53,10 +53,12 @@ def _betas(beta: Any, temperature: Any) -> tuple[float, ...]:
     given: Any = next(each for each in (beta, temperature, 1.0) if each is not None)
     try:
         values = np.array(list(given) if isinstance(given, Iterator) else given)
+        if np.iscomplexobj(values):  # NumPy would drop the imaginary part
+            raise TypeError
         with np.errstate(divide="ignore"):
             betas = values.astype(float).ravel() ** (1 if temperature is None else -1)
     except (TypeError, ValueError):
-        raise InputError(f"--beta and --temperature take numbers, not {given!r}") from None
+        raise InputError(f"--beta and --temperature take real numbers, not {given!r}") from None
     if not 0 < len(betas) <= MOST_POINTS or not np.all(np.abs(betas) < LARGEST_BETA):
         raise InputError(
             f"give from 1 to {MOST_POINTS:,} finite values of B, and no temperature of 0; "
