@@ -5,8 +5,9 @@ import logging
 import math
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
+from contextvars import ContextVar
 from typing import Any
 
 from doscount.errors import InputError, RunError
@@ -21,6 +22,8 @@ WORKER_SECONDS = 600  # how long a cluster may be without workers: a batch queue
 LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
 KEYS = "the TLS keys in Dask's configuration (distributed.comm.tls)"
 
+_abandoned: ContextVar[Callable[[], bool]] = ContextVar("abandoned", default=bool)
+
 
 class Cluster:
     """`scheduler` is an address, or one of Dask's cluster objects, which brings its TLS keys."""
@@ -30,11 +33,17 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError("--scheduler needs Dask: install doscount's `cluster` extra") from None
-        for name in LOGGERS:
-            logging.getLogger(name).setLevel(logging.CRITICAL)
-        self.address = address = getattr(scheduler, "scheduler_address", scheduler)
+        self.address = getattr(scheduler, "scheduler_address", scheduler)
+        with contextlib.ExitStack() as opened:
+            opened.enter_context(_quiet())
+            self._connect(Client, scheduler)
+            opened.callback(_close, self.client)
+            self._opened = opened.pop_all()
+
+    def _connect(self, kind: Any, scheduler: object) -> None:
+        address = self.address
         try:
-            self.client = _connected(Client, scheduler)
+            self.client = _connected(kind, scheduler)
         except (TypeError, ValueError) as error:
             if str(address).startswith("tls://"):
                 raise InputError(f"--scheduler {address} needs {KEYS}") from None
@@ -83,16 +92,25 @@ class Cluster:
         return self._gone() if lost else None
 
     def close(self) -> None:
-        _close(self.client)
+        self._opened.close()
+
+    def memory_per_task(self) -> float:
+        """What the tightest worker has left for each of its threads; no limit if there is none."""
+        workers = self._ask(self.client.scheduler.identity)["workers"].values()
+        limited = [it for it in workers if it["memory_limit"]]
+        room = [(it["memory_limit"] - it["metrics"]["memory"]) / it["nthreads"] for it in limited]
+        return float(max(min(room, default=math.inf), 0))
+
+    def _ask(self, question: Any) -> Any:
+        self._check_scheduler()
+        try:
+            return self.client.sync(question, callback_timeout=ANSWER_SECONDS)
+        except Exception as error:
+            raise self._gone() from error
 
     def _census(self) -> int:
         if time.monotonic() - self.last_census > CENSUS_SECONDS:
-            self._check_scheduler()
-            try:
-                ask = self.client.scheduler.ncores
-                self.workers = len(self.client.sync(ask, callback_timeout=ANSWER_SECONDS))
-            except Exception as error:
-                raise self._gone() from error
+            self.workers = len(self._ask(self.client.scheduler.ncores))
             self.last_census = time.monotonic()
         return self.workers
 
@@ -102,6 +120,17 @@ class Cluster:
 
     def _gone(self) -> RunError:
         return RunError(f"the Dask scheduler at {self.address} has gone away; {CONTINUE}")
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """The loggers are the host program's too, so they get their levels back."""
+    with contextlib.ExitStack() as restore:
+        for logger in map(logging.getLogger, LOGGERS):
+            if logger.level != logging.CRITICAL:  # else another run has silenced it
+                restore.callback(logger.setLevel, logger.level)
+                logger.setLevel(logging.CRITICAL)
+        yield
 
 
 def _connected(kind: Any, scheduler: object) -> Any:
@@ -131,5 +160,21 @@ def _call(digest: str, call: bytes) -> Any:
             f"a worker has other sources of doscount ({sources.digest()}) than this process "
             f"({digest}); install the same there, and restart the workers"
         )
-    function, arguments = pickle.loads(call)
-    return function(*arguments)
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    token = _abandoned.set(lambda: task is None or task.state in ("cancelled", "forgotten"))
+    try:
+        function, arguments = pickle.loads(call)
+        return function(*arguments)
+    finally:
+        _abandoned.reset(token)
+
+
+def abandonment() -> Callable[[], bool]:
+    """Within a task on a cluster, a test of whether its client has gone. Elsewhere it says no.
+
+    Dask only marks such a task as cancelled, and would let it run to its end.
+    """
+    return _abandoned.get()

@@ -7,7 +7,8 @@ from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from doscount.runs.cluster import Cluster
-from doscount.runs.workers import Processes, Workers, available_cores
+from doscount.runs.memory import available_memory
+from doscount.runs.workers import Processes, Workers, available_cores, can_start_processes
 
 T = TypeVar("T")
 
@@ -47,7 +48,15 @@ class Dispatcher:
     def size(self) -> int:
         if self._workers is not None:
             return self._workers.size()
+        if not can_start_processes():
+            return 1
         return max(1, int(self._jobs or available_cores()) - self.spared)
+
+    def memory_per_task(self) -> float:
+        """The bytes that each task may take, while all the workers have one."""
+        if isinstance(self._workers, Cluster):  # a light task still runs here
+            return min(available_memory(), self._workers.memory_per_task())
+        return available_memory() / self.size()
 
     def each(
         self,

@@ -6,6 +6,7 @@ Dask runs it again when a worker dies.
 
 import contextlib
 import importlib
+import multiprocessing
 import os
 import signal
 import threading
@@ -18,7 +19,8 @@ from typing import Any, Protocol
 from doscount.errors import RunError
 
 CONTINUE = "--checkpoint lets a run continue"
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+BLAS_THREADS = "OMP_NUM_THREADS OPENBLAS_NUM_THREADS MKL_NUM_THREADS VECLIB_MAXIMUM_THREADS"
+ONE_THREAD = dict.fromkeys(BLAS_THREADS.split(), "1")
 
 
 class Workers(Protocol):
@@ -34,6 +36,11 @@ def available_cores() -> int:
     from loky import cpu_count
 
     return int(cpu_count())
+
+
+def can_start_processes() -> bool:
+    """Python forbids it to the workers of a `multiprocessing.Pool`, and of Dask."""
+    return not multiprocessing.current_process().daemon
 
 
 class Processes:

@@ -2,17 +2,20 @@
 
 import contextlib
 import gc
+import logging
 import os
 import socket
 import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 from support import CLI, cli, dimacs, essence, random_clauses
 
 import doscount
 from doscount import Problem, RunError
+from doscount.runs.cluster import LOGGERS, Cluster, abandonment
 from doscount.runs.run import Run
 from doscount.runs.session import Session
 
@@ -160,3 +163,28 @@ def test_a_worker_with_other_sources_is_refused(cluster, monkeypatch):
         monkeypatch.setattr("doscount.runs.sources.digest", lambda: "another commit")
         with pytest.raises(RunError, match="a worker has other sources"):
             run.map(abs, [(-1,)])
+
+
+def test_a_task_learns_of_its_memory_and_that_its_client_has_gone(tmp_path):
+    def wait_until_abandoned():
+        gone, deadline = abandonment(), time.monotonic() + 30
+        (tmp_path / "begun").write_text(str(gone()))
+        while not gone() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        (tmp_path / "ended").write_text(str(gone()))
+
+    limit = psutil.Process().memory_info().rss + 10**9
+    with distributed.LocalCluster(
+        n_workers=1, processes=False, protocol="tcp://", memory_limit=limit, **LOCAL
+    ) as local:
+        levels = [logging.getLogger(name).level for name in LOGGERS]
+        workers = Cluster(local)
+        assert 0 < workers.memory_per_task() < limit
+        future = workers.submit(wait_until_abandoned)
+        while not (tmp_path / "begun").exists() and not future.done():
+            time.sleep(0.01)
+        workers.close()
+        assert [logging.getLogger(name).level for name in LOGGERS] == levels
+        with distributed.Client(local, set_as_default=False) as client:
+            client.submit(int).result()  # the worker's one thread is free again
+    assert [(tmp_path / name).read_text() for name in ("begun", "ended")] == ["False", "True"]

@@ -1,6 +1,7 @@
 """Workers, checkpoints and signals, with real processes."""
 
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -214,3 +215,9 @@ def test_a_misspelt_keyword_is_not_ignored():
 def test_help_imports_nothing_heavy():
     probe = "import sys, doscount.cli; print({'numpy', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-P", "-c", probe], text=True) == "set()\n"
+
+
+def test_the_worker_of_a_pool_does_its_tasks_itself(monkeypatch):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
+    problem = doscount.Problem.from_clauses([[1, 2], [-1, 3]])
+    assert doscount.count(problem, method="enhanced", particles=100, jobs=2).kind == "estimate"
