@@ -23,6 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .formula import FloatArray
+from .polling import polled
 
 # Along the first axis, a quantity's Taylor coefficients in beta: f, f' and f'' / 2.
 Series: TypeAlias = NDArray[Any]
@@ -36,6 +37,21 @@ class Grid:
 
     right: FloatArray  # rows by columns; the last column is 0
     down: FloatArray  # likewise; the last row is 0
+
+
+def is_frustrated(grid: Grid, beta: float) -> bool:
+    """Whether no assignment suits every edge: then some spin's value implies its opposite."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    couplings = np.sign(beta) * np.array([grid.right.ravel(), grid.down.ravel()])
+    is_down, site = np.nonzero(couplings)
+    neighbour = site + np.where(is_down, grid.right.shape[1], 1)
+    implied = 2 * neighbour + (couplings[is_down, site] < 0)  # 2 * site + value is a node
+    ends = np.r_[2 * site, 2 * site + 1], np.r_[implied, implied ^ 1]
+    graph = coo_array((np.ones(len(ends[0])), ends), shape=(2 * grid.right.size,) * 2)
+    _, component = connected_components(graph, directed=False)
+    return bool(np.any(component[::2] == component[1::2]))
 
 
 def kac_ward(grid: Grid, beta: float) -> float:
@@ -75,7 +91,7 @@ def thermodynamics(
     correlations = np.full((3, width, width), number(0))  # <s_a s_b> for a < b, antisymmetric
     pivots = []
     for row in range(rows):
-        for column in np.flatnonzero(grid.right[row]).tolist():
+        for column in polled(np.flatnonzero(grid.right[row]).tolist(), 1):
             pivots.append(join_neighbours(correlations, column, right[:, row, column]))
         # Each spin of the next row copies the one above it, more or less faithfully.
         correlations = times(correlations, outer(down[:, row], down[:, row]))

@@ -84,7 +84,7 @@ def test_a_cold_spin_glass_takes_more_digits():
         assert log_z + beta * constant == pytest.approx(column_by_column(grid, beta), abs=1e-7)
     assert abs(kac_ward(grid, 30) - column_by_column(grid, 30)) > 1e-3  # doubles would not do
     with pytest.raises(InputError, match="more digits"):
-        planar_thermodynamics(problem, [1e9])
+        next(planar_thermodynamics(problem, [1e9]))
 
 
 def test_a_grid_without_frustration_can_be_as_cold_as_it_likes():
@@ -123,4 +123,4 @@ def test_the_benchmark_grids(name):
 )
 def test_refusals(problem, cause):
     with pytest.raises(InputError, match=cause):
-        planar_thermodynamics(problem, [1])
+        next(planar_thermodynamics(problem, [1]))

@@ -1,9 +1,10 @@
 """A sweep of random k-SAT over clause ratios (Ermon, Gomes and Selman 2010, section 5.3)."""
 
-import contextlib
 import itertools
+import math
+from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Unpack
 
 from doscount.ensembles.averages import Family
@@ -15,8 +16,10 @@ from doscount.methods.solve import header
 from doscount.methods.verdict import verdict
 from doscount.model.problem import Problem
 from doscount.results.ensemble import Ensemble, arrays_of
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
 from doscount.runs.options import READING, Options, check
-from doscount.runs.run import Run, Stopped
+from doscount.runs.run import Run
 from doscount.runs.session import Session
 
 METHODS = ("auto", "exact", "walk")
@@ -69,11 +72,12 @@ def ensemble(
     largest = Problem.from_clauses([], variables)
     with Session(whole, Problem.from_clauses([]).fingerprint, identity) as session:
         run = Run.of(session)
-        measured = _sweep(run, families, instances, betas, {**effort, "backend": run.backend})
+        sweep = Sweep(run.seed, families, instances, betas, {**effort, "backend": run.backend})
+        measured = sweep.in_turn(drive(run, sweep).state)
         groups = {f: [each for each in measured if each["clauses"] == f.clauses] for f in families}
         points = [summarise(family, group, betas) for family, group in groups.items() if group]
-        run.steps = sum(each["steps"] for each in measured)
-        findings = _Sweep(doubts=_doubts(measured, instances * len(families)))
+        run.budget.charge(sum(each["steps"] for each in measured) - run.budget.used)
+        findings = _Averages(doubts=_doubts(measured, instances * len(families)))
         largest = replace(largest, name=f"random {k}-SAT", constraints=families[-1].clauses)
         judged = verdict(findings, run.budget.wanted_error, session.interrupted)
         head = header(session, method, largest, judged, (method,))
@@ -114,50 +118,62 @@ def _effort(variables: int, method: str, options: Options) -> dict[str, Any]:
     }
 
 
-def _sweep(
-    run: Run, families: list[Family], instances: int, betas: list[float], effort: dict[str, Any]
-) -> list[Instance]:
+@dataclass
+class Measured:
+    steps: int  # that each instance was allowed
+    done: dict[str, Instance]  # by its clauses and its number
+
+
+class Sweep(Anytime[Measured, Instance]):
     """The ratios take turns, so that a sweep that ends early is as good for each."""
-    levels = {family: family.levels for family in families}
-    plan = {f"{f.clauses}/{number}": (f, number) for number in range(instances) for f in families}
-    done = _restored(run, effort["steps"])
-    state = {"steps": effort["steps"], "done": done}
-    pending = [key for key in plan if key not in done]
 
-    def tasks() -> Iterator[tuple[Any, ...]]:
-        for family, number in map(plan.__getitem__, pending):
-            if (left := run.seconds_left) <= 0:
-                return
-            shape = {"variables": family.variables, "clauses": family.clauses, "k": family.k}
-            seed = instance_seed(run.seed, family.clauses, number)
-            yield shape, seed, levels[family], betas, left, effort
+    name = "instances"
+    work = staticmethod(measure)
 
-    with contextlib.suppress(Stopped):
-        for finished, (position, instance) in enumerate(run.each(measure, tasks()), 1):
-            if instance is None:
-                continue
-            if instance["status"] == "interrupted":  # a walk in this process took the Ctrl-C
-                run.interrupted = True
-                break
-            done[pending[position]] = instance
-            run.save("instances", lambda: state)
-            run.report(f"{len(pending) - finished:,} instances to go", finished / len(pending))
-    run.save("instances", lambda: state, force=True)
-    # Those that finished out of turn are the easy ones, and would bias a sweep that ended early.
-    return [done[key] for key in itertools.takewhile(done.__contains__, plan)]
+    def __init__(
+        self,
+        seed: int,
+        families: list[Family],
+        instances: int,
+        betas: list[float],
+        effort: dict[str, Any],
+    ) -> None:
+        self.seed, self.betas, self.effort = seed, betas, effort
+        self.plan = {f"{f.clauses}/{n}": (f, n) for n in range(instances) for f in families}
+        self.levels = {family: family.levels for family in families}
+        self.pending: deque[str] = deque()
+
+    def init(self) -> Measured:
+        return Measured(self.effort["steps"], {})
+
+    def restored(self, data: Any) -> Measured:
+        """Without the instances that a change of `steps` would alter."""
+        saved, steps = super().restored(data), self.effort["steps"]
+        enough = math.inf if saved.steps == steps else min(saved.steps, steps)
+        return Measured(steps, {key: it for key, it in saved.done.items() if it["steps"] < enough})
+
+    def tasks(self, state: Measured, budget: Budget) -> Iterator[tuple[Any, ...]]:
+        self.pending = deque(key for key in self.plan if key not in state.done)
+        for family, number in [self.plan[key] for key in self.pending]:
+            seed = instance_seed(self.seed, family.clauses, number)
+            yield asdict(family), seed, self.levels[family], self.betas, self.effort
+
+    def update(self, state: Measured, results: list[Instance]) -> Measured:
+        (state.done[self.pending.popleft()],) = results
+        return state
+
+    def where(self, state: Measured) -> Where:
+        return "workers"
+
+    def progress(self, state: Measured) -> tuple[str, float]:
+        return f"{len(self.pending):,} instances to go", 1 - len(self.pending) / len(self.plan)
+
+    def in_turn(self, state: Measured) -> list[Instance]:
+        """Up to the first that is missing: those beyond are the easy ones, and would bias it."""
+        return [state.done[key] for key in itertools.takewhile(state.done.__contains__, self.plan)]
 
 
-def _restored(run: Run, steps: int) -> dict[str, Instance]:
-    """The instances of the checkpoint, but for those that a change of `steps` would alter."""
-    saved = run.saved.get("instances", {"steps": steps, "done": {}})
-    return {
-        key: instance
-        for key, instance in saved["done"].items()
-        if saved["steps"] == steps or instance["steps"] < min(saved["steps"], steps)
-    }
-
-
-class _Sweep(Findings):
+class _Averages(Findings):
     """An average over random formulas is never exact, and has no accuracy to reach."""
 
     exact, error = False, 0.0

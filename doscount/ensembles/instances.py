@@ -1,14 +1,16 @@
 """One task of a sweep: draw a formula, estimate its density, and keep what the averages need."""
 
 import math
-import time
+import signal
 from typing import Any, TypedDict
 
 import numpy as np
 
 from doscount.api.estimate import estimate
 from doscount.generators import generate
+from doscount.refimpl.polling import OutOfBudget
 from doscount.results.density import Density
+from doscount.runs.budget import Budget
 
 
 class Instance(TypedDict):
@@ -30,32 +32,34 @@ def instance_seed(seed: int, clauses: int, number: int) -> int:
 
 
 class _OutOfTime(Exception):
-    pass
+    """Not `OutOfBudget`, which the walk would take for the end of its own."""
 
 
 def measure(
+    budget: Budget,
     shape: dict[str, Any],
     seed: int,
     levels: int,
     betas: list[float],
-    seconds: float,
     options: dict[str, Any],
-) -> Instance | None:
+) -> Instance:
     """`shape` holds the parameters of the generator, and `options` those of `estimate`.
 
-    The walk is not told of `seconds`, which would change its course: it is whole, or given up.
+    The walk is not told of the time, which would change its course: it is whole, or given up.
     """
-    deadline = time.monotonic() + seconds
 
     def watch(*_: object) -> None:
-        if time.monotonic() > deadline:
+        if budget.spent:
             raise _OutOfTime
 
     problem = generate("random", seed=seed, **shape)
     try:
         density = estimate(problem, saturate=levels, seed=seed, jobs=1, progress=watch, **options)
     except _OutOfTime:
-        return None
+        raise OutOfBudget from None
+    if density.status == "interrupted":  # it took a Ctrl-C that was meant for the whole sweep
+        signal.raise_signal(signal.SIGINT)
+        raise OutOfBudget
     errors = np.nan_to_num(density.log10_high - density.log10_counts, posinf=0)
     unknown = [math.nan] * len(betas)
     return Instance(

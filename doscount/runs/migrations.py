@@ -18,6 +18,7 @@ def upgrade(version: int, identity: Data, content: Data) -> None:
     if version < 2:
         _from_1(identity, content)
     if version < 3:
+        _learning_consults(identity, content)
         _from_2(identity, content["stages"])
 
 
@@ -48,6 +49,16 @@ def _without_windows(walk: Data) -> None:
     walk |= {new: walk.pop(old) for old, new in _RENAMED.items() if old in walk}
 
 
+def _learning_consults(identity: Data, content: Data) -> None:
+    """`learn --method auto` kept its method's work as its own, and named no command."""
+    stages = content["stages"]
+    if identity["method"] == "auto" and not identity.get("command") and "rest" not in stages:
+        method = "walk" if {"enumerated", "rounds"} & stages.keys() else "elimination"
+        if method == "walk" or "newton" in stages:
+            key = f"{method} learn {identity['input'][:16]}"
+            content["stages"] = {key: {**stages, "steps": content["steps"]}}
+
+
 def _from_2(identity: Data, stages: Data) -> None:
     _hoist(stages, stages)
     for key, stage in [("", stages), *stages.items()]:
@@ -59,6 +70,8 @@ def _from_2(identity: Data, stages: Data) -> None:
                 identity.setdefault("walkers", len(walk["positions"]))
         if isinstance(stage, dict) and isinstance(stage.get("annealing"), dict):
             _annealing_from_2(stage)
+        if isinstance(stage, dict) and "tally" in (replicas := stage.get("replicas") or {}):
+            replicas["open"] = dict(replicas["open"])
         if key.startswith("approxmc "):  # nothing says at which threshold these were made
             for name in [name for name in stage if name.startswith("rounds ")]:
                 del stage[name]

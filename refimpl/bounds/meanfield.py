@@ -41,9 +41,9 @@ class Line:
 
 
 class MeanField:
-    def __init__(self, stacks: Stacks, coins: np.random.Generator) -> None:
-        self.stacks, self.coins = stacks, coins
-        self.q = np.exp(stacks.normalised(coins.random(stacks.values) / 10)[0])
+    def __init__(self, stacks: Stacks, rng: np.random.Generator) -> None:
+        self.stacks, self.rng = stacks, rng
+        self.q = np.exp(stacks.normalised(rng.random(stacks.values) / 10)[0])
 
     def averaged(self, stack: Stack, table: Array, q: Array, axes: tuple[int, ...]) -> Array:
         for axis in axes:
@@ -62,7 +62,7 @@ class MeanField:
                     stack, axis, self.averaged(stack, table, self.q, stack.others(axis))
                 )
         wanted = np.exp(stacks.normalised(felt)[0])
-        moving = np.repeat(self.coins.random(len(stacks.sizes)) < MOVING, stacks.sizes)
+        moving = np.repeat(self.rng.random(len(stacks.sizes)) < MOVING, stacks.sizes)
         self.q = np.where(moving, wanted, self.q)
         return float(np.abs(wanted - self.q).max(initial=0))
 

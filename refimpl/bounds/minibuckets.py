@@ -21,11 +21,14 @@ import numpy as np
 
 from ..elimination.factors import Array, FactorGraph, Scope
 from ..logs import ln
+from ..polling import polled
 from .rounding import allowance, reach
 
 LEAST_WEIGHT = 0.02
 LEAST_BELIEF = 1e-30
 WEIGHT_STEP = 1.0
+MOST_PASSES = 7
+SLIGHT_GAIN = 0.15  # in ln Z: a pass that gains less is the last
 
 
 @dataclass(eq=False)
@@ -51,12 +54,12 @@ def split_buckets(graph: FactorGraph, order: Sequence[int], most: float) -> list
     def entries(scope: Scope | set[int]) -> int:
         return math.prod([graph.sizes[variable] for variable in scope])
 
-    for number, factor in enumerate(graph.factors):
+    for number, factor in polled(enumerate(graph.factors)):
         waiting[min(map(place.__getitem__, factor.scope))].append(
             MiniBucket(factor.scope, [number])
         )
     buckets = []
-    for variable, pieces in zip(order, waiting, strict=True):
+    for variable, pieces in polled(zip(order, waiting, strict=True)):
         bucket: Bucket = []
         for piece in sorted(pieces, key=lambda it: -entries(it.scope)):
             own, home, least = set(piece.scope), None, math.inf
@@ -76,8 +79,26 @@ def split_buckets(graph: FactorGraph, order: Sequence[int], most: float) -> list
     return buckets
 
 
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Split buckets, with the number of their mini-buckets and of the entries of all those."""
+
+    buckets: list[Bucket]
+    size: int
+    entries: int
+
+    @staticmethod
+    def of(graph: FactorGraph, order: Sequence[int], most: float) -> "Layout":
+        buckets = split_buckets(graph, order, most)
+        sizes = [math.prod([graph.sizes[v] for v in it.scope]) for own in buckets for it in own]
+        return Layout(buckets, len(sizes), sum(sizes))
+
+    def price(self, of_a_mini_bucket: float, of_an_entry: float) -> float:
+        return of_a_mini_bucket * self.size + of_an_entry * self.entries
+
+
 class WeightedMiniBuckets:
-    """Call `forward` for a bound on ln Z; then `backward` and `forward` in turn, to tighten it."""
+    """Each call of `tighten` gives a bound on ln Z, as a rule a lower one, until it `is_tuned`."""
 
     def __init__(self, graph: FactorGraph, buckets: list[Bucket], beta: float) -> None:
         self.sizes, self.buckets = graph.sizes, buckets
@@ -86,13 +107,37 @@ class WeightedMiniBuckets:
         self.messages: dict[MiniBucket, Array] = {}
         self.conditionals: dict[MiniBucket, Array] = {}  # its product, divided by its message
         self.contexts: dict[MiniBucket, Array] = {}  # what the rest makes of its other variables
-        tables = [factor.ln_values(beta) for factor in graph.factors]
-        self.reach = sum(map(reach, tables)) + sum(map(math.log, self.sizes))
+        tables = [factor.ln_values(beta) for factor in polled(graph.factors)]
+        self.reach = sum(map(reach, polled(tables))) + sum(map(math.log, self.sizes))
         self.operations = len(tables) + 4 * len(self.weights)
         self.own = {
             mini: [self.aligned(tables[n], graph.factors[n].scope, mini) for n in mini.factors]
-            for mini in self.weights
+            for mini in polled(self.weights)
         }
+        self.bounds: list[float] = []  # of each pass so far
+        self.step = 1.0
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether no bucket is split, so that this is plain elimination."""
+        return len(self.weights) == len(self.buckets)
+
+    @property
+    def is_tuned(self) -> bool:
+        if not self.bounds:
+            return False
+        before, last = [math.inf, *self.bounds][-2:]
+        idle = self.is_exact or last == -math.inf or abs(before - last) < SLIGHT_GAIN
+        return idle or len(self.bounds) == MOST_PASSES
+
+    def tighten(self) -> float:
+        """One pass. If that raises the bound it has overshot, and later ones go half as far."""
+        if self.bounds:
+            self.backward(self.step)
+        self.bounds.append(bound := self.forward(self.step))
+        if len(self.bounds) > 1 and bound > self.bounds[-2]:
+            self.step /= 2
+        return bound
 
     def aligned(self, table: Array, scope: Scope, mini: MiniBucket) -> Array:
         """With an axis for each variable of the mini-bucket, of length 1 if it is not in scope."""
@@ -110,7 +155,7 @@ class WeightedMiniBuckets:
     def forward(self, step: float = 1.0) -> float:
         """Eliminate every variable. `step` is the share of each mismatch that is made good."""
         roots = []
-        for bucket in self.buckets:
+        for bucket in polled(self.buckets, 1):
             products = [self.product(mini) for mini in bucket]
             if len(bucket) > 1:
                 self.match(bucket, products, step)
@@ -145,7 +190,7 @@ class WeightedMiniBuckets:
     def backward(self, step: float = 1.0) -> None:
         """Hand the beliefs back from the last bucket to the first, and adjust the weights."""
         given: dict[MiniBucket, Array] = {}  # the belief about all of a scope but its first
-        for bucket in reversed(self.buckets):
+        for bucket in polled(reversed(self.buckets), 1):
             entropies = []
             for mini in bucket:
                 ln_chances = self.conditionals[mini] / self.weights[mini]

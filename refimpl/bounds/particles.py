@@ -1,9 +1,9 @@
 """Importance sampling from mini-buckets (Liu, Fisher and Ihler 2015), with resampling.
 
-Go through the buckets backwards. The conditionals of a bucket, multiplied together, say how much
-each value of its variable promises, given the values drawn so far. Draw a value in proportion, and
-multiply the draw's *weight* by the sum of the promises. By Hölder's inequality that sum is at most
-1, and it is 1 where the bucket was not split. The mean weight, times the upper bound, is an
+Go through the buckets backwards. The conditionals of a bucket, multiplied together, are a
+*proposal* for its variable, given the values drawn so far. Draw a value in proportion to it, and
+multiply the draw's *weight* by the proposal's sum. By Hölder's inequality that sum is at most 1,
+and it is 1 where the bucket was not split. The mean weight, times the upper bound, is an
 unbiased estimate of Z, which can never exceed that bound.
 
 Many draws, the *particles*, advance together. Whenever their weights have grown uneven, light ones
@@ -18,19 +18,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elimination.factors import Array, Factor, FactorGraph, Scope
+from ..polling import polled
+from ..resampling import systematic
 from .minibuckets import WeightedMiniBuckets
 
 UNEVEN = 0.6  # resample when the effective sample size falls below this share of the particles
 
 
 @dataclass(frozen=True, eq=False)
-class Turn:
+class Step:
     """The drawing of one variable.
 
     Attributes:
         conditionals: the scope and the table of each mini-bucket.
         factors: those whose energy is known once this variable is.
-        done: the variables that no later turn looks at.
+        done: the variables that no later step looks at.
     """
 
     variable: int
@@ -45,7 +47,7 @@ class Population:
 
     Attributes:
         ln_share: ln of its estimate of Z, as a share of the upper bound.
-        size: the least effective number of particles at any turn.
+        size: the least effective number of particles at any step.
         mean: of the energy, and `variance` likewise.
         marginals: for each value of each variable, if they were asked for.
     """
@@ -57,57 +59,57 @@ class Population:
     marginals: Array | None = None
 
 
-def turns_of(graph: FactorGraph, tuned: WeightedMiniBuckets) -> list[Turn]:
+def steps_of(graph: FactorGraph, tuned: WeightedMiniBuckets) -> list[Step]:
     """After a forward pass."""
-    turns, seen = [], set[int]()
-    for bucket in tuned.buckets:
+    steps, seen = [], set[int]()
+    for bucket in polled(tuned.buckets):
         conditionals = [(mini.scope, tuned.conditionals[mini]) for mini in bucket]
         factors = [graph.factors[number] for mini in bucket for number in mini.factors]
         done = {variable for mini in bucket for variable in mini.scope} - seen
         seen |= done
-        turns.append(Turn(bucket[0].scope[0], conditionals, factors, sorted(done)))
-    return turns[::-1]
+        steps.append(Step(bucket[0].scope[0], conditionals, factors, sorted(done)))
+    return steps[::-1]
 
 
 def populate(
-    turns: Sequence[Turn], particles: int, coins: np.random.Generator, marginals: bool = False
+    steps: Sequence[Step], particles: int, rng: np.random.Generator, marginals: bool = False
 ) -> Population:
     values: dict[int, Array] = {}
     weights, energies = np.ones(particles), np.zeros(particles)  # the weights have mean 1
     ln_share, size = 0.0, float(particles)
     history: list[tuple[Array, Array | None]] = []
-    for turn in turns:
-        ln_promises = sum(_columns(table, scope, values) for scope, table in turn.conditionals)
-        ln_promises = np.broadcast_to(ln_promises, (len(turn.conditionals[0][1]), particles))
-        if (top := float(ln_promises.max(initial=-math.inf, where=weights > 0))) == -math.inf:
+    for step in polled(steps, 8):
+        ln_proposal = sum(_columns(table, scope, values) for scope, table in step.conditionals)
+        ln_proposal = np.broadcast_to(ln_proposal, (len(step.conditionals[0][1]), particles))
+        if (top := float(ln_proposal.max(initial=-math.inf, where=weights > 0))) == -math.inf:
             return Population()
-        promises = np.exp(np.minimum(ln_promises - top, 0.0))
-        for value in range(1, len(promises)):
-            promises[value] += promises[value - 1]
+        proposal = np.exp(np.minimum(ln_proposal - top, 0.0))
+        for value in range(1, len(proposal)):
+            proposal[value] += proposal[value - 1]
         parents = None
-        if len(turn.conditionals) > 1:
-            weights *= promises[-1]
+        if len(step.conditionals) > 1:
+            weights *= proposal[-1]
             mean = float(weights.mean())
             weights /= mean
             ln_share += top + math.log(mean)
             size = min(size, effective := particles / float(np.square(weights).mean()))
             if effective < UNEVEN * particles:
-                parents = _resampled(weights, coins)
+                parents = systematic(weights, rng.random())
                 values = {variable: own[parents] for variable, own in values.items()}
                 weights, energies = np.ones(particles), energies[parents]
-                promises = promises[:, parents]
-        marks = coins.random(particles) * promises[-1]
-        values[turn.variable] = drawn = (promises[:-1] <= marks).sum(axis=0, dtype=np.int32)
-        for factor in turn.factors:
+                proposal = proposal[:, parents]
+        marks = rng.random(particles) * proposal[-1]
+        values[step.variable] = drawn = (proposal[:-1] <= marks).sum(axis=0, dtype=np.int32)
+        for factor in step.factors:
             energies += factor.energies.take(_flat(factor.energies.shape, factor.scope, values))
         if marginals:
-            history.append((drawn.astype(np.min_scalar_type(len(promises))), parents))
-        for variable in turn.done:
+            history.append((drawn.astype(np.min_scalar_type(len(proposal))), parents))
+        for variable in step.done:
             del values[variable]
     shares, energies = weights / particles, np.where(weights > 0, energies, 0.0)
     mean = float((shares * energies).sum())
     variance = float((shares * (energies - mean) ** 2).sum())
-    traced = _traced(turns, history, shares) if marginals else None
+    traced = _traced(steps, history, shares) if marginals else None
     return Population(ln_share, size, mean, variance, traced)
 
 
@@ -127,21 +129,13 @@ def _columns(table: Array, scope: Scope, values: dict[int, Array]) -> Array:
     return table.reshape(len(table), -1).take(_flat(table.shape[1:], scope[1:], values), axis=1)
 
 
-def _resampled(weights: Array, coins: np.random.Generator) -> Array:
-    """Systematic resampling: a particle has as many copies as its weight, give or take one."""
-    ends = np.cumsum(weights)
-    marks = (np.arange(len(weights)) + coins.random()) * (ends[-1] / len(weights))
-    parents: Array = np.searchsorted(ends, marks, side="right")
-    return parents.clip(max=np.flatnonzero(weights)[-1])
-
-
 def _traced(
-    turns: Sequence[Turn], history: list[tuple[Array, Array | None]], shares: Array
+    steps: Sequence[Step], history: list[tuple[Array, Array | None]], shares: Array
 ) -> Array:
     """A value that was drawn early counts by the final weight of its particle's descendants."""
     found = {}
-    for turn, (drawn, parents) in zip(turns[::-1], history[::-1], strict=True):
-        found[turn.variable] = np.bincount(drawn, shares, len(turn.conditionals[0][1]))
+    for step, (drawn, parents) in zip(steps[::-1], history[::-1], strict=True):
+        found[step.variable] = np.bincount(drawn, shares, len(step.conditionals[0][1]))
         if parents is not None:
             shares = np.bincount(parents, shares, len(shares))
     return np.concatenate([np.zeros(0), *(found[variable] for variable in sorted(found))])

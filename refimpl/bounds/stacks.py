@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elimination.factors import Array, FactorGraph
+from ..formula import Formula
+from ..polling import polled
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ class Stacks:
     def of(graph: FactorGraph) -> "Stacks":
         """Of a graph with no literal weights."""
         alike: dict[tuple[int, ...], list[int]] = {}
-        for number, factor in enumerate(graph.factors):
+        for number, factor in polled(enumerate(graph.factors)):
             alike.setdefault(factor.energies.shape, []).append(number)
         groups = ([graph.factors[number] for number in numbers] for numbers in alike.values())
         stacks = [
@@ -64,6 +66,11 @@ class Stacks:
             for group in groups
         ]
         return Stacks(graph.sizes, stacks)
+
+    def price(self, of_a_stack: float, of_an_entry: float) -> float:
+        """Of going through every stack along each of its axes."""
+        costs = (len(it.axes) * (of_a_stack + of_an_entry * it.energies.size) for it in self.stacks)
+        return sum(costs)
 
     def gathered(self, stack: Stack, axis: int, columns: Array) -> Array:
         """A flat array, with each column added at its variable."""
@@ -81,3 +88,15 @@ def ln_sum_over(table: Array, axes: tuple[int, ...]) -> Array:
     """Each of the sums must have a term that is not zero."""
     top = table.max(axis=axes, keepdims=True)
     return np.asarray(np.log(np.exp(table - top).sum(axis=axes)) + top.squeeze(axes))
+
+
+def clause_stacks(formula: Formula, costs: Array) -> list[Stack]:
+    """A stack for each length of clause. A table is 0 but where all its literals are false."""
+    lengths, stacks = np.bincount(formula.owners, minlength=formula.constraints), []
+    for length in np.unique(lengths).tolist():
+        own = costs[lengths == length]
+        literals = formula.literals[lengths[formula.owners] == length].reshape(len(own), length).T
+        energies = np.zeros((2,) * length + (len(own),))
+        energies[(*(literals < 0).astype(int), np.arange(len(own)))] = own
+        stacks.append(Stack(np.abs(literals) - 1, energies))
+    return stacks

@@ -20,18 +20,19 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from ..elimination.factors import Array, Scope
+from ..polling import polled
 from .rounding import allowance, reach
 from .stacks import Stacks, ln_sum_over
 
 DAMPING = 0.5
 
 
-def forest_shares(scopes: Sequence[Scope], least: int, coins: np.random.Generator) -> Array:
+def forest_shares(scopes: Sequence[Scope], least: int, rng: np.random.Generator) -> Array:
     """rho, from at least so many forests. Each prefers the tables that have been in the fewest."""
     uses, forests = np.zeros(len(scopes)), 0
     while forests < least or not uses.all():
         trees = DisjointSet({variable for scope in scopes for variable in scope})
-        for number in np.argsort(uses + coins.random(len(scopes))).tolist():
+        for number in polled(np.argsort(uses + rng.random(len(scopes))).tolist()):
             scope = scopes[number]
             if len({trees[variable] for variable in scope}) == len(scope):
                 uses[number] += 1
@@ -64,7 +65,7 @@ class TreeReweighted:
         """Update all the messages. Returns the bound on ln Z that the old ones prove."""
         ln_beliefs, ln_sums = self.beliefs()
         bound, size, self.change = float(ln_sums.sum()), reach(ln_beliefs) * len(ln_sums), 0.0
-        for stack, messages in self.messages.items():
+        for stack, messages in polled(self.messages.items(), 1):
             own = [ln_beliefs[slots] for slots in self.stacks.slots[stack]]
             joint = sum(
                 (stack.along(a, own[a] - messages[a]) for a in stack.axes), self.tables[stack]
@@ -73,8 +74,8 @@ class TreeReweighted:
             highest = [gap.max(axis=0) for gap in gaps]
             bound += float((self.shares[stack] * np.max(highest, axis=0)).sum())
             size += sum(map(reach, [self.tables[stack], *messages])) * joint.shape[-1]
-            for message, gap, top in zip(messages, gaps, highest, strict=True):
+            for gap, top in zip(gaps, highest, strict=True):
                 self.change = max(self.change, float((top - gap).max()))
-                message += DAMPING * gap
-                message -= message.max(axis=0)
+            moved = [old + DAMPING * gap for old, gap in zip(messages, gaps, strict=True)]
+            self.messages[stack] = [message - message.max(axis=0) for message in moved]
         return bound + allowance(self.stacks.tables + self.stacks.values, size + abs(bound))

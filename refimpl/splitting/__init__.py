@@ -13,4 +13,6 @@ forms are `textbook/splitting.py` and `textbook/ssm.py`: read those first.
 | `units`     | unit propagation, which SSM needs first                 |                        |
 | `theorem`   | the error of the ideal SSM                              | Theorem 4.1            |
 | `distinct`  | counting the solutions seen, and capture-recapture      | equation (28)          |
+| `tally`     | what is kept of independent replicas                    |                        |
+| `interval`  | their mean, less its bias, and its 95% interval         |                        |
 """

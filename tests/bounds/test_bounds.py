@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 from doscount.refimpl.bounds import minibuckets
 from doscount.refimpl.bounds.meanfield import MeanField, finner_bound
 from doscount.refimpl.bounds.minibuckets import WeightedMiniBuckets, split_buckets
-from doscount.refimpl.bounds.particles import populate, turns_of
+from doscount.refimpl.bounds.particles import populate, steps_of
 from doscount.refimpl.bounds.stacks import Stacks
 from doscount.refimpl.bounds.trw import TreeReweighted, forest_shares
 from doscount.refimpl.elimination.factors import Factor, FactorGraph
@@ -120,7 +120,7 @@ def test_trw_is_exact_on_a_tree_and_mean_field_on_independent_variables():
 def test_small_populations_are_unbiased_and_never_exceed_the_bound(seed):
     graph = random_graph(seed)
     work, bounds = tuned(graph, 1.5, 1, passes=0)
-    turns, coins = turns_of(graph, work), np.random.default_rng(seed)
+    turns, coins = steps_of(graph, work), np.random.default_rng(seed)
     found = [populate(turns, 6, coins, marginals=True) for _ in range(400)]
     assert max(it.ln_share for it in found) <= 1e-12
     truth = ln_z(graph, 1.5)

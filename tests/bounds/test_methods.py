@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import signal
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from support import essence
 
 import doscount
 from doscount import Problem
@@ -14,10 +16,11 @@ from doscount.methods.auto import marginals as auto_marginals
 from doscount.methods.auto import partition as auto_partition
 from doscount.methods.auto import rivals
 from doscount.methods.bounds import rounds
-from doscount.methods.bounds.populations import Populations
 from doscount.methods.findings import Estimate, Quantity
 from doscount.methods.questions.partition import PartitionFindings, Thermodynamics
 from doscount.model.constraints import Table
+from doscount.refimpl.bounds.populations import Populations
+from doscount.runs import budget
 
 HOW = {"seed": 1, "jobs": 1}
 BETAS = [-0.5, 0.0, 0.7, 1.0, 3.0, 500.0]
@@ -101,14 +104,60 @@ def test_a_run_goes_on_from_its_checkpoint(small_tables, tmp_path):
     assert doscount.partition(potts(2), steps=second.steps, **how).log10_z == second.log10_z
 
 
+@pytest.mark.parametrize(
+    ("method", "steps"),
+    [("minibucket", 1_500_000), ("trw", 50_000), ("meanfield", 100_000), ("gibbs", 60_000)],
+)
+def test_stopped_and_continued_is_as_unbroken(method, steps, small_tables, tmp_path):
+    problem = potts(1) if method == "trw" else doscount.generate("spinglass", size=5, seed=2)
+    betas = [0.3, 0.6, 1.0]
+
+    def run(**options):
+        return doscount.partition(problem, betas, method=method, steps=steps, **HOW, **options)
+
+    def press_ctrl_c(*_):
+        if next(reports) % (1 if method == "meanfield" else 5) == 0:
+            signal.raise_signal(signal.SIGINT)
+
+    reports, stops = itertools.count(1), 0
+    while run(checkpoint=tmp_path / "run", progress=press_ctrl_c).status == "interrupted":
+        stops += 1
+    assert stops > 1
+    assert essence(run(checkpoint=tmp_path / "run")) == essence(run())
+
+
+@pytest.mark.parametrize("method", ["minibucket", "trw", "planar"])
+def test_nothing_is_prepared_once_the_time_is_up(method, monkeypatch):
+    monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
+    found = doscount.partition(doscount.generate("ising", size=9), method=method, seconds=1e-9)
+    assert (found.status, found.steps) == ("unconverged", 0)
+    assert "budget ended" in found.warnings[0] or "stopped" in found.warnings[0]
+
+
+@pytest.mark.parametrize("method", ["gibbs", "planar"])
+def test_a_flag_that_has_no_effect_is_named(method):
+    def warned(**options):
+        grid = doscount.generate("ising", size=3)
+        found = doscount.partition(grid, method=method, steps=10_000, **HOW, **options)
+        return "--saturate" in " ".join(found.warnings)
+
+    assert warned(saturate=3) and not warned()
+
+
+@pytest.mark.parametrize("given", [{"beta": 1j}, {"temperature": np.array([1, 2 + 1j])}])
+def test_a_complex_b_is_refused(given):
+    with pytest.raises(doscount.InputError, match="real numbers"):
+        doscount.partition(Problem.from_clauses([[1, 2], [-1, 3]]), **given)
+
+
 def test_uneven_populations_are_doubted_and_then_give_no_estimate():
     def populations(ln_z):
         return Populations(np.array([[1000, it, 500, 0, 0] for it in ln_z], dtype=float))
 
-    assert not populations([0, 0.1] * 8).doubts
+    assert populations([0, 0.1] * 8).trusted
     skewed, lone = populations([0] * 5 + [-4] * 11), populations([0] + [-math.inf] * 15)
-    assert skewed.doubts and skewed.usable
-    assert lone.doubts and not lone.usable
+    assert not skewed.trusted and skewed.usable
+    assert not lone.trusted and not lone.usable
 
 
 def assert_marginals(found, truth):

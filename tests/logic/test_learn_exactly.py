@@ -1,8 +1,11 @@
 """Fixed weights, several worlds, queries and elimination, against sums that are made by hand."""
 
 import itertools
+import json
 import math
 import random
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from scipy import optimize, special
 
 import doscount
 from doscount.methods.learning import elimination
+from doscount.runs import checkpoint
 
 KIDS = "t = {1, ..., 5}\nS(t)\nC(t)\n"
 FORMULAS = {
@@ -137,3 +141,20 @@ def test_stars_are_not_taken_as_given_unless_the_query_says_so(files):
     (warning,) = learn(*paths).warnings
     assert warning.endswith("--query C")
     assert learn(*paths, query="C").weights == pytest.approx([math.log(2)], abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["weights", "weights-elimination"])
+def test_an_earlier_checkpoint_of_auto_keeps_its_work(name, tmp_path):
+    """`auto` saved just what the method did that it had chosen."""
+    saved = Path(__file__).parents[1] / "saved"
+    with (
+        zipfile.ZipFile(saved / "2" / f"{name}.checkpoint") as old,
+        zipfile.ZipFile(tmp_path / "run", "w") as new,
+    ):
+        document = json.loads(old.read("checkpoint.json"))
+        method, own = document["identity"]["method"], document["content"]["stages"]
+        document["identity"]["method"] = "auto"
+        for entry in old.namelist():
+            new.writestr(entry, json.dumps(document) if "json" in entry else old.read(entry))
+    ((key, stage),) = checkpoint.read(tmp_path / "run", {})["stages"].items()
+    assert key.startswith(f"{method} learn ") and own.keys() <= stage.keys()

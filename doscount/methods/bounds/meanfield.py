@@ -2,10 +2,11 @@
 
 import contextlib
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from doscount.methods.bounds.tables import STEP_SECONDS, between, check_range, graph_of, spread_out
+from doscount.methods.bounds.tables import between, check_range, graph_of, pay, spread_out
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.partition import (
     PartitionFindings,
@@ -16,8 +17,11 @@ from doscount.model.factors import SHORT
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.bounds.meanfield import Line, MeanField, finner_bound
-from doscount.refimpl.bounds.stacks import Stack, Stacks
+from doscount.refimpl.bounds.stacks import Stack, Stacks, clause_stacks
+from doscount.refimpl.polling import OutOfBudget, poll
 from doscount.refimpl.stream import generator
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
 from doscount.runs.run import Run, Stopped
 
 NAME = "meanfield"
@@ -33,20 +37,16 @@ def partition(
     run: Run, problem: Problem, question: PartitionQuestion, _: None
 ) -> PartitionFindings:
     betas, known = spread_out(question.betas)[:MOST_BETAS], dict[float, Thermodynamics]()
-    lines: list[Line | None] = []
-    with contextlib.suppress(Stopped), run.stoppable():
-        if is_quick(problem):
-            stacks = _clause_stacks(problem, betas)
-        else:
-            stacks = Stacks.of(graph_of(problem, betas))
-        for number, beta in enumerate(betas):
-            if number > 1 and run.spent:
-                break
+    with run.preparing():
+        quick = is_quick(problem)
+        stacks = _clause_stacks(problem, betas) if quick else Stacks.of(graph_of(problem, betas))
+    with contextlib.suppress(OutOfBudget, Stopped), run.preparing():
+        for beta in betas:
             if (upper := finner_bound(stacks, beta)) == -math.inf:
                 return PartitionFindings.infeasible(question.betas, NAME)
             known[beta] = Thermodynamics(Quantity(upper=Bound(upper / LN10, NAME)))
-            lines.append(_line(run, stacks, beta, 1 / (len(betas) - number)))
-    points = []
+            poll()
+    lines, points = drive(run, Fitting(stacks, betas, run.seed)).state.lines, []
     for beta, point in zip(question.betas, between(question.betas, known), strict=True):
         floors = [line.at(beta) for line in lines if line]
         lower = Bound(max(floors) / LN10, NAME) if floors else None
@@ -54,19 +54,45 @@ def partition(
     return PartitionFindings(points=points, doubts=(NO_ESTIMATE,))
 
 
-def _line(run: Run, stacks: Stacks, beta: float, share: float) -> Line | None:
-    field = MeanField(stacks, generator((run.seed, STREAM)))
-    per_stack, per_entry = SWEEP_SECONDS
-    price = sum(len(it.axes) * (per_stack + per_entry * it.energies.size) for it in stacks.stacks)
-    end = run.elapsed + share * run.seconds_left
-    affordable = share * run.steps_left * STEP_SECONDS / (price or 1)
-    for _ in range(int(min(MOST_SWEEPS, affordable))):
-        if run.spent or run.elapsed > end:
-            break
-        run.steps += int(min(price / STEP_SECONDS, run.steps_left))
-        if field.sweep(beta) < TOLERANCE:
-            break
-    return field.line()
+@dataclass
+class Lines:
+    lines: list[Line | None]  # for each B so far
+
+
+@dataclass
+class Fitting(Anytime[Lines, Line | None]):
+    stacks: Stacks
+    betas: list[float]
+    seed: int
+    name = "lines"
+
+    def __post_init__(self) -> None:
+        self.work = self.fit
+
+    def init(self) -> Lines:
+        return Lines([])
+
+    def tasks(self, state: Lines, budget: Budget) -> list[tuple[float, float]]:
+        left = self.betas[len(state.lines) :]
+        return [(left[0], 1 / len(left))] if left else []
+
+    def fit(self, budget: Budget, beta: float, share: float) -> Line | None:
+        field = MeanField(self.stacks, generator((self.seed, STREAM)))
+        price = self.stacks.price(*SWEEP_SECONDS)
+        own = budget.limited(share * budget.seconds_left, share * budget.steps_left)
+        for _ in range(MOST_SWEEPS):
+            if not own.affords(price):
+                break
+            pay(own, price)
+            if field.sweep(beta) < TOLERANCE:
+                break
+        return field.line()
+
+    def update(self, state: Lines, results: list[Line | None]) -> Lines:
+        return Lines(state.lines + results)
+
+    def where(self, state: Lines) -> Where:
+        return "here"
 
 
 def is_quick(problem: Problem) -> bool:
@@ -79,15 +105,7 @@ def is_quick(problem: Problem) -> bool:
 
 
 def _clause_stacks(problem: Problem, betas: list[float]) -> Stacks:
-    formula = problem.formula
-    lengths = np.bincount(formula.owners, minlength=formula.constraints)
     costs = np.array([math.inf if cost is None else cost for cost in problem.costs], dtype=float)
     check_range(np.append(costs, float(problem.offset)), betas)
-    stacks = [Stack(np.zeros((0, 1), dtype=np.int64), np.array([float(problem.offset)]))]
-    for length in np.unique(lengths).tolist():
-        own = costs[lengths == length]
-        literals = formula.literals[lengths[formula.owners] == length].reshape(len(own), length).T
-        energies = np.zeros((2,) * length + (len(own),))
-        energies[(*(literals < 0).astype(int), np.arange(len(own)))] = own
-        stacks.append(Stack(np.abs(literals) - 1, energies))
-    return Stacks(problem.domain_sizes, stacks)
+    offset = Stack(np.zeros((0, 1), dtype=np.int64), np.array([float(problem.offset)]))
+    return Stacks(problem.domain_sizes, [offset, *clause_stacks(problem.formula, costs)])

@@ -5,14 +5,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from doscount.errors import InputError, check_between
-from doscount.methods.bounds.populations import MARGINALS, Populations
 from doscount.methods.bounds.rounds import BITS, Progress, Rounds
-from doscount.methods.bounds.tables import Tables, between, spread_out
+from doscount.methods.bounds.tables import between, each_beta, reduced, spread_out
 from doscount.methods.elimination.search import good_order
-from doscount.methods.findings import Bound, Quantity
+from doscount.methods.findings import Bound, Estimate, Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.base import F, Question
 from doscount.methods.questions.count import CountFindings, CountQuestion
@@ -24,54 +21,51 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.solve import consult
+from doscount.methods.verdict import LONGER
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
-from doscount.runs.run import Run, Stopped
+from doscount.refimpl.bounds.populations import Populations
+from doscount.refimpl.bounds.reduced import Reduced
+from doscount.runs.driver import drive
+from doscount.runs.run import Run
 
 NAME = "minibucket"
 
 
 @dataclass(frozen=True)
-class Settings:
+class Confidence:
     confidence: float = 0.99
 
 
-def configure(method: str, options: MethodOptions) -> Settings:
+def configure(method: str, options: MethodOptions) -> Confidence:
     confidence = options.get("confidence")
     if confidence is not None:
         check_between("confidence", confidence, 0, 1)
-    return Settings(confidence or Settings.confidence)
+    return Confidence(confidence or Confidence.confidence)
 
 
 def partition(
-    run: Run, problem: Problem, question: PartitionQuestion, settings: Settings
+    run: Run, problem: Problem, question: PartitionQuestion, settings: Confidence
 ) -> PartitionFindings:
     betas, known, doubts = spread_out(question.betas), {}, list[str]()
-    with contextlib.suppress(Stopped):
-        tables, order = _prepared(run, problem, betas, hard=False)
-        for number, beta in enumerate(betas):
-            if number > 1 and run.spent:
-                break
-            left = len(betas) - number
-            steps = run.step_limit / len(betas)
-            with run.stage(f"beta {beta!r}", run.seconds_left / left, steps):
-                progress = _progress(run, tables, order, beta)
-            if progress.ln_upper == -math.inf:
-                return PartitionFindings.infeasible(question.betas, NAME)
-            if progress.exact and not number and (exact := _eliminated(run, problem, question)):
-                return exact
-            known[beta] = _point(tables, beta, progress, settings)
-            doubts += () if progress.exact else progress.best.doubts
+    tables, order = _prepared(run, problem, betas, hard=False)
+    for beta, part in each_beta(run, betas):
+        progress = drive(part, Rounds(part, tables, order, beta, _z_error)).state
+        if progress.ln_upper == -math.inf:
+            return PartitionFindings.infeasible(question.betas, NAME)
+        if progress.exact and not known and (exact := _eliminated(run, problem, question)):
+            return exact
+        known[beta] = _point(tables, beta, progress, settings)
+        doubts += () if progress.exact else _doubts(progress)
     return PartitionFindings(points=between(question.betas, known), doubts=tuple(doubts[:1]))
 
 
-def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> CountFindings:
-    try:
-        tables, order = _prepared(run, problem, [0.0], hard=True)
-    except Stopped:
-        return CountFindings()
-    progress = _progress(run, tables, order, 0.0)
+def count(
+    run: Run, problem: Problem, question: CountQuestion, settings: Confidence
+) -> CountFindings:
+    tables, order = _prepared(run, problem, [0.0], hard=True)
+    progress = drive(run, Rounds(run, tables, order, 0.0, _z_error)).state
     if progress.ln_upper == -math.inf:
         return CountFindings.exactly(0, NAME)
     if progress.exact and (exact := _eliminated(run, problem, question)):
@@ -81,59 +75,63 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
         doubt = "with negative weights only an upper bound can be given; use --method exact"
         upper = Bound(progress.ln_upper / LN10, NAME) if value.upper else None
         return CountFindings(value=Quantity(upper=upper), doubts=(doubt,))
-    return CountFindings(value=value, doubts=() if progress.exact else progress.best.doubts)
+    return CountFindings(value=value, doubts=() if progress.exact else _doubts(progress))
 
 
 def marginals(
-    run: Run, problem: Problem, question: MarginalsQuestion, _: Settings
+    run: Run, problem: Problem, question: MarginalsQuestion, _: Confidence
 ) -> MarginalsFindings:
     beta, sizes = question.beta or 0.0, problem.domain_sizes.tolist()
-    try:
-        tables, order = _prepared(run, problem, [beta], question.counting)
-    except Stopped:
-        return MarginalsFindings()
-    if not tables.feasible:
-        return MarginalsFindings(infeasible=True)
+    tables, order = _prepared(run, problem, [beta], question.counting)
     rounds = Rounds(run, tables, order, beta, _marginals_error, marginals=True)
-    progress = rounds.advance(until_exact=True)
-    if progress.exact and (exact := _eliminated(run, problem, question)):
-        return exact
-    progress = rounds.advance() if progress.exact else progress
+    progress = drive(run, rounds).state
+    if progress.ln_upper == -math.inf:
+        return MarginalsFindings(infeasible=True)
+    if progress.exact:
+        if exact := _eliminated(run, problem, question):
+            return exact
+        rounds.until_exact = False
+        progress = drive(run, rounds).state
     if not progress.best.usable:
-        infeasible = progress.ln_upper == -math.inf
-        return MarginalsFindings(
-            infeasible=infeasible, doubts=progress.best.doubts * (not infeasible)
-        )
-    shares, margins = _marginals(progress.best)
+        return MarginalsFindings(doubts=_doubts(progress))
+    shares, margins = progress.best.marginals()
     return MarginalsFindings.within(
         tables.distributions(shares, sizes),
         tables.distributions(margins, sizes, margins=True),
-        doubts=progress.best.doubts,
+        doubts=_doubts(progress),
     )
 
 
-def _marginals(populations: Populations) -> tuple[Any, Any]:
-    shares, margins = populations.average(populations.rows[:, MARGINALS:])
-    return shares, np.hypot(margins, populations.unseen)
+def _z_error(populations: Populations) -> float:
+    return populations.estimate()[1]
 
 
 def _marginals_error(populations: Populations) -> float:
-    return math.log1p(_marginals(populations)[1].max(initial=0))
+    return math.log1p(populations.marginals()[1].max(initial=0))
 
 
 def _prepared(
     run: Run, problem: Problem, betas: list[float], hard: bool
-) -> tuple[Tables, list[int]]:
-    with run.stoppable():
-        tables = Tables.of(problem, betas, hard)
+) -> tuple[Reduced, list[int]]:
+    with run.preparing():
+        tables = reduced(problem, betas, hard)
         return tables, good_order(tables.graph) if tables.graph.factors else []
 
 
-def _progress(run: Run, tables: Tables, order: list[int], beta: float) -> Progress:
-    if not tables.feasible:
-        return Progress(-math.inf)
-    rounds = Rounds(run, tables, order, beta, lambda it: it.estimate(NAME).error)
-    return rounds.advance(until_exact=True)
+def _doubts(progress: Progress) -> tuple[str, ...]:
+    best = progress.best
+    if progress.ln_upper == math.inf:
+        return (f"the budget ended before the first pass over the mini-buckets; {LONGER}",)
+    if not len(best.rows):
+        return (f"the budget allowed a bound, but no importance sampling; {LONGER}",)
+    if not best.alive:
+        return (f"no draw met all the hard constraints; {LONGER}, or try another --method",)
+    doubt = (
+        f"{len(best.rows)} populations of importance samples are worth {best.effective:.0f} of "
+        f"equal weight, and each at its narrowest {best.effective_particles:.0f} draws: too few "
+        f"for {'a safe interval' if best.usable else 'an estimate'}; {LONGER}"
+    )
+    return () if best.trusted else (doubt,)
 
 
 def _eliminated(run: Run, problem: Problem, question: Question[F, Any]) -> F | None:
@@ -144,7 +142,9 @@ def _eliminated(run: Run, problem: Problem, question: Question[F, Any]) -> F | N
     return None
 
 
-def _point(tables: Tables, beta: float, progress: Progress, settings: Settings) -> Thermodynamics:
+def _point(
+    tables: Reduced, beta: float, progress: Progress, settings: Confidence
+) -> Thermodynamics:
     if progress.ln_upper == math.inf:
         return Thermodynamics()
     if progress.ln_exact is not None:
@@ -155,7 +155,9 @@ def _point(tables: Tables, beta: float, progress: Progress, settings: Settings) 
     z, best = Quantity(None, lower, Bound(progress.ln_upper / LN10, NAME)), progress.best
     if not best.usable:
         return Thermodynamics(z)
-    estimate, (mean, variance) = best.estimate(NAME), best.moments()
+    ln_z, error = best.estimate()
+    estimate = Estimate.within(ln_z / LN10, error, NAME)
+    mean, variance = map(Measured, *(it.tolist() for it in best.moments()))
     mean = Measured(mean.value + float(tables.reduction.constant.energies), mean.margin)
     entropy = LN10 * estimate.log10 + beta * mean.value, estimate.error + abs(beta) * mean.margin
     return Thermodynamics(replace(z, estimate=estimate), mean, variance, Measured(*entropy))

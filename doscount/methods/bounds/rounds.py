@@ -1,29 +1,29 @@
 """Mini-buckets at one B, in rounds of growing tables: tune the bound, then sample from it."""
 
 import bisect
-import contextlib
-import itertools
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from doscount.methods.bounds.populations import MARGINALS, Populations
-from doscount.methods.bounds.tables import STEP_SECONDS, Tables
+from doscount.methods.bounds.tables import pay
 from doscount.methods.elimination.budget import memory_per_task
-from doscount.refimpl.bounds.minibuckets import Bucket, WeightedMiniBuckets, split_buckets
-from doscount.refimpl.bounds.particles import Turn, populate, turns_of
+from doscount.refimpl.bounds.minibuckets import MOST_PASSES, Layout, WeightedMiniBuckets
+from doscount.refimpl.bounds.particles import Step, populate, steps_of
+from doscount.refimpl.bounds.populations import MARGINALS, Populations, as_row, best_of
+from doscount.refimpl.bounds.reduced import Reduced
 from doscount.refimpl.elimination.factors import Array
 from doscount.refimpl.stream import generator
-from doscount.runs.run import Run, Stopped
+from doscount.runs.budget import STEP_SECONDS, Budget
+from doscount.runs.driver import Anytime, Assessment, Where
+from doscount.runs.run import Run
 
 STREAM = 81
 BITS = (1, 4, 7, 10, 13, 16, 18, 20, 22, 24, 26)  # a round's tables have at most 2^BITS entries
 FIRST_BITS, FIRST_ENTRIES = 13, 4_000_000  # smaller tables would take hardly less time
-PASSES = 7  # forward, in a round; all but the first follow a backward one
-SLIGHT_GAIN = 0.15  # in ln Z: a pass that gains less is the last
-TUNING_SHARE = 0.45  # of what is left, the most that a new round's tuning may be expected to take
+TUNING_SHARE, PASS_SHARE = 0.45, 0.3  # of what is left: the most for a new round, and for a pass
 WAVE = 8  # populations between two looks at the error
 FIRST_PARTICLES, MOST_PARTICLES = 1024, 16_384
 MOST_DRAWS = 10_000_000  # of single variables, in a population
@@ -38,11 +38,15 @@ SENDING_SECONDS = 20e-6, 20e-9
 
 @dataclass
 class Progress:
-    """All that is saved. `rows` has the populations of each round so far."""
+    """`rows` has the populations of each round so far.
+
+    The tuned tables are too large to save, so a continued run repeats the last round's `passes`.
+    """
 
     ln_upper: float = math.inf
     ln_exact: float | None = None  # known if no bucket was split
     rows: list[list[Array]] = field(default_factory=list)
+    passes: int = MOST_PASSES
 
     @property
     def exact(self) -> bool:
@@ -54,138 +58,113 @@ class Progress:
 
     @property
     def best(self) -> Populations:
-        """The last round that can be trusted; else the one that comes nearest to that."""
-
-        def merit(it: Populations) -> tuple[bool, float]:
-            return not it.doubts, it.effective if it.doubts else 0
-
-        return max(self.rounds[::-1], key=merit, default=Populations(np.zeros((0, MARGINALS))))
+        return best_of(self.rounds)
 
 
-@dataclass(frozen=True, eq=False)
-class Layout:
-    buckets: list[Bucket]
-    minis: int
-    entries: int
+@dataclass
+class Rounds(Anytime[Progress, Array | float]):
+    """A task is a pass of tuning, which gives a bound, or a population, which gives a row.
 
-    def seconds(self, price: tuple[float, float]) -> float:
-        return price[0] * self.minis + price[1] * self.entries
+    Attributes:
+        error: how well some populations know the answer, as `Findings.error` has it.
+        until_exact: whether to stop at tables that split no bucket.
+    """
 
-    def drawing_seconds(self, particles: int) -> float:
-        return max(self.minis, 1) * (DRAW_SECONDS[0] + DRAW_SECONDS[1] * particles)
+    run: Run
+    tables: Reduced
+    order: list[int]
+    beta: float
+    error: Callable[[Populations], float]
+    marginals: bool = False
+    until_exact: bool = True
+    name = "rounds"
 
+    def __post_init__(self) -> None:
+        self._state = Progress(math.inf if self.tables.feasible else -math.inf)
+        self._layouts: dict[int, Layout] = {}
+        self._tuned: WeightedMiniBuckets | None = None
+        self._proposal: list[Step] = []
+        self._where: Where = "here"
 
-class Rounds:
-    """`error` says how well some populations know the answer, as `Findings.error` does."""
+    def init(self) -> Progress:
+        """Driven a second time, it goes on."""
+        return self._state
 
-    def __init__(
-        self,
-        run: Run,
-        tables: Tables,
-        order: list[int],
-        beta: float,
-        error: Callable[[Populations], float],
-        marginals: bool = False,
-    ) -> None:
-        self.run, self.tables, self.order, self.beta = run, tables, order, beta
-        self.error, self.marginals = error, marginals
-        self.progress = Progress(**run.saved.get("rounds", {}))
-        self.until_exact = True  # whether to stop at tables that split no bucket
-        self.slowness = 1.0  # seconds of this machine for a nominal one
+    def tasks(self, state: Progress, budget: Budget) -> list[tuple[Any, ...]]:
+        if self.is_complete(state):
+            return []
+        with self.run.preparing():
+            if number := self.next_round(state):
+                state.rows += [[] for _ in range(number - len(state.rows))]
+                state.passes, self._tuned, self._proposal = 0, None, []
+            layout = self.layout(len(state.rows) - 1)
+            price = layout.price(*PASS_SECONDS) * (2 if state.passes else 1)
+            may_tune = not state.passes or self.times_affordable(price / PASS_SHARE) >= 1
+            if may_tune and not state.rows[-1] and not self.tuned(state).is_tuned:
+                self.work, self._where = _pass, "here"
+                return [(price, self.tuned(state))]
+            return self.wave(state, layout)
+
+    def update(self, state: Progress, results: list[Array | float]) -> Progress:
+        (result,) = results
+        if isinstance(result, np.ndarray):
+            state.rows[-1].append(result)
+            return state
+        assert self._tuned is not None
+        upper = self.tables.upper(self.beta, result + self._tuned.rounding)
+        state.ln_upper, state.passes = min(state.ln_upper, upper), state.passes + 1
+        if self._tuned.is_exact:
+            state.ln_exact = result + self.tables.ln_rest(self.beta)
+        return state
+
+    def is_complete(self, state: Progress) -> bool:
+        return state.ln_upper == -math.inf or (state.exact and self.until_exact)
+
+    def assess(self, state: Progress) -> Assessment:
+        best = state.best
+        return Assessment(self.error(best)) if best.trusted else Assessment(trusted=False)
+
+    def where(self, state: Progress) -> Where:
+        return self._where
+
+    def progress(self, state: Progress) -> tuple[str, None]:
+        entries = self.layout(len(state.rows) - 1).entries
+        return f"{len(state.rows[-1])} populations from tables of {entries:,} entries", None
 
     def layout(self, number: int) -> Layout:
-        graph = self.tables.graph
-        with self.run.stoppable():
-            buckets = split_buckets(graph, self.order, 2 ** BITS[number])
-        sizes = [math.prod([graph.sizes[v] for v in it.scope]) for own in buckets for it in own]
-        return Layout(buckets, len(sizes), sum(sizes))
+        if number not in self._layouts:
+            self._layouts[number] = Layout.of(self.tables.graph, self.order, 2 ** BITS[number])
+        return self._layouts[number]
 
-    def affords(self, seconds: float, share: float = 1.0) -> bool:
-        run = self.run
-        left = min(run.seconds_left / self.slowness, run.steps_left * STEP_SECONDS)
-        return seconds <= share * left and not run.spent
+    def times_affordable(self, seconds: float, cores: int = 1) -> float:
+        """Where only the clock limits the run, a price is corrected by the speed so far."""
+        budget = self.run.budget
+        if budget.speed and budget.step_limit == math.inf:
+            seconds /= budget.speed * STEP_SECONDS
+        return budget.nominal_seconds(cores) / max(seconds, 1e-9)
 
-    def pay(self, seconds: float) -> None:
-        self.run.steps += int(min(seconds / STEP_SECONDS, max(self.run.steps_left, 0)))
-
-    def larger(self, number: int) -> Layout | None:
-        """The tables of that round, if there is time to tune them and to use them."""
-        if number >= len(BITS) or self.run.spent:
+    def next_round(self, state: Progress) -> int | None:
+        """Its number from 1, if one should begin: there is time to tune larger tables, and more."""
+        if not (number := len(state.rows)):
+            for number in reversed(range(bisect.bisect(BITS, FIRST_BITS))):
+                if self.layout(number).entries <= max(FIRST_ENTRIES, 16 * self.layout(number).size):
+                    break
+            return number + 1
+        if state.exact or number >= len(BITS) or not state.rows[-1] or len(state.rows[-1]) % WAVE:
             return None
         layout = self.layout(number)
+        passes = 2 * MOST_PASSES - 1 if layout.size > len(layout.buckets) else 1
+        seconds = passes * layout.price(*PASS_SECONDS) + WAVE * self.drawing(layout, 0) / 2
         fits = ENTRY_BYTES * layout.entries <= memory_per_task(self.run)
-        passes = 2 * PASSES - 1 if layout.minis > len(layout.buckets) else 1
-        seconds = passes * layout.seconds(PASS_SECONDS) + WAVE * self.drawing(layout, 0) / 2
-        return layout if fits and self.affords(seconds, TUNING_SHARE) else None
+        return number + 1 if fits and self.times_affordable(seconds / TUNING_SHARE) >= 1 else None
 
-    def first(self) -> tuple[int, Layout]:
-        """The round to begin with, whatever the budget."""
-        for number in reversed(range(bisect.bisect(BITS, FIRST_BITS))):
-            layout = self.layout(number)
-            if layout.entries <= max(FIRST_ENTRIES, 16 * layout.minis):
-                break
-        return number, layout
-
-    def advance(self, until_exact: bool = False) -> Progress:
-        progress, run, self.until_exact = self.progress, self.run, until_exact
-        with contextlib.suppress(Stopped):
-            if not progress.rows or not (self.settled or run.spent):
-                self.play()
-        run.save("rounds", lambda: asdict(progress), force=True)
-        return progress
-
-    @property
-    def settled(self) -> bool:
-        best, wanted = self.progress.best, self.run.rel_error
-        if self.progress.ln_upper == -math.inf or (self.progress.exact and self.until_exact):
-            return True
-        return bool(wanted and not best.doubts and self.error(best) <= math.log1p(wanted))
-
-    def play(self) -> None:
-        rows = self.progress.rows
-        if not rows:
-            number, layout = self.first()
-            rows += [[] for _ in range(number + 1)]
-        elif larger := self.larger(len(rows)):
-            layout = larger
-            rows.append([])
-        else:
-            layout = self.layout(len(rows) - 1)
-        while True:
-            turns, ln_bound = self.tune(layout)
-            if not self.settled:
-                self.sample(layout, turns, ln_bound)
-            if self.settled or self.progress.exact or not (larger := self.larger(len(rows))):
-                break
-            layout, turns = larger, []
-            rows.append([])
-        while not self.settled and self.sample(layout, turns, ln_bound):
-            pass
-
-    def tune(self, layout: Layout) -> tuple[list[Turn], float]:
-        """The proposal, and the bound on the problem's ln Z that its weights are shares of."""
-        run, progress, price = self.run, self.progress, layout.seconds(PASS_SECONDS)
-        started, last, step = run.elapsed, math.inf, 1.0
-        with run.stoppable():
-            tuned = WeightedMiniBuckets(self.tables.graph, layout.buckets, self.beta)
-            for number in range(PASSES):
-                if number:
-                    tuned.backward(step)
-                found = tuned.forward(step)
-                upper = self.tables.upper(self.beta, found + tuned.rounding)
-                progress.ln_upper = min(progress.ln_upper, upper)
-                if layout.minis == len(layout.buckets):
-                    progress.ln_exact = found + self.tables.ln_rest(self.beta)
-                self.pay(2 * price if number else price)
-                run.report(f"tables of {layout.entries:,} entries")
-                if price and run.step_limit == math.inf:
-                    self.slowness = (run.elapsed - started) / ((2 * number + 1) * price)
-                if progress.exact or found == -math.inf or abs(last - found) < SLIGHT_GAIN:
-                    break
-                if not self.affords(2 * price, 0.3):
-                    break
-                last, step = found, step / 2 if found > last else step
-        return turns_of(self.tables.graph, tuned), found + self.tables.ln_rest(self.beta)
+    def tuned(self, state: Progress) -> WeightedMiniBuckets:
+        if self._tuned is None:
+            buckets = self.layout(len(state.rows) - 1).buckets
+            self._tuned = WeightedMiniBuckets(self.tables.graph, buckets, self.beta)
+            while len(self._tuned.bounds) < state.passes and not self._tuned.is_tuned:
+                self._tuned.tighten()
+        return self._tuned
 
     def particles(self, number: int) -> int:
         """Of a round's population of that number."""
@@ -193,44 +172,41 @@ class Rounds:
         return max(min(wanted, MOST_DRAWS // max(len(self.order), 1)), FIRST_PARTICLES // 4)
 
     def drawing(self, layout: Layout, number: int) -> float:
-        return layout.drawing_seconds(self.particles(number))
+        return max(layout.size, 1) * (DRAW_SECONDS[0] + DRAW_SECONDS[1] * self.particles(number))
 
-    def sample(self, layout: Layout, turns: list[Turn], ln_bound: float) -> bool:
-        """A wave of populations. False if the budget cut it short."""
-        run, rows = self.run, self.progress.rows[-1]
-        first, price = len(rows), self.drawing(layout, len(rows))
-        numbers = range(first, first + WAVE - first % WAVE)
-        sent = price > max(layout.seconds(SENDING_SECONDS), 0.02) and run.elapsed > SOLO_SECONDS
-        paid = numbers[: int(min(max(run.steps_left, 0) * STEP_SECONDS / price, WAVE))]
-        in_time = itertools.takewhile(lambda _: run.seconds_left > price * self.slowness, paid)
-        name = run.seed, STREAM, len(self.progress.rows)
-        tasks = ((turns, ln_bound, self.particles(n), self.marginals, (*name, n)) for n in in_time)
-        outcomes = run.each(_population, tasks) if sent else self.here(tasks)
-        waiting: dict[int, Array] = {}
-        for position, row in outcomes:
-            waiting[first + position] = row
-            while len(rows) in waiting:
-                rows.append(waiting.pop(len(rows)))
-                self.pay(price)
-            run.report(f"{len(rows)} populations from tables of {layout.entries:,} entries")
-            run.save("rounds", lambda: asdict(self.progress))
-        return len(rows) == numbers.stop
+    def wave(self, state: Progress, layout: Layout) -> list[tuple[Any, ...]]:
+        """As much of the rest of a wave of populations as can be paid for."""
+        first = len(state.rows[-1])
+        price, late = self.drawing(layout, first), self.run.budget.elapsed > SOLO_SECONDS
+        sent = late and price > max(layout.price(*SENDING_SECONDS), 0.02)
+        count = int(min(self.times_affordable(price, WAVE if sent else 1), WAVE - first % WAVE))
+        if not count:
+            return []
+        self.work, self._where = _population, "workers" if sent else "here"
+        graph, tuned = self.tables.graph, self.tuned(state)
+        self._proposal = self._proposal or steps_of(graph, tuned)
+        ln_bound = tuned.bounds[-1] + self.tables.ln_rest(self.beta)
+        values, name = sum(graph.sizes) * self.marginals, (self.run.seed, STREAM, len(state.rows))
+        return [
+            (price, self._proposal, ln_bound, self.particles(n), values, (*name, n))
+            for n in range(first, first + count)
+        ]
 
-    def here(
-        self, tasks: Iterator[tuple[list[Turn], float, int, bool, tuple[int, ...]]]
-    ) -> Iterator[tuple[int, Array]]:
-        for position, task in enumerate(tasks):
-            with self.run.stoppable():
-                row = _population(*task)
-            yield position, row
+
+def _pass(budget: Budget, price: float, tuned: WeightedMiniBuckets) -> float:
+    pay(budget, price)
+    return tuned.tighten()
 
 
 def _population(
-    turns: list[Turn], ln_bound: float, particles: int, marginals: bool, name: tuple[int, ...]
+    budget: Budget,
+    price: float,
+    proposal: list[Step],
+    ln_bound: float,
+    particles: int,
+    values: int,
+    name: tuple[int, ...],
 ) -> Array:
-    it = populate(turns, particles, generator(name), marginals)
-    values = sum(len(turn.conditionals[0][1]) for turn in turns) if marginals else 0
-    rest = np.zeros(values) if it.marginals is None else it.marginals
-    return np.concatenate(
-        [[particles, ln_bound + it.ln_share, it.size, it.mean, it.variance], rest]
-    )
+    pay(budget, price)
+    found = populate(proposal, particles, generator(name), marginals=values > 0)
+    return as_row(found, particles, ln_bound, values)

@@ -1,8 +1,8 @@
 """What the bounds share: a problem as tables, and what convexity says between values of B."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from doscount.methods.questions.partition import Thermodynamics
 from doscount.model.factors import factor_graph
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
+from doscount.refimpl.bounds.reduced import Reduced
 from doscount.refimpl.bounds.rounding import allowance
 from doscount.refimpl.elimination.chains import TooLarge
 from doscount.refimpl.elimination.factors import Array, FactorGraph
-from doscount.refimpl.elimination.propagation import Reduction, reduce
+from doscount.runs.budget import STEP_SECONDS as STEP_SECONDS
+from doscount.runs.budget import Budget
+from doscount.runs.run import Run
 
-STEP_SECONDS = 5e-8  # so much work on tables counts as one of --steps
 LARGEST = 1e250  # of B times an energy
 
 
@@ -37,46 +39,24 @@ def check_range(energies: Array, betas: Sequence[float]) -> None:
         raise InputError("B times an energy is too large for doubles; use another --method")
 
 
-@dataclass(frozen=True, eq=False)
-class Tables:
-    """What is left to sum over when the zeros have been propagated."""
+def reduced(problem: Problem, betas: Sequence[float], hard: bool = False) -> Reduced:
+    return Reduced.of(graph_of(problem, betas, hard))
 
-    reduction: Reduction
-    graph: FactorGraph
 
-    @staticmethod
-    def of(problem: Problem, betas: Sequence[float], hard: bool = False) -> "Tables":
-        reduction = reduce(graph_of(problem, betas, hard), split=False)
-        parts = reduction.components
-        return Tables(reduction, parts[0].graph if parts else FactorGraph([], []))
+def pay(budget: Budget, seconds: float) -> None:
+    """A pass gives a bound only when it is whole, so it is made even if few steps are left."""
+    budget.charge(int(min(seconds / STEP_SECONDS, max(budget.steps_left, 0))))
 
-    @property
-    def feasible(self) -> bool:
-        """As far as propagation can tell."""
-        return bool(self.reduction.constant.allowed)
 
-    def ln_rest(self, beta: float) -> float:
-        """ln of what the graph's Z must be multiplied by."""
-        free = np.log(self.reduction.sizes[self.reduction.free]).sum()
-        return float(free + self.reduction.constant.ln_values(beta))
-
-    def upper(self, beta: float, ln_bound: float) -> float:
-        """A bound on the graph's ln Z, as one on the problem's."""
-        rest = self.ln_rest(beta)
-        return ln_bound + rest + allowance(len(self.reduction.sizes) + 1, abs(rest) + 1)
-
-    def distributions(self, row: Array, sizes: list[int], margins: bool = False) -> list[Array]:
-        """For variables of these sizes, from a number for each value of the graph's variables."""
-        reduction = self.reduction
-        found = [np.full(size, 0.0 if margins else 1 / size) for size in reduction.sizes.tolist()]
-        for component in reduction.components:
-            parts = np.split(row, np.cumsum(self.graph.sizes)[:-1])
-            for variable, part in zip(component.copies[0], parts, strict=True):
-                found[variable] = part
-        for variable, values in reduction.kept.items():
-            if variable < len(sizes):
-                found[variable] = np.bincount(values, found[variable], sizes[variable])
-        return found[: len(sizes)]
+def each_beta(run: Run, betas: Sequence[float]) -> Iterator[tuple[float, Run]]:
+    """Each has an equal part of the steps, and of the time that the earlier ones have left."""
+    budget = run.budget
+    for done, beta in enumerate(betas):
+        part = run.part(f"beta {beta!r}")
+        if done and budget.spent and not part.budget.used:
+            return
+        limits = budget.seconds_left / (len(betas) - done), budget.step_limit / len(betas)
+        yield beta, replace(part, budget=budget.limited(*limits, part.memory))
 
 
 def spread_out(betas: Sequence[float]) -> list[float]:

@@ -1,9 +1,9 @@
 """`partition --method trw`: an upper bound, and no estimate."""
 
-import contextlib
 import math
+from dataclasses import dataclass
 
-from doscount.methods.bounds.tables import STEP_SECONDS, Tables, between, spread_out
+from doscount.methods.bounds.tables import between, each_beta, pay, reduced, spread_out
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.partition import (
     PartitionFindings,
@@ -14,8 +14,11 @@ from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.bounds.stacks import Stacks
 from doscount.refimpl.bounds.trw import TreeReweighted, forest_shares
+from doscount.refimpl.elimination.factors import Array
 from doscount.refimpl.stream import generator
-from doscount.runs.run import Run, Stopped
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
+from doscount.runs.run import Run
 
 NAME = "trw"
 STREAM = 82
@@ -31,43 +34,59 @@ def partition(
     run: Run, problem: Problem, question: PartitionQuestion, _: None
 ) -> PartitionFindings:
     betas, known = spread_out(question.betas), dict[float, Thermodynamics]()
-    with contextlib.suppress(Stopped):
-        with run.stoppable():
-            tables = Tables.of(problem, betas)
-            if not tables.feasible:
-                return PartitionFindings.infeasible(question.betas, NAME)
-            stacks = Stacks.of(tables.graph)
-            scopes = [tuple(scope) for it in stacks.stacks for scope in it.scopes.T.tolist()]
-            forests = min(MOST_FORESTS, 1 + FOREST_TABLES // (1 + len(scopes)))
-            shares = forest_shares(scopes, forests, generator((run.seed, STREAM)))
-        for number, beta in enumerate(betas):
-            if number > 1 and run.spent:
-                break
-            seconds = run.seconds_left / (len(betas) - number)
-            with run.stage(f"beta {beta!r}", seconds, run.step_limit / len(betas)):
-                bound = _least(run, TreeReweighted(stacks, shares, beta))
-            upper = Bound(tables.upper(beta, bound) / LN10, NAME)
+    with run.preparing():
+        tables = reduced(problem, betas)
+        if not tables.feasible:
+            return PartitionFindings.infeasible(question.betas, NAME)
+        stacks = Stacks.of(tables.graph)
+        scopes = [tuple(scope) for it in stacks.stacks for scope in it.scopes.T.tolist()]
+        forests = min(MOST_FORESTS, 1 + FOREST_TABLES // (1 + len(scopes)))
+        shares = forest_shares(scopes, forests, generator((run.seed, STREAM)))
+    for beta, part in each_beta(run, betas):
+        state = drive(part, Sweeps(TreeReweighted(stacks, shares, beta))).state
+        if state.change > 1000 * TOLERANCE:
+            run.warn(LOOSE)
+        if state.least < math.inf:
+            upper = Bound(tables.upper(beta, state.least) / LN10, NAME)
             known[beta] = Thermodynamics(Quantity(upper=upper))
     return PartitionFindings(points=between(question.betas, known), doubts=(NO_ESTIMATE,))
 
 
-def _least(run: Run, trw: TreeReweighted) -> float:
-    """Of the bounds that the sweeps prove, each on its own."""
-    if not trw.stacks.stacks:
-        return 0.0
-    per_stack, per_entry = SWEEP_SECONDS
-    price = sum(len(it.axes) * (per_stack + per_entry * it.energies.size) for it in trw.tables)
-    least, messages = run.saved.get("messages", (math.inf, trw.messages.values()))
-    trw.messages = dict(zip(trw.messages, messages, strict=True))
-    history = [least]
-    while len(history) == 1 or (trw.change > TOLERANCE and not run.spent):
-        history.append(min(history[-1], trw.sweep()))
-        run.steps += int(min(price / STEP_SECONDS, max(run.steps_left, 0)))
-        run.report(f"the messages change by {trw.change:.1g}")
-        run.save("messages", lambda: [history[-1], list(trw.messages.values())])
-        if len(history) > PATIENCE and history[-PATIENCE] - history[-1] < 1e-3:
-            break
-    run.save("messages", lambda: [history[-1], list(trw.messages.values())], force=True)
-    if trw.change > 1000 * TOLERANCE:
-        run.warn(LOOSE)
-    return float(history[-1])
+@dataclass(frozen=True)
+class Messages:
+    least: float  # of the bounds that the sweeps have proved, each on its own
+    messages: list[list[Array]]
+    change: float = math.inf
+    earlier: tuple[float, ...] = ()  # `least` before each of the last sweeps
+
+
+class Sweeps(Anytime[Messages, Messages]):
+    name = "messages"
+
+    def __init__(self, trw: TreeReweighted) -> None:
+        self.trw, self.work = trw, self.sweep
+
+    def init(self) -> Messages:
+        if not self.trw.messages:
+            return Messages(0.0, [], 0.0)
+        return Messages(math.inf, list(self.trw.messages.values()))
+
+    def tasks(self, state: Messages, budget: Budget) -> list[tuple[Messages]]:
+        stalled = len(state.earlier) == PATIENCE and state.earlier[1] - state.least < 1e-3
+        return [] if stalled or state.change <= TOLERANCE else [(state,)]
+
+    def sweep(self, budget: Budget, state: Messages) -> Messages:
+        trw, earlier = self.trw, (*state.earlier, state.least)[-PATIENCE:]
+        pay(budget, trw.stacks.price(*SWEEP_SECONDS))
+        trw.messages = dict(zip(trw.messages, state.messages, strict=True))
+        least = min(state.least, trw.sweep())
+        return Messages(least, list(trw.messages.values()), trw.change, earlier)
+
+    def update(self, state: Messages, results: list[Messages]) -> Messages:
+        return results[0]
+
+    def where(self, state: Messages) -> Where:
+        return "here"
+
+    def progress(self, state: Messages) -> tuple[str, None]:
+        return f"the messages change by {state.change:.1g}", None

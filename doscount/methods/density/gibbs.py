@@ -1,9 +1,9 @@
-"""Running the Gibbs product of ratios: the stages, and the budget shared out over them."""
+"""Running the Gibbs product of ratios: the budget is shared out over its stages."""
 
-import contextlib
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,121 +17,132 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
-from doscount.model.lowering import Scale, lower, soft_weights, step_cost
+from doscount.methods.verdict import LONGER
+from doscount.model.lowering import lower, soft_weights, step_cost
 from doscount.model.problem import Problem
-from doscount.refimpl.formula import FloatArray, Formula, IntArray
-from doscount.refimpl.logs import ln
-from doscount.refimpl.spectrum import MET, REPLICATES
+from doscount.refimpl.formula import FloatArray, IntArray
 from doscount.refimpl.thermodynamics import Point
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.gibbs import ln_ratio
-from doscount.refimpl.walks.histogram import averaged
-from doscount.runs.run import Run, Stopped
+from doscount.refimpl.walks.ratios import BURN_IN, point_rows, schedule
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, drive
+from doscount.runs.run import Run
 
 SWEEPS = 400  # at each stage, if there is no budget
 MOST_SWEEPS = 1 << 20
-MOST_STAGES = 400
-BURN_IN = 0.2
+PLANNED_SHARE = 0.85  # of the time: only the last stage gives the answer, so it must be reached
+FROZEN = (
+    "Gibbs chains can all freeze in the same way, so their agreement vouches for nothing; "
+    "compare with --method walk"
+)
+
+Swept: TypeAlias = tuple[IntArray, IntArray]
 
 
 def partition(
     run: Run, problem: Problem, question: PartitionQuestion, settings: Parameters
 ) -> PartitionFindings:
-    reached = _points(run, problem, settings.walkers, question.betas)
-    known = {point.beta: Thermodynamics.of(point, "gibbs") for point in reached}
-    doubt = (
-        "Gibbs chains can all freeze in the same way, so their agreement vouches for nothing; "
-        "compare with --method walk"
-    )
-    points = [known.get(beta, Thermodynamics()) for beta in question.betas]
-    return PartitionFindings(points=points, doubts=(doubt,))
-
-
-def _points(run: Run, problem: Problem, walkers: int, betas: Sequence[float]) -> list[Point]:
-    """Each walker is an independent chain through all the stages. Ctrl-C leaves the B reached."""
-    if min(betas) < 0:
+    if min(question.betas) < 0:
         raise InputError("--method gibbs raises B from 0, so B cannot be negative; use walk")
-    formula, scale = lower(problem)
-    job = tasks.Job(formula, Binning(scale.hard_shift), 0.0, run.backend)
-    stages, unit = _stages(formula, scale, betas), float(scale.unit)
-    ln_z = np.full(walkers, formula.variables * math.log(2))
-    state: dict[str, Any] = {"stage": 0, "values": [None] * walkers, "ln_z": ln_z, "points": []}
-    state = run.saved.get("gibbs", state)
-    speed = 0.0
-    with contextlib.suppress(Stopped):
-        while (stage := state["stage"]) < len(stages):
-            (beta, penalty), started = stages[stage], run.elapsed
-            sweeps = _sweeps(run, speed, (len(stages) - stage) * walkers * formula.variables)
-            energies, values = _sampled(run, job, state, beta * unit, penalty, sweeps)
-            speed = sweeps * walkers * formula.variables / (run.elapsed - started)
-            points, ln_z = list(state["points"]), state["ln_z"]
-            if beta in betas and penalty == stages[-1][1]:
-                points.append([beta, _rows(beta, ln_z, energies, job.binning, scale)])
-            more = np.subtract(stages[min(stage + 1, len(stages) - 1)], stages[stage]) * [unit, 1]
-            ln_z = ln_z + [ln_ratio(chain, job.binning, *more) for chain in energies]
-            state = {"stage": stage + 1, "values": values, "ln_z": ln_z, "points": points}
-            run.steps += sweeps * walkers * formula.variables
-            run.save("gibbs", state.copy)
-            run.report(f"B = {beta:.3g}", stage / len(stages))
-    run.save("gibbs", state.copy, force=True)
+    if settings.saturate is not None:
+        run.warn("--saturate has no effect on gibbs, which takes every energy as it is")
+    with run.preparing():
+        method = Cooling(run, problem, settings.walkers, question.betas)
+    state = drive(run, method).state
     tasks.forget()
-    return [Point(beta, rows) for beta, rows in state["points"] if rows is not None]
+    if state.swept > 1:  # a stage that was cut short still has its samples
+        state = method.next_stage(state)
+    known = {beta: Thermodynamics.of(Point(beta, rows), "gibbs") for beta, rows in state.reached}
+    points = [known.get(beta, Thermodynamics()) for beta in question.betas]
+    short = [f"the chains did not reach every B; {LONGER}"] * (state.stage < len(method.stages))
+    return PartitionFindings(points=points, doubts=(*short, FROZEN))
 
 
-def _stages(formula: Formula, scale: Scale, betas: Sequence[float]) -> list[tuple[float, float]]:
-    """(B, penalty), in steps of about one over the spread of the energy, through each B asked."""
+@dataclass(frozen=True)
+class Chains:
+    """Each walker is an independent chain through all the stages."""
 
-    def rising(top: float, spread: float) -> list[float]:
-        count = min(math.ceil(top * spread) + 8, MOST_STAGES)
-        return [float(value) for value in np.linspace(0, top, count + 1)]
+    stage: int
+    values: list[IntArray | None]
+    ln_z: FloatArray
+    points: list[tuple[float, FloatArray | None]]  # None where no sample was feasible
+    sweeps: int = 0  # that this stage is to have
+    energies: list[IntArray] = field(default_factory=list)  # of its sweeps so far, in pieces
 
-    hard = int(np.sum(formula.weights >> scale.hard_shift > 0))
-    penalties = rising(math.log(hard) + 3, math.sqrt(hard)) if hard else [0.0]
-    spread = float(scale.unit) * math.sqrt(np.sum(soft_weights(formula, scale) ** 2.0))
-    warmer = sorted({*rising(max(betas), spread), *betas})
-    return [(0.0, penalty) for penalty in penalties[:-1]] + [(b, penalties[-1]) for b in warmer]
+    @property
+    def swept(self) -> int:
+        return sum(piece.shape[1] for piece in self.energies)
 
-
-def _sweeps(run: Run, speed: float, steps_a_sweep: int) -> int:
-    """As many as the budget allows each of the remaining stages, and at least two."""
-    allowed = run.steps_left
-    if run.time_limit < math.inf:
-        allowed = min(allowed, speed * run.seconds_left)
-    if allowed == math.inf:
-        return SWEEPS
-    return int(np.clip(allowed // max(steps_a_sweep, 1), 2, MOST_SWEEPS))
+    @property
+    def reached(self) -> list[tuple[float, FloatArray]]:
+        return [(beta, rows) for beta, rows in self.points if rows is not None]
 
 
-def _sampled(
-    run: Run, job: tasks.Job, state: dict[str, Any], beta: float, penalty: float, sweeps: int
-) -> tuple[list[IntArray], list[IntArray]]:
-    """Each chain's energies after its burn-in, and its last assignment."""
-    longest = 1 + int(TASK_NANOSECONDS / step_cost(job.formula) / max(job.formula.variables, 1))
-    values, pieces = state["values"], []
-    for done in range(0, sweeps, longest):
-        name, length = (run.seed, state["stage"], done), min(longest, sweeps - done)
-        work = [(job, beta, penalty, start, (*name, w), length) for w, start in enumerate(values)]
-        results = run.map(tasks.gibbs, work, brief=True)
-        pieces.append([energies for energies, _ in results])
-        values = [last for _, last in results]
-    return list(np.hstack(pieces)[:, math.ceil(BURN_IN * sweeps) :]), values
+def _sweep(budget: Budget, job: tasks.Job, *arguments: Any) -> Swept:
+    energies, values = tasks.gibbs(job, *arguments)
+    budget.charge(len(energies) * job.formula.variables)
+    return energies, values
 
 
-def _rows(
-    beta: float, ln_z: FloatArray, energies: list[IntArray], binning: Binning, scale: Scale
-) -> FloatArray | None:
-    """As `Point` has them. Only the samples that break no hard constraint count."""
-    feasible = [scale.floats(chain[chain < binning.hard_weight]) for chain in energies]
-    if not any(map(len, feasible)):
-        return None
-    shares = np.array([len(chain) / len(energies[0]) for chain in feasible])
-    z = averaged((ln_z + ln(shares))[:, None])[:, 0] - beta * float(scale.offset)
-    pooled = np.concatenate(feasible)
-    rows = np.column_stack([z, *np.broadcast_arrays(pooled.mean(), pooled.var(), z)])
-    for walker, chain in enumerate(feasible[: len(z) - REPLICATES]):
-        gaps = chain - pooled.mean()
-        pulls = np.array([gaps.sum(), np.sum(gaps**2 - pooled.var())]) / len(pooled)
-        rows[REPLICATES + walker, 1:3] += pulls * math.sqrt(len(feasible) / (len(feasible) - 1))
-    rows[:, 3] += beta * rows[:, 1]
-    rows[MET:REPLICATES, 3] = rows[0, 3]
-    return rows
+class Cooling(Anytime[Chains, Swept]):
+    name, synchronous, grace = "gibbs", True, 1.0
+    work = staticmethod(_sweep)
+
+    def __init__(self, run: Run, problem: Problem, walkers: int, betas: Sequence[float]) -> None:
+        formula, scale = lower(problem)
+        self.seed, self.walkers, self.betas, self.scale = run.seed, walkers, betas, scale
+        self.job = tasks.Job(formula, Binning(scale.hard_shift), 0.0, run.backend)
+        self.unit, self.variables, self.sweeps = float(scale.unit), formula.variables, 0
+        spread = self.unit * math.sqrt(np.sum(soft_weights(formula, scale) ** 2.0))
+        self.stages = schedule(betas, spread, int(np.sum(formula.weights >> scale.hard_shift > 0)))
+        self.longest = 1 + int(TASK_NANOSECONDS / step_cost(formula) / max(self.variables, 1))
+
+    def init(self) -> Chains:
+        ln_z = np.full(self.walkers, self.variables * math.log(2))
+        return Chains(0, [None] * self.walkers, ln_z, [])
+
+    def tasks(self, state: Chains, budget: Budget) -> list[tuple[Any, ...]]:
+        if state.stage == len(self.stages):
+            return []
+        self.sweeps = state.sweeps or self.affordable(len(self.stages) - state.stage, budget)
+        beta, penalty = self.stages[state.stage]
+        name = self.seed, state.stage, state.swept
+        length = min(self.longest, self.sweeps - state.swept)
+        return [
+            (self.job, beta * self.unit, penalty, values, (*name, walker), length)
+            for walker, values in enumerate(state.values)
+        ]
+
+    def affordable(self, stages: int, budget: Budget) -> int:
+        """The sweeps that the budget allows each of so many stages, and at least two."""
+        steps = budget.steps_left
+        if budget.time_limit < math.inf:
+            steps = min(steps, PLANNED_SHARE * (budget.pace or 0) * budget.seconds_left)
+        if steps == math.inf:
+            return SWEEPS
+        return int(np.clip(steps // max(stages * self.walkers * self.variables, 1), 2, MOST_SWEEPS))
+
+    def update(self, state: Chains, results: list[Swept]) -> Chains:
+        energies, values = zip(*results, strict=True)
+        pieces = [*state.energies, np.array(energies)]
+        state = replace(state, values=list(values), sweeps=self.sweeps, energies=pieces)
+        return state if state.swept < state.sweeps else self.next_stage(state)
+
+    def next_stage(self, state: Chains) -> Chains:
+        chains = np.hstack(state.energies)[:, math.ceil(BURN_IN * state.swept) :]
+        here, following = (*self.stages, self.stages[-1])[state.stage : state.stage + 2]
+        (beta, penalty), binning, points = here, self.job.binning, state.points
+        if beta in self.betas and penalty == self.stages[-1][1]:
+            feasible = [self.scale.floats(it[it < binning.hard_weight]) for it in chains]
+            if any(map(len, feasible)):
+                offset = float(self.scale.offset)
+                rows = point_rows(beta, state.ln_z, feasible, chains.shape[1], offset)
+                points = [*points, (beta, rows)]
+        more = np.subtract(following, here) * [self.unit, 1]
+        ln_z = state.ln_z + [ln_ratio(chain, binning, *more) for chain in chains]
+        return Chains(state.stage + 1, state.values, ln_z, points)
+
+    def progress(self, state: Chains) -> tuple[str, float]:
+        beta, _ = self.stages[min(state.stage, len(self.stages) - 1)]
+        return f"B = {beta:.3g}", state.stage / len(self.stages)

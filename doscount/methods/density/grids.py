@@ -37,21 +37,6 @@ def ising_grid(problem: Problem) -> tuple[Grid, float]:
     return _lay_out(ends, couplings), float(problem.offset) + float(shares.sum())
 
 
-def is_frustrated(grid: Grid, beta: float) -> bool:
-    """Whether no assignment suits every edge: then some spin's value implies its opposite."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    couplings = np.sign(beta) * np.array([grid.right.ravel(), grid.down.ravel()])
-    is_down, site = np.nonzero(couplings)
-    neighbour = site + np.where(is_down, grid.right.shape[1], 1)
-    implied = 2 * neighbour + (couplings[is_down, site] < 0)  # 2 * site + value is a node
-    ends = np.r_[2 * site, 2 * site + 1], np.r_[implied, implied ^ 1]
-    graph = coo_array((np.ones(len(ends[0])), ends), shape=(2 * grid.right.size,) * 2)
-    _, component = connected_components(graph, directed=False)
-    return bool(np.any(component[::2] == component[1::2]))
-
-
 def _weights(problem: Problem) -> FloatArray:
     formula = problem.formula
     if not formula.is_cnf:

@@ -13,12 +13,12 @@ from doscount.methods.density.doubts import Doubts
 from doscount.methods.density.rounds import FIRST_STEPS, Sampler
 from doscount.methods.density.walk import check_joint_size
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.logs import ln, normalised
 from doscount.refimpl.spectrum import MET, NOTHING, REPLICATES, Spectrum
 from doscount.refimpl.walks.flatsat import beginning
 from doscount.refimpl.walks.histogram import Histogram, averaged, by_energy, cell_moments
 from doscount.refimpl.walks.moves import MOVE_KINDS
 from doscount.refimpl.walks.records import BaselineReport, FlatSatReport, FlatSatState, Sums
+from doscount.refimpl.walks.reweighting import flatsat_counts, metropolis_counts, uniform_counts
 from doscount.refimpl.walks.settings import Schedule
 from doscount.refimpl.walks.target import Target
 
@@ -95,16 +95,10 @@ class FlatHistogram(Independent):
         return self.tallied_moves
 
     def spectrum(self) -> Spectrum:
-        """Line 17 of the algorithm: scale g so that it adds up to 2**n."""
         started = [state for state in self.states if state.steps]
         if not started:
             return NOTHING
-        keys = np.unique(np.concatenate([state.keys[state.ln_g > 0] for state in started]))
-        runs = np.full((len(started), len(keys)), -np.inf)
-        for run, state in zip(runs, started, strict=True):
-            seen = state.ln_g > 0
-            ln_g = normalised(state.ln_g[seen], self.job.formula.variables)
-            run[np.searchsorted(keys, state.keys[seen])] = ln_g
+        keys, runs = flatsat_counts(started, self.job.formula.variables)
         table, moves = averaged(runs), self.tallied_moves
         visits = moves.sums.sum(axis=0)[np.searchsorted(moves.keys, keys)]
         doubts = self.doubts.about(keys, table, visits)
@@ -169,13 +163,10 @@ class Baseline(Independent):
         if not len(cells.keys):
             return replace(NOTHING, doubts=(doubt,))
         moments = cell_moments(cells, self.job.binning)
-        runs = ln(cells.sums[:-2])
         if self.temperature is None:
-            runs += variables * np.log(2) - np.log(self.steps / self.walkers)
+            runs = uniform_counts(cells.sums[:-2], self.steps / self.walkers, variables)
         else:
-            energies = cells.keys + (0 if moments is None else moments[0])
-            runs = normalised(
-                runs[cells.sums[:-2].any(axis=1)] + energies / self.temperature, variables
-            )
+            energies = cells.keys + (0.0 if moments is None else moments[0])
+            runs = metropolis_counts(cells.sums[:-2], energies, self.temperature, variables)
         width = 1 << self.job.binning.cell_shift
         return Spectrum(cells.keys, averaged(runs), False, None, width, moments, (doubt,))

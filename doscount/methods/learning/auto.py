@@ -6,13 +6,16 @@ from doscount.methods.auto.walk_parts import by_components
 from doscount.methods.elimination.budget import TooCostly
 from doscount.methods.learning.joint_density import configure as configure
 from doscount.methods.questions.learn import LearnFindings, LearnQuestion
-from doscount.methods.solve import hand_over
+from doscount.methods.solve import consult, has_begun
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
+ELIMINATION_SHARE, ELIMINATION_SECONDS = 0.5, 30.0  # if its price is higher, walk
+
 
 def learn(run: Run, problem: Problem, question: LearnQuestion, _: object) -> LearnFindings:
-    if "enumerated" not in run.saved:  # a continued run keeps its first choice
+    if not has_begun(run, "walk", problem, question):  # a continued run keeps its first choice
+        price = min(ELIMINATION_SHARE * run.budget.time_limit, ELIMINATION_SECONDS)
         with contextlib.suppress(TooCostly):
-            return hand_over(run, "elimination", problem, question)
-    return hand_over(run, "walk", problem, question, split=by_components)
+            return consult(run, "elimination", problem, question, options={"most_price": price})
+    return consult(run, "walk", problem, question, options={"split": by_components})

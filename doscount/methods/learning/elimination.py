@@ -1,8 +1,11 @@
 """`learn` by `elimination`: each step of Newton's method is one exact pass over the network."""
 
+import contextlib
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,15 +24,18 @@ from doscount.refimpl.elimination.tree import Tree, bucket_tree
 from doscount.refimpl.formula import FloatArray, Formula
 from doscount.refimpl.logic.likelihood import TOLERANCE, Posterior, flat_directions
 from doscount.refimpl.logic.moments import Component, ExactLikelihood, Violations, numbers_in_entry
+from doscount.refimpl.polling import OutOfBudget, polled
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
 from doscount.runs.memory import available_memory
 from doscount.runs.run import Run, Stopped
 
 # Nominal costs, so that a choice of method does not depend on the machine's speed or load.
 PASSES = 15
-STEP_SECONDS = 1e-4
+PRODUCT_SECONDS = 1e-4
 NUMBER_SECONDS = 1e-8
-AUTO_SECONDS = 30.0  # beyond this, `auto` would rather walk
 UNASKED_SECONDS = 3600.0  # the most that is spent without --seconds
+SLICE_SECONDS = 60.0  # a pause costs Newton's method its trust region
 WIDEST = 26
 # A weight with no finite optimum is stopped by the vague prior, where the curvature is about 1e-5.
 FLAT = 1e-3
@@ -42,32 +48,74 @@ class Need:
     width: float = 0.0
 
 
-def learn(run: Run, problem: Problem, question: LearnQuestion, settings: None) -> LearnFindings:
+@dataclass(frozen=True)
+class Limit:
+    most_price: float = field(compare=False)  # in nominal seconds
+
+
+def configure(method: str, options: Mapping[str, Any]) -> Limit:
+    return Limit(options.get("most_price", math.inf))
+
+
+def learn(run: Run, problem: Problem, question: LearnQuestion, limit: Limit) -> LearnFindings:
     """A run that stops early has the weights that it came to, and continues from them."""
-    training = question.training
-    saved = run.saved.get("newton")
-    reached = training.stated[~training.fixed] if saved is None else saved["weights"]
+    training, budget = question.training, run.budget
+    seconds = UNASKED_SECONDS if budget.time_limit == math.inf else budget.time_limit
+    seconds = min(seconds, limit.most_price)
+    seconds = max(seconds, run.decide("seconds", lambda: seconds))  # what was begun may go on
+    weights = training.stated[~training.fixed]
+    with contextlib.suppress(OutOfBudget, Stopped):
+        with run.preparing():
+            likelihood = replace(_planned(training, seconds), watch=lambda _: budget.spend())
+        newton = Newton(question.posterior(likelihood))
+        if (reached := drive(run, newton).state.weights) is not None:
+            weights = reached
+        if newton.finished:
+            with run.preparing():
+                return _findings(newton.posterior, weights, question.prior is None)
+    return LearnFindings(weights=weights, doubts=(NOT_AT_THE_TOP,))
 
-    def visit(weights: FloatArray) -> None:
-        nonlocal reached
-        reached = weights
-        run.report("fitting the weights by elimination")
-        run.save("newton", lambda: {"weights": reached})
 
-    def watch(_: int) -> None:
-        if run.interrupted or run.seconds_left <= 0:
-            raise Stopped
+@dataclass
+class Iterate:
+    weights: FloatArray | None = None
 
-    try:
-        with run.stoppable():
-            likelihood = replace(_planned(run, training, begun=saved is not None), watch=watch)
-        posterior = question.posterior(likelihood)
-        visit(posterior.maximum(None if saved is None else reached, visit))
-        findings = _findings(posterior, reached, question.prior is None)
-    except Stopped:
-        findings = LearnFindings(weights=reached, doubts=(NOT_AT_THE_TOP,))
-    run.save("newton", lambda: {"weights": reached}, force=True)
-    return findings
+
+class Newton(Anytime[Iterate, bool]):
+    """A task pauses now and then, to be saved. It notes each step, in case it is cut short."""
+
+    name = "newton"
+
+    def __init__(self, posterior: Posterior) -> None:
+        self.posterior, self.work, self.finished = posterior, self.climb, False
+
+    def init(self) -> Iterate:
+        return Iterate()
+
+    def tasks(self, state: Iterate, budget: Budget) -> list[tuple[Iterate]]:
+        return [] if self.finished else [(state,)]
+
+    def climb(self, budget: Budget, state: Iterate) -> bool:
+        turn = budget.limited(SLICE_SECONDS)
+
+        def visit(weights: FloatArray) -> None:
+            state.weights = weights
+            turn.spend()
+
+        with contextlib.suppress(OutOfBudget):
+            state.weights = self.posterior.maximum(state.weights, visit)
+            return True
+        return False
+
+    def update(self, state: Iterate, results: list[bool]) -> Iterate:
+        (self.finished,) = results
+        return state
+
+    def where(self, state: Iterate) -> Where:
+        return "here"
+
+    def progress(self, state: Iterate) -> tuple[str, None]:
+        return "fitting the weights by elimination", None
 
 
 def _findings(posterior: Posterior, weights: FloatArray, no_prior: bool) -> LearnFindings:
@@ -93,19 +141,17 @@ def _findings(posterior: Posterior, weights: FloatArray, no_prior: bool) -> Lear
     )
 
 
-def _planned(run: Run, training: Training, begun: bool) -> ExactLikelihood:
+def _planned(training: Training, seconds: float) -> ExactLikelihood:
     """Plan every part, and refuse as soon as it is clear that they do not fit the budget."""
-    seconds = min(run.time_limit / 2, AUTO_SECONDS) if run.method == "auto" else run.time_limit
-    seconds = math.inf if begun else UNASKED_SECONDS if seconds == math.inf else seconds
     formula = replace(training.problem.formula, weights=training.owners + 1)
     parts, planned, need = distinct_parts(formula, components(formula)), [], Need()
     scopes = sum(max(part.formula.variables, part.formula.constraints / 8) for part in parts)
-    _check(Need(PASSES * STEP_SECONDS * scopes), seconds, at_least=True)
-    for part in parts:
+    _check(Need(PASSES * PRODUCT_SECONDS * scopes), seconds, at_least=True)
+    for part in polled(parts, 1):
         planned.append(component := _component(part))
         tree = component.tree
         numbers = numbers_in_entry(int(np.sum(~training.fixed[component.formulas])))
-        one_pass = STEP_SECONDS * len(tree.pairs) + NUMBER_SECONDS * numbers * tree.cost.products
+        one_pass = PRODUCT_SECONDS * len(tree.pairs) + NUMBER_SECONDS * numbers * tree.cost.products
         memory = 8 * numbers * (tree.cost.held + 2 * max(tree.products, default=0))
         width = max(need.width, tree.cost.width)
         need = Need(need.seconds + PASSES * one_pass, max(need.memory, memory), width)

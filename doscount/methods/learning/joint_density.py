@@ -1,7 +1,7 @@
 """`learn` by `exact`, `walk` and `focused`: get the joint density, then fit the weights to it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,16 +16,9 @@ from doscount.methods.questions.learn import NOT_AT_THE_TOP, LearnFindings, Lear
 from doscount.methods.verdict import LONGER, sampling_doubts
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
-from doscount.refimpl.formula import FloatArray
 from doscount.refimpl.logic.likelihood import TOLERANCE, JointDensity, Likelihood, Posterior
-from doscount.refimpl.spectrum import (
-    ESTIMATE,
-    REPLICATES,
-    half_width,
-    ln_half_width,
-    trusted,
-    with_rows,
-)
+from doscount.refimpl.logic.sampled import fit, sampling_errors
+from doscount.refimpl.spectrum import REPLICATES, with_rows
 from doscount.refimpl.walks.target import Target
 from doscount.runs.driver import Assessment
 from doscount.runs.run import Run
@@ -39,16 +32,6 @@ UNREACHED = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The best weights for the density as it is known, and ln of the likelihood there."""
-
-    weights: FloatArray
-    ln_likelihood: float
-    error: float  # half the 95% interval of `ln_likelihood`, from sampling the density
-    vouched: bool
-
-
 def configure(method: str, options: MethodOptions) -> parameters.Parameters:
     """Merged energies would lose the violations of each formula."""
     return parameters.configure(method, {**options, "saturate": "none"})
@@ -59,7 +42,7 @@ def learn(
 ) -> LearnFindings:
     found = _spectra(run, problem, question, settings)
     likelihood = _likelihood(question.training, found)
-    if likelihood is None and run.interrupted:
+    if likelihood is None and run.budget.interrupted:
         raise KeyboardInterrupt
     if likelihood is None:
         raise RunError(f"too little of the joint density was found to learn from; {LONGER}")
@@ -94,7 +77,7 @@ def _spectra(
         likelihood = _likelihood(training, found)
         if likelihood is None:
             return Assessment()
-        best = _fit(likelihood, question.posterior(likelihood))
+        best = fit(likelihood, question.posterior(likelihood))
         return Assessment(best.error, best.vouched and not found.doubts)
 
     found = part_spectra(run, problem, settings, Target(joint=True), assess)
@@ -129,17 +112,10 @@ def _likelihood(training: Training, found: PartSpectra) -> Likelihood | None:
     return whole.holding(training.fixed, training.stated)
 
 
-def _fit(likelihood: Likelihood, posterior: Posterior) -> Fit:
-    weights = posterior.maximum()
-    ln_z = -np.array([likelihood.ln(weights, row) for row in range(likelihood.rows)])
-    ln_likelihood, error = -float(ln_z[ESTIMATE]), float(ln_half_width(ln_z))
-    return Fit(weights, ln_likelihood, error, bool(trusted(ln_z)) and ln_likelihood <= error + 1e-6)
-
-
 def _findings(
     likelihood: Likelihood, posterior: Posterior, found: PartSpectra, walkers: int
 ) -> LearnFindings:
-    best, engine = _fit(likelihood, posterior), " and ".join(found.engines)
+    best, engine = fit(likelihood, posterior), " and ".join(found.engines)
     findings = LearnFindings(
         weights=best.weights,
         likelihood=Quantity.exactly(best.ln_likelihood / LN10, engine),
@@ -151,18 +127,9 @@ def _findings(
     if not found.samplers:
         return findings
     error = best.error if best.error > 0 else math.inf
-    margins = _sampling_errors(likelihood, posterior, best.weights)
+    margins = sampling_errors(likelihood, posterior, best.weights)
     return replace(
         findings,
         likelihood=Quantity(Estimate.within(best.ln_likelihood / LN10, error, engine)),
         sampling_errors=margins if error < math.inf else math.nan,
     ).doubting(*sampling_doubts(walkers, best.vouched, found.doubts, findings.subject))
-
-
-def _sampling_errors(likelihood: Likelihood, posterior: Posterior, best: FloatArray) -> FloatArray:
-    """Half the 95% interval of each weight, from one Newton step on each replicate."""
-    mean, inverse = likelihood.moments(best)[0], np.linalg.inv(posterior.hessian(best))
-    steps = np.zeros((likelihood.rows, len(mean)))
-    for row in range(REPLICATES, len(steps)):
-        steps[row] = inverse @ (likelihood.moments(best, row)[0] - mean)
-    return np.asarray(half_width(steps))

@@ -8,14 +8,13 @@ import numpy as np
 
 from doscount.methods.findings import Bound, Estimate, Quantity
 from doscount.methods.questions.count import SplittingFindings
-from doscount.methods.splitting.interval import Mean, mean_of
 from doscount.methods.splitting.preparation import Setup
-from doscount.methods.splitting.tally import Tally
 from doscount.numerals import LN10
-from doscount.refimpl.splitting import theorem
 from doscount.refimpl.splitting.algorithm import Stage, State
 from doscount.refimpl.splitting.distinct import capture_recapture
-from doscount.runs.run import Run
+from doscount.refimpl.splitting.interval import Mean, Pooled
+from doscount.refimpl.splitting.tally import Tally
+from doscount.runs.budget import Budget, is_within
 
 LEAST_TO_STOP = 8  # replicas, before --rel-error may end a run: fewer may agree by luck
 MOST_FOR_DIRECT = 32  # more will add few solutions
@@ -25,75 +24,38 @@ REMEDY = "raise --particles or --sweeps"
 class Judge:
     """Counts here are natural logarithms, and leave out the unused variables until `_log10`."""
 
-    def __init__(self, run: Run, setup: Setup) -> None:
-        self.run, self.setup, self.settings = run, setup, setup.settings
-        self.log_space, self.log_free = setup.plan().log_space, math.log(setup.free)
-        self.adaptive_ssm = setup.settings.method == "ssm" and self.settings.levels is None
+    def __init__(self, budget: Budget, setup: Setup) -> None:
+        self.budget, self.settings, self.plan = budget, setup.settings, setup.plan()
+        self.log_space, self.log_free = self.plan.log_space, math.log(setup.free)
+        self.direct, self.smoothed = (self.settings.method == name for name in ("direct", "ssm"))
 
     def enough(self, tally: Tally) -> bool:
         """Whether --rel-error is met, or is the only limit and more replicas will not meet it."""
-        if self.run.rel_error is None or len(tally) < LEAST_TO_STOP:
+        if self.budget.rel_error is None or len(tally) < LEAST_TO_STOP:
             return False
-        if self._error(tally) <= self.run.rel_error:
+        pooled = Pooled(tally, self.plan, self.smoothed)
+        if self.budget.is_narrow(pooled.error(self.direct)):
             return True
-        if min(self.run.time_limit, self.run.step_limit) < math.inf:
+        if self.budget.is_limited:
             return False
-        mean = self._mean(tally)
-        if self.settings.method == "direct":
+        if self.direct:
             return len(tally) >= MOST_FOR_DIRECT
-        return mean.reach is None or mean.reach < 1.5 * self._allowance(tally)
+        return pooled.mean.reach is None or pooled.mean.reach < 1.5 * pooled.allowance
 
     def findings(self, tally: Tally, unfinished: State | None) -> SplittingFindings:
         # The part of a replica is looked at only if there is no whole one.
         part = unfinished if len(tally) == 0 else None
         found = len(part.solutions) if part else len(np.union1d(*tally.catches))
         stages = list(part.stages) if part else tally.dynamics
+        pooled = Pooled(tally, self.plan, self.smoothed)
         return SplittingFindings(
-            value=self._value(tally, found),
-            bound_only=self.settings.method == "direct",
-            doubts=self._doubts(tally, found),
-            details=self._details(tally, found),
+            value=self._value(pooled.mean, found),
+            bound_only=self.direct,
+            doubts=self._doubts(pooled, found),
+            details=self._details(pooled, found),
             dynamics=[self._row(number, stage) for number, stage in enumerate(stages, 1)],
-            levels=self._low_levels(tally),
+            levels=[{"energy": energy, **self._interval(it)} for energy, it in pooled.low_levels()],
         )
-
-    # The estimates
-
-    def _estimates(self, tally: Tally) -> list[float]:
-        """Each replica's, less the bias that Theorem 4.1 gives adaptive levels."""
-        bias = theorem.log_bias(1, self.setup.rho, self.settings.particles) * self.adaptive_ssm
-        pairs = zip(tally.log_shares, tally.levels, strict=True)
-        return [self.log_space + log_share - levels * bias for log_share, levels in pairs]
-
-    def _mean(self, tally: Tally) -> Mean:
-        if len(tally) == 0:
-            return Mean(-math.inf, None, None)
-        return self._widened(
-            mean_of(self._estimates(tally), float(np.mean(tally.variances))), tally
-        )
-
-    def _widened(self, mean: Mean, tally: Tally) -> Mean:
-        if mean.reach is None:
-            return mean
-        # Even if all the particles have one score, a share of 3 / particles may have another.
-        unseen = 3 / (self.settings.particles * len(tally))
-        return mean._replace(reach=max(mean.reach, unseen) + self._allowance(tally))
-
-    def _allowance(self, tally: Tally) -> float:
-        """For a bias of order 1/N that adaptive levels and screening may leave in all replicas."""
-        return float(np.mean(tally.variances)) / 2 if self.settings.levels is None else 0.0
-
-    def _error(self, tally: Tally) -> float:
-        """By what share the truth may exceed the answer."""
-        mean = self._mean(tally)
-        if mean.reach is None:
-            return math.inf
-        if self.settings.method != "direct":
-            return math.expm1(mean.reach)
-        # The bound is close if the two catches are much the same, and the product does not object.
-        recaptured = capture_recapture(*tally.catches) or math.inf
-        excess = max(math.log(recaptured), mean.log_mean - mean.reach)
-        return math.expm1(min(excess - math.log(len(np.union1d(*tally.catches))), 700))
 
     def _log10(self, log_count: float) -> float:
         return (log_count + self.log_free) / LN10
@@ -112,14 +74,12 @@ class Judge:
             "log10_high": field(max(mean.log_mean, least) + mean.reach),
         }
 
-    # The result's parts
-
-    def _value(self, tally: Tally, found: int) -> Quantity:
+    def _value(self, mean: Mean, found: int) -> Quantity:
         """The distinct solutions that were seen are a bound that cannot be wrong."""
         if found == 0:
             return Quantity()
-        mean, seen = self._mean(tally), Bound(self._log10(math.log(found)), "direct")
-        if self.settings.method == "direct" or mean.log_mean == -math.inf:
+        seen = Bound(self._log10(math.log(found)), "direct")
+        if self.direct or mean.log_mean == -math.inf:
             return Quantity(lower=seen)
         middle, low, high = self._interval(mean, math.log(found)).values()
         assert middle is not None
@@ -128,8 +88,8 @@ class Judge:
             estimate = replace(estimate, low=low, high=high)
         return Quantity(estimate, seen)
 
-    def _doubts(self, tally: Tally, found: int) -> tuple[str, ...]:
-        died, error = tally.log_shares.count(-math.inf), self._error(tally)
+    def _doubts(self, pooled: Pooled, found: int) -> tuple[str, ...]:
+        tally, died = pooled.tally, pooled.tally.log_shares.count(-math.inf)
         if len(tally) == 0:
             why = "no replica finished; allow more --seconds or --steps, or use fewer --particles"
         elif found == 0:
@@ -138,24 +98,24 @@ class Judge:
             why = f"{died} of {len(tally)} replicas died out, so there is no interval; {REMEDY}"
         elif len(tally) == 1:
             why = "one replica cannot show its own error; use --replicas 4 or more"
-        elif self._mean(tally).reach is None:
+        elif pooled.mean.reach is None:
             why = f"the replicas are too noisy for an interval, and may all be far off; {REMEDY}"
-        elif error <= self.run.wanted_error:
+        elif is_within(pooled.error(self.direct), self.budget.wanted_error):
             return ()
-        elif self.settings.method == "direct":
+        elif self.direct:
             why = "the bound is proved, but there seem to be more models; raise --particles"
         else:
             why = "the interval is too wide; raise --particles or --replicas"
         return (why,)
 
-    def _details(self, tally: Tally, found: int) -> dict[str, Any]:
-        mean, recaptured = self._mean(tally), capture_recapture(*tally.catches)
+    def _details(self, pooled: Pooled, found: int) -> dict[str, Any]:
+        mean, recaptured = pooled.mean, capture_recapture(*pooled.tally.catches)
         details = {
             **{name: it for name, it in asdict(self.settings).items() if name != "method"},
             "levels": self.settings.levels and list(self.settings.levels),
-            "replicas": len(tally),
+            "replicas": len(pooled.tally),
             "log10_estimates": [
-                None if log == -math.inf else self._log10(log) for log in self._estimates(tally)
+                None if log == -math.inf else self._log10(log) for log in pooled.estimates
             ],
             "relative_spread": mean.spread,
             "distinct_solutions": found,
@@ -164,18 +124,9 @@ class Judge:
         }
         if mean.log_mean > -math.inf:
             details["product"] = self._interval(mean, math.log(found))
-            if self.adaptive_ssm:
-                details["ideal"] = self._ideal(min(mean.log_mean - self.log_space, 0.0))
+            if pooled.is_corrected:
+                details["ideal"] = pooled.ideal()
         return details
-
-    def _ideal(self, log_share: float) -> dict[str, float]:
-        rho, particles = self.setup.rho, self.settings.particles
-        levels, _ = theorem.decompose(log_share, rho)
-        return {
-            "levels": levels,
-            "relative_error": theorem.relative_error(log_share, rho, particles),
-            "relative_bias": theorem.relative_bias(levels, rho, particles),
-        }
 
     def _row(self, number: int, stage: Stage) -> dict[str, Any]:
         return {
@@ -189,10 +140,3 @@ class Judge:
             "worst": stage.worst,
             "solutions": stage.solutions,
         }
-
-    def _low_levels(self, tally: Tally) -> list[dict[str, Any]]:
-        levels = []
-        for energy, *log_shares in tally.census:
-            mean = mean_of([self.log_space + log_share for log_share in log_shares])
-            levels.append({"energy": energy, **self._interval(self._widened(mean, tally))})
-        return levels

@@ -9,7 +9,7 @@ from doscount.errors import InputError
 from doscount.methods.splitting.settings import Settings
 from doscount.model.problem import Problem
 from doscount.refimpl.formula import Formula, IntArray
-from doscount.refimpl.splitting.algorithm import Plan, Space, elite_count
+from doscount.refimpl.splitting.algorithm import Plan, Space
 from doscount.refimpl.splitting.cube import ExactCube, GibbsCube
 from doscount.refimpl.splitting.lattice import TOP, ClauseLattice, IntegerLattice
 from doscount.refimpl.splitting.units import propagate_units
@@ -36,11 +36,6 @@ class Setup:
         if np.any(self.formula.lengths == 0):
             return 0
         return None if self.formula.constraints else self.free
-
-    @property
-    def rho(self) -> float:
-        """The share of the particles that a level really keeps."""
-        return elite_count(self.settings.rho, self.settings.particles) / self.settings.particles
 
     @property
     def particle_bytes(self) -> int:

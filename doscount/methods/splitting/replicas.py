@@ -7,119 +7,107 @@ and a stopping rule cannot favour the quick ones.
 
 import copy
 import itertools
-import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 from doscount.errors import InputError
 from doscount.methods.splitting.preparation import Setup
-from doscount.methods.splitting.tally import Tally
-from doscount.refimpl.splitting.algorithm import Splitting, Stage, State
+from doscount.refimpl.splitting.algorithm import Splitting, State
+from doscount.refimpl.splitting.tally import Tally
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where
 from doscount.runs.memory import available_memory
-from doscount.runs.run import Run, Stopped
+from doscount.runs.run import Run
 
 SLICE_SECONDS = 0.5
 BYTES_A_SECOND = 20e6  # a large population gets a longer slice, to be worth sending
 COPIES = 5  # of a population, at the worst moment: parents, particles, elites and two in transit
 
+# A replica's number, its state, and whether it has met its limit of steps and can never finish.
+Paused: TypeAlias = tuple[int, State, bool]
 
-def advance_replica(
-    setup: Setup, name: tuple[int, ...], state: State | None, step_limit: float, seconds: float
-) -> tuple[State, bool]:
-    """One task. Also says whether the replica has met its limit of steps, and can never finish."""
-    deadline = time.monotonic() + seconds
-    replica = Splitting(setup.space(), setup.plan(), name, copy.copy(state))
+
+def advance(
+    budget: Budget, setup: Setup, seed: int, number: int, state: State | None, step_limit: float
+) -> Paused:
+    turn = budget.limited(SLICE_SECONDS + setup.population_bytes / BYTES_A_SECOND)
+    replica = Splitting(setup.space(), setup.plan(), (seed, number), copy.copy(state))
     while replica.state.steps + replica.batch_steps <= step_limit:
         replica.advance(1)
         if replica.state.finished:
             replica.state.parents = replica.state.parents[:0].copy()
-        if replica.state.finished or time.monotonic() > deadline:
-            return replica.state, False
-    return replica.state, True
+        if replica.state.finished or turn.spent:
+            return number, replica.state, False
+    return number, replica.state, True
 
 
+@dataclass
 class Replicas:
+    tally: Tally = field(default_factory=Tally)
+    open: dict[int, State] = field(default_factory=dict)  # begun, and not yet counted
+
+    @property
+    def next(self) -> State | None:
+        return self.open.get(len(self.tally))
+
+
+class Replication(Anytime[Replicas, Paused]):
     """Runs up to `most` replicas, until the budget is spent or the tally is `enough`."""
+
+    name = "replicas"
+    work = staticmethod(advance)
 
     def __init__(self, run: Run, setup: Setup, most: int, enough: Callable[[Tally], bool]) -> None:
         self.run, self.setup, self.most, self.enough = run, setup, most, enough
-        saved = run.saved.get("replicas", {"tally": {}, "open": []})
-        self.tally = Tally.from_data(saved["tally"])
-        self.open = {number: _state_from(data) for number, data in saved["open"]}  # not yet counted
         self.busy: set[int] = set()
-        self.out_of_steps = most  # the first replica that --steps will not let finish
+        self.end = most  # the first replica that is not wanted, or that --steps will not let finish
         self.width = _replicas_that_fit(setup)
-        self.done = enough(self.tally)
-        self._count_finished()
 
-    @property
-    def unfinished(self) -> State | None:
-        """The replica that was to be counted next."""
-        return self.open.get(len(self.tally))
+    def init(self) -> Replicas:
+        return Replicas()
 
-    def work(self) -> None:
-        try:
-            while self._next_replica() is not None:
-                numbers: list[int] = []
-                for position, outcome in self.run.each(advance_replica, self._tasks(numbers)):
-                    self._receive(numbers[position], *outcome)
-        except Stopped:
-            pass
-        # Work beyond the counted replicas depends on --jobs, so it is left out of `steps`.
-        first = self.unfinished if len(self.tally) == 0 else None
-        self.run.steps = first.steps if first else self.tally.steps
-        self.run.save("replicas", self._data, force=True)
+    def restored(self, data: Any) -> Replicas:
+        state = super().restored(data)
+        if self.enough(state.tally):
+            self.end = 0
+        return self.update(state, [])
 
-    def _next_replica(self) -> int | None:
-        if self.done or self.run.interrupted or self.run.seconds_left <= 0:
-            return None
-        if len(self.busy) >= self.width:
-            return None
-        for number in range(len(self.tally), self.out_of_steps):
-            if number not in self.busy and not (number in self.open and self.open[number].finished):
-                return number
-        return None
-
-    def _tasks(self, numbers: list[int]) -> Iterator[tuple[Any, ...]]:
+    def tasks(self, state: Replicas, budget: Budget) -> Iterator[tuple[Any, ...]]:
         """Always the earliest replica that is waiting, so that time buys finished ones."""
-        while (number := self._next_replica()) is not None:
+        while True:
+            numbers = range(len(state.tally), self.end)
+            going = (n for n in numbers if n not in state.open or not state.open[n].finished)
+            waiting = (n for n in itertools.islice(going, self.width) if n not in self.busy)
+            if (number := next(waiting, None)) is None:
+                return
             self.busy.add(number)
-            numbers.append(number)
-            earlier = sum(state.steps for other, state in self.open.items() if other < number)
-            step_limit = self.run.step_limit - self.tally.steps - earlier
-            slice_seconds = SLICE_SECONDS + self.setup.population_bytes / BYTES_A_SECOND
-            seconds = min(slice_seconds, self.run.seconds_left)
-            yield self.setup, (self.run.seed, number), self.open.get(number), step_limit, seconds
+            earlier = sum(it.steps for other, it in state.open.items() if other < number)
+            step_limit = budget.step_limit - state.tally.steps - earlier
+            yield self.setup, self.run.seed, number, state.open.get(number), step_limit
 
-    def _receive(self, number: int, state: State, out_of_steps: bool) -> None:
-        self.busy.remove(number)
-        self.open[number] = state
-        if out_of_steps:
-            self.out_of_steps = min(self.out_of_steps, number)
-        self._count_finished()
-        self.run.steps = self.tally.steps + sum(state.steps for state in self.open.values())
-        self.run.save("replicas", self._data)
-        text = f"replica {number + 1}, stage {len(state.stages)}"
-        self.run.report(text, len(self.tally) / self.most)
+    def update(self, state: Replicas, results: list[Paused]) -> Replicas:
+        tally, budget = state.tally, self.run.budget
+        for number, paused, out_of_steps in results:
+            state.open[number] = paused
+            self.busy.remove(number)
+            if out_of_steps:
+                self.end = min(self.end, number)
+        while len(tally) < self.end and (replica := state.next) and replica.finished:
+            if fits := tally.steps + replica.steps <= budget.step_limit:
+                tally.add(state.open.pop(len(tally)))
+            if not fits or self.enough(tally):
+                self.end = 0
+        # Work beyond the counted replicas depends on --jobs, so it is not charged.
+        budget.charge((tally.steps or (state.next or tally).steps) - budget.used)
+        return state
 
-    def _count_finished(self) -> None:
-        while not self.done and (state := self.unfinished) and state.finished:
-            fits = self.tally.steps + state.steps <= self.run.step_limit
-            if fits and len(self.tally) < self.most:
-                self.tally.add(self.open.pop(len(self.tally)))
-                self.done = self.enough(self.tally)
-            else:
-                self.done = True
+    def where(self, state: Replicas) -> Where:
+        return "workers"
 
-    def _data(self) -> dict[str, Any]:
-        states = [[number, vars(state)] for number, state in self.open.items()]
-        return {"tally": vars(self.tally), "open": states}
-
-
-def _state_from(data: dict[str, Any]) -> State:
-    sequences = {name: tuple(data[name]) for name in ("points", "scores", "census")}
-    stages = tuple(itertools.starmap(Stage, data["stages"]))
-    return State(**{**data, **sequences, "stages": stages})
+    def progress(self, state: Replicas) -> tuple[str, float]:
+        stage = len(state.next.stages) if state.next else 0
+        return f"replica {len(state.tally) + 1}, stage {stage}", len(state.tally) / self.most
 
 
 def _replicas_that_fit(setup: Setup) -> int:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from doscount.errors import InputError, check_between, check_choice, check_whole
 from doscount.methods.options import MethodOptions
@@ -12,12 +12,12 @@ from doscount.runs.options import given as given_options
 
 DEFAULT_PARTICLES = 10_000
 DEFAULT_RHO = {"ssm": 0.2, "splitting": 0.1, "enhanced": 0.1, "direct": 0.1}
-MAX_PARTICLES = 100_000_000
+MAX_PARTICLES, MAX_REPLICAS = 100_000_000, 10_000
 
 
 @dataclass(frozen=True)
 class Settings:
-    """All that shapes one replica."""
+    """All that shapes one replica, and the number of `replicas` if that is given."""
 
     method: str
     particles: int
@@ -27,6 +27,7 @@ class Settings:
     levels: tuple[float, ...] | None
     iid: bool
     splits: int | None
+    replicas: int | None = field(default=None, compare=False)  # a checkpoint may go on with more
 
 
 def configure(method: str, options: MethodOptions) -> Settings:
@@ -40,6 +41,9 @@ def configure(method: str, options: MethodOptions) -> Settings:
     smoothing = given.get("smoothing", "linear")
     check_choice("smoothing", smoothing, SMOOTHINGS)
     splits = check_whole("splits", given.get("splits", 1), 1, MAX_PARTICLES)
+    replicas = given.get("walkers")
+    if "replicas" in given:
+        replicas = check_whole("replicas", given["replicas"], 1, MAX_REPLICAS)
     return Settings(
         method=method,
         particles=particles,
@@ -49,6 +53,7 @@ def configure(method: str, options: MethodOptions) -> Settings:
         levels=_levels(given["levels"]) if "levels" in given else None,
         iid=bool(given.get("iid")),
         splits=splits if "splits" in given or method in ("enhanced", "direct") else None,
+        replicas=replicas and int(replicas),
     )
 
 

@@ -1,13 +1,12 @@
 """What is kept of finished replicas."""
 
-import itertools
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from doscount.refimpl.splitting.algorithm import Stage, State
-from doscount.refimpl.splitting.distinct import NONE, Prints
+from .algorithm import Stage, State
+from .distinct import NONE, Prints
 
 MAX_CATCH = 2_000_000  # fingerprints; a catch of this size takes no more
 
@@ -27,11 +26,6 @@ class Tally:
 
     def __len__(self) -> int:
         return len(self.log_shares)
-
-    @classmethod
-    def from_data(cls, data: dict[str, Any]) -> "Tally":
-        dynamics = list(itertools.starmap(Stage, data.get("dynamics", [])))
-        return cls(**{**data, "dynamics": dynamics})
 
     def add(self, state: State) -> None:
         if not self.dynamics or (state.stages[-1].elites and not self.dynamics[-1].elites):

@@ -1,25 +1,23 @@
 """What independent populations of particles say together."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax, stdtrit
 
-from doscount.methods.findings import Estimate
-from doscount.methods.questions.partition import Measured
-from doscount.methods.verdict import LONGER
-from doscount.numerals import LN10
-from doscount.refimpl.elimination.factors import Array
-from doscount.refimpl.logs import ln_sum
-from doscount.refimpl.sat.importance import ln_lower_bound
+from ..elimination.factors import Array
+from ..logs import ln_sum
+from ..sat.importance import ln_lower_bound
+from .particles import Population
 
 # The columns of a population's row. Its marginals, if any, follow.
 PARTICLES, LN_Z, SIZE, MEAN, VARIANCE, MARGINALS = range(6)
 LEAST, TRUSTED = 4, 7  # effective populations, for an estimate and for its interval
 EVEN = 0.5  # the effective share of the populations, below which their estimates are too skewed
-LEAST_SIZE, TRUSTED_SIZE = 5, 30  # effective particles, at a typical population's worst turn
+LEAST_SIZE, TRUSTED_SIZE = 5, 30  # effective particles, at a typical population's worst step
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,27 +45,18 @@ class Populations:
         return float(1 / np.square(self.shares).sum()) if self.alive else 0.0
 
     @property
-    def narrowest(self) -> float:
+    def effective_particles(self) -> float:
         return float(self.planned @ self.rows[:, SIZE])
 
     @property
     def usable(self) -> bool:
-        return self.effective >= LEAST - 0.5 and self.narrowest >= LEAST_SIZE
+        return self.effective >= LEAST - 0.5 and self.effective_particles >= LEAST_SIZE
 
     @property
-    def doubts(self) -> tuple[str, ...]:
-        if not len(self.rows):
-            return (f"the budget allowed a bound, but no importance sampling; {LONGER}",)
-        if not self.alive:
-            return (f"no draw met all the hard constraints; {LONGER}, or try another --method",)
-        even = self.effective * np.square(self.planned).sum() >= EVEN
-        if even and self.effective >= TRUSTED and self.narrowest >= TRUSTED_SIZE:
-            return ()
-        return (
-            f"{len(self.rows)} populations of importance samples are worth {self.effective:.0f} of "
-            f"equal weight, and each at its narrowest {self.narrowest:.0f} draws: too few for "
-            f"{'a safe interval' if self.usable else 'an estimate'}; {LONGER}",
-        )
+    def trusted(self) -> bool:
+        """Whether the intervals can be vouched for."""
+        even = self.alive and self.effective * np.square(self.planned).sum() >= EVEN
+        return bool(even and self.effective >= TRUSTED and self.effective_particles >= TRUSTED_SIZE)
 
     def _margin(self, terms: Array) -> Array:
         """Of a sum of independent terms about 0, one for each population, by Student's t."""
@@ -80,22 +69,26 @@ class Populations:
         """The share of Z that may lie where no particle went."""
         return float(3 / self.rows[:, SIZE].sum())
 
-    def estimate(self, engine: str) -> Estimate:
+    def estimate(self) -> tuple[float, float]:
+        """ln Z, and half the width of its 95% interval."""
         ln_z = float(ln_sum(self.rows[:, LN_Z] + np.log(self.planned)))
         error = float(self._margin(self.shares - self.planned))
-        return Estimate.within(ln_z / LN10, error + error**2 + self.unseen, engine)
+        return ln_z, error + error**2 + self.unseen
 
     def average(self, columns: Array) -> tuple[Array, Array]:
         """Under the Boltzmann distribution, with its margins."""
         mean = self.shares @ columns
         return mean, self._margin(self.shares[:, None] * (columns - mean))
 
-    def moments(self) -> tuple[Measured, Measured]:
+    def marginals(self) -> tuple[Array, Array]:
+        shares, margins = self.average(self.rows[:, MARGINALS:])
+        return shares, np.hypot(margins, self.unseen)
+
+    def moments(self) -> tuple[Array, Array]:
+        """The mean and the variance of the energy, and the margins of both."""
         means = self.rows[:, MEAN]
         squares = self.rows[:, VARIANCE] + (means - self.shares @ means) ** 2
-        values, margins = self.average(np.column_stack([means, squares]))
-        mean, variance = map(Measured, values.tolist(), margins.tolist())
-        return mean, variance
+        return self.average(np.column_stack([means, squares]))
 
     def ln_lower_bound(self, risk: float) -> float:
         """By Markov's inequality, which needs nothing but that each estimate is unbiased."""
@@ -103,3 +96,19 @@ class Populations:
             return -math.inf
         top = float(self.rows[:, LN_Z].max())
         return top + ln_lower_bound(np.maximum(self.rows[:, LN_Z] - top, -700), risk)
+
+
+def as_row(it: Population, particles: int, ln_bound: float, values: int) -> Array:
+    """`values` is the number of marginals that are wanted."""
+    marginals = np.zeros(values) if it.marginals is None else it.marginals
+    head = [particles, ln_bound + it.ln_share, it.size, it.mean, it.variance]
+    return np.concatenate([head, marginals])
+
+
+def best_of(rounds: Sequence[Populations]) -> Populations:
+    """The last round that can be trusted; else the one that comes nearest to that."""
+    return max(
+        reversed(rounds),
+        key=lambda it: math.inf if it.trusted else it.effective,
+        default=Populations(np.zeros((0, MARGINALS))),
+    )
