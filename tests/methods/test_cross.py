@@ -1,6 +1,7 @@
 """Every method of the table, on every question and feature, against brute force.
 
-The only outcomes that pass are the right answer and a refusal. A new row joins unasked.
+The only outcomes that pass are the right answer, and a refusal of what the method's row does not
+list. A new row joins unasked.
 """
 
 import itertools
@@ -17,6 +18,7 @@ from hypothesis import strategies as st
 
 import doscount
 from doscount import InputError, Problem
+from doscount.methods.solve import Call
 from doscount.methods.table import METHODS
 from doscount.model.constraints import Dnf, Parity, Polynomial, Table
 from doscount.model.features import Feature
@@ -28,6 +30,8 @@ EFFORT = {"check_every": 256, "rounds": 14, "particles": 400, "confidence": 1 - 
 STEPS = dict.fromkeys(("ssm", "splitting", "enhanced", "direct"))
 STEPS |= {"annealing": 300_000}
 LOOSE = 0.2  # in log10: how far an estimate may stray beyond three times its interval
+CONVERGED = 0.1  # four standard errors, where 5% is claimed as two: there are thousands of checks
+ONE_SHAPE = ("planar", "karpluby")  # which refuse any other input
 
 
 class Case:
@@ -150,7 +154,8 @@ def assert_estimate(status, value, low, high, truth):
     if status == "exact":
         assert value == pytest.approx(truth, abs=1e-9)
     elif status == "converged":
-        assert abs(value - truth) < math.log10(1.2)
+        assert abs(value - truth) < math.log10(1 + CONVERGED)
+        assert high - low <= 2 * math.log10(1.05) + 1e-9
     else:
         margin = high - low if math.isfinite(high - low) else 0
         assert abs(value - truth) < 1.5 * margin + LOOSE
@@ -211,7 +216,7 @@ def check_marginals(case, result):
     if not sum(weights.values()):
         assert np.isnan(result.probabilities[0]).all()
         return
-    tolerance = {"exact": 1e-9, "converged": 0.12}.get(result.status, 0.2)
+    tolerance = {"exact": 1e-9, "converged": CONVERGED}.get(result.status, 0.2)
     for v, size in enumerate(case.sizes):
         shares = [sum(w for x, w in weights.items() if x[v] == value) for value in range(size)]
         truth = [float(share / sum(shares)) for share in shares]
@@ -260,13 +265,30 @@ def test_the_right_answer_or_a_refusal(row, question):
             result = answer(row, question, case, case.problem)
         except InputError as refusal:
             assert "--method" in str(refusal) or "`partition`" in str(refusal)
+            assert row.name in ONE_SHAPE or not case.problem.features <= row.takes, refusal
             return
         answered.add(feature)
         CHECKS[question][0](case, result)
 
     for feature in kinds:
         check(feature)
-    assert "plain" in answered or row.name in ("planar", "karpluby")  # each takes one shape alone
+    assert "plain" in answered or row.name in ONE_SHAPE
+
+
+@pytest.mark.parametrize("question", ["estimate", "partition", "marginals"])
+def test_auto_where_no_exact_method_gets_through(question, monkeypatch):
+    def make(call, run, made=Call.make):
+        if call.row.gives == "exact":
+            return call.question.unanswered(call.problem)
+        asked.add(call.row.name)
+        return made(call, run)
+
+    monkeypatch.setattr(Call, "make", make)
+    asked, (row,) = set(), (row for row, q in CELLS if (row.name, q) == ("auto", question))
+    for feature in (Feature.SOFT_WEIGHTS, Feature.HARD_CONSTRAINTS, Feature.PARITY, "assumption"):
+        case = Case({feature}, random.Random(str(feature)))
+        CHECKS[question][0](case, answer(row, question, case, case.problem))
+    assert asked > {"auto"}
 
 
 def test_every_question_is_crossed_or_is_learning():

@@ -161,10 +161,9 @@ def test_the_exact_methods(clauses, variables):
     assert bitslicing.unpack(digits, len(xs)) == [energy(clauses, x) for x in xs]
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
-def test_elimination_beyond_brute_force(backend):
+def test_elimination_beyond_brute_force():
     grid = doscount.generate("spinglass", size=4, height=12, seed=1)
-    result = doscount.estimate(grid, method="elimination", backend=backend, jobs=1)
+    result = doscount.estimate(grid, method="elimination", jobs=1)
     density = textbook.density_of_states(grid.formula.clauses(), grid.variables)
     assert density == dict(zip(result.energies.tolist(), result.counts, strict=True))
 
@@ -179,8 +178,10 @@ def test_mini_buckets_hold_the_truth_between_them(clauses, variables):
         assert low == high
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
-def test_learning(backend, tmp_path):
+@pytest.mark.parametrize(
+    ("method", "backend"), [("elimination", None), *(("exact", each) for each in BACKENDS)]
+)
+def test_learning(method, backend, tmp_path):
     (tmp_path / "a.mln").write_text("t = {A, B, C, D}\nP(t)\nQ(t)\nP(x) => Q(x)\nQ(x)\n")
     (tmp_path / "a.db").write_text("P(A)\nP(B)\nQ(B)\n")
     rules = [[[-p, p + 4] for p in range(1, 5)], [[q] for q in range(5, 9)]]
@@ -188,5 +189,6 @@ def test_learning(backend, tmp_path):
     observed = [energy(rule, world) for rule in rules]
     weights = textbook.learn_weights(textbook.joint_density(rules, 8), observed)
     assert weights == pytest.approx([math.log(2), -math.log(4)], abs=1e-4)
-    learned = doscount.learn(tmp_path / "a.mln", tmp_path / "a.db", backend=backend, jobs=1)
+    files = tmp_path / "a.mln", tmp_path / "a.db"
+    learned = doscount.learn(*files, method=method, backend=backend, jobs=1)
     assert learned.weights == pytest.approx(weights, abs=1e-3)
