@@ -42,14 +42,14 @@ def samplecount_theory(
     within: float | None = None,
 ) -> dict[str, Any]:
     """Solve confidence = 1 - 2^(-slack * trials). `within` is 2^slack, the price of the proof."""
-    from doscount.methods.counting.samplecount import Guarantee
+    from doscount.methods.counting.samplecount import checked_guarantee
 
     if within is not None:
         if slack is not None:
             raise InputError("--within is 2^slack, so give only one of --within and --slack")
         slack = math.log2(check_between("within", within, 1.000001))
     given = {"confidence": confidence, "slack": slack, "trials": trials}
-    plan = Guarantee.checked(given).plan()
+    plan = checked_guarantee(given).plan()
     return {
         "slack": plan["slack"],
         "trials": plan["trials"],

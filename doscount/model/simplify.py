@@ -10,10 +10,10 @@ import numpy as np
 
 from doscount.model.parts import component, groups, unused_factor
 from doscount.model.problem import Problem, clause_problem
-from doscount.model.solver import Budget, CaDiCaL, MiniSat
+from doscount.model.solver import CaDiCaL, MiniSat
 from doscount.refimpl.counting.exact import product
 from doscount.refimpl.formula import BoolArray, FloatArray, IntArray
-from doscount.refimpl.polling import OutOfBudget
+from doscount.refimpl.polling import Meter, OutOfBudget, polled
 from doscount.refimpl.sat import simplification
 from doscount.refimpl.sat.clauses import Clauses, Removal
 from doscount.refimpl.sat.solver import Model
@@ -102,7 +102,7 @@ class Simplified(Core):
         free, kept = Problem.from_clauses([]), np.arange(problem.variables)
         return Simplified(problem, core.support, core.model, problem, 1, known, kept, [], free)
 
-    def extend(self, models: BoolArray, coins: np.random.Generator) -> BoolArray:
+    def extend(self, models: BoolArray, rng: np.random.Generator) -> BoolArray:
         """Models of `original` from those of `problem`, a row for each.
 
         Free variables are drawn by their weights, so samples by weight stay samples by weight.
@@ -111,26 +111,25 @@ class Simplified(Core):
         for literal, weight in (weights := self.free.literal_weights).items():
             if literal > 0:
                 chances[literal - 1] = abs(weight) / (abs(weight) + abs(weights[-literal]))
-        values = coins.random((len(chances), len(models))) < chances[:, None]
+        values = rng.random((len(chances), len(models))) < chances[:, None]
         values[self.kept] = models.T
         simplification.restore(self.removals, values)
         return values.T
 
 
-def simplify(problem: Problem, budget: Budget | None = None, effort: float = 1.0) -> Simplified:
+def simplify(problem: Problem, budget: Meter, effort: float = 1.0) -> Simplified:
     """Simplify clauses, all taken as hard, with any literal weights and projection.
 
     The result depends on the problem and on `effort` alone, unless the budget runs out first. It
-    is right in either case.
+    is right in either case. Only reading and writing the clauses must be whole, so they `poll`.
     """
     assert problem.formula.is_cnf and not problem.others, "encode it as clauses first"
-    budget = budget or Budget()
     formula = problem.formula
     used = set(np.unique(np.abs(formula.literals)).tolist())
     shown = None if problem.projection is None else set(problem.projection)
     weights = {k: w for k, w in problem.literal_weights.items() if shown is None or abs(k) in shown}
     hidden = set() if shown is None else used - shown
-    clauses = Clauses(formula.clauses(), weights, hidden, lambda _: budget.spend())
+    clauses = Clauses(polled(formula.clauses()), weights, hidden, lambda _: budget.spend())
     if shown is None:
         clauses.defined = {v for v in used if v > problem.variables - problem.auxiliary}
     satisfiable, model = None, None
@@ -174,7 +173,7 @@ def _simplified(original: Problem, clauses: Clauses, model: Model | None) -> Sim
 
 def _renamed(clauses: Clauses, variables: list[int]) -> Problem:
     names = {sign * v: sign * name for name, v in enumerate(variables, 1) for sign in (1, -1)}
-    rows = sorted([names[literal] for literal in sorted(clause, key=abs)] for clause in clauses.all)
+    rows = sorted([names[it] for it in sorted(clause, key=abs)] for clause in polled(clauses.all))
     literals = np.array([literal for row in rows for literal in row], dtype=np.int64)
     problem = clause_problem(len(variables), np.cumsum([0, *map(len, rows)]), literals)
     weights = {names[key]: weight for key, weight in clauses.weights.items() if key in names}

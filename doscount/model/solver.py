@@ -7,36 +7,16 @@ step is one call of a solver, or one conflict.
 import functools
 import itertools
 import math
-import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
-from doscount.refimpl.polling import Meter, OutOfBudget
+from doscount.refimpl.polling import Meter
 from doscount.refimpl.sat.solver import Model
 
 SLICE = 1000  # conflicts
 POLL_SECONDS = 0.05  # within a longer slice
 LINK = 4  # variables in one link of a long parity
-
-
-class Budget:  # TRANSITIONAL: runs.budget.Budget replaces it
-    """What some solvers may spend together. A step is one call of a solver, or one conflict."""
-
-    def __init__(
-        self,
-        seconds: float = math.inf,
-        steps: float = math.inf,
-        stop: Callable[[], bool] = lambda: False,
-    ) -> None:
-        self.deadline, self.steps, self.stop = time.monotonic() + seconds, steps, stop
-        self.used, self.spent = 0, False
-
-    def spend(self, steps: int = 0) -> None:
-        self.used += steps
-        if self.used > self.steps or time.monotonic() > self.deadline or self.stop():
-            self.spent = True
-            raise OutOfBudget
 
 
 class MiniSat:

@@ -17,7 +17,8 @@ Departures from the paper, and what each buys. All are settled before a coin, so
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ from .cnf import replace, simplify
 from .decimation import Decimation, Models
 
 PAIRED = 128  # pairs are sought among this many variables, the most balanced ones
+USUAL_CONFIDENCE = 0.99
 
 
 class Split(NamedTuple):
@@ -96,3 +98,47 @@ def log2_lower_bound(
 def confidence(slack: float, groups: int) -> float:
     """The probability, at least, that the bound is no more than the count."""
     return 1 - math.pow(2, -slack * groups)
+
+
+class Plan(TypedDict):
+    """The parameters of the theorem: `trials` groups, each of `group` trials."""
+
+    confidence: float
+    slack: float
+    trials: int
+    group: int
+    combined: str  # "least" or "geometric mean"
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """The parameters of the theorem, as far as the user has chosen them."""
+
+    confidence: float | None = None
+    slack: float | None = None
+    trials: int | None = None
+    group: int | None = None
+
+    @property
+    def is_free(self) -> bool:
+        """Whether it is left to us to choose the trials."""
+        return self.slack is None and self.trials is None and self.group is None
+
+    def plan(self, affordable: int = 0) -> Plan:
+        """Left free, it makes about `affordable` trials, in about as many groups as each holds."""
+        wanted = self.confidence or USUAL_CONFIDENCE
+        bits = max(-math.log2(1 - wanted), 1e-9)  # what slack * trials must come to
+        if self.trials is not None:
+            trials = self.trials
+        elif self.slack is not None:
+            trials = max(1, math.ceil(bits / self.slack - 1e-9))
+        else:
+            trials = max(math.ceil(bits), math.isqrt(affordable))
+        proved = wanted if self.slack is None else confidence(self.slack, trials)
+        return Plan(
+            confidence=min(proved, math.nextafter(1, 0)),  # 1 would mean certain
+            slack=self.slack or bits / trials,
+            trials=trials,
+            group=self.group or (max(1, affordable // trials) if self.is_free else 1),
+            combined="geometric mean" if self.is_free else "least",
+        )

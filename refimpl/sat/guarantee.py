@@ -9,6 +9,7 @@ Meel (2023), and the sums done by the computer.
 
 import itertools
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.special import bdtrc
@@ -23,9 +24,9 @@ def threshold_for(epsilon: float) -> int:
     return math.ceil(1 + 9.84 * (1 + epsilon / (1 + epsilon)) * (1 + 1 / epsilon) ** 2)
 
 
-def cantelli(mean: FloatArray, gap: FloatArray) -> FloatArray:
+def cantelli(variance: FloatArray | float, gap: FloatArray) -> FloatArray:
     """At most the chance that a cell's size is `gap` or more from its mean, on a given side."""
-    chance: FloatArray = mean / (mean + np.maximum(gap, 0) ** 2)
+    chance: FloatArray = variance / (variance + np.maximum(gap, 0) ** 2)
     return chance
 
 
@@ -34,12 +35,18 @@ def round_risks(epsilon: float, threshold: int) -> tuple[float, float]:
 
     Take a run of cells. A round that is too low stopped at or before the first of them, or at one
     that is too small, or went past the last. The best run gives the bound.
+
+    A round stops at a cell only if the one before had `threshold` models or more, and a new parity
+    seldom keeps far fewer than half of those. That makes a late stop at a tiny cell so rare that
+    the estimates need not be rounded up, as Yang and Meel's are.
     """
     edges = 4 * threshold * 2 ** (np.arange(SLICES + 1) / SLICES)
     halvings = 0.5 ** np.arange(8)[:, None]
     least, most = edges[:-1] * halvings, edges[1:] * halvings  # the mean, by cell and by slice
     early, late = cantelli(least, least - threshold), cantelli(most, threshold - most)
-    too_small = cantelli(least, least * epsilon / (1 + epsilon))
+    reached = cantelli(2 * most, threshold - 2 * most)  # the cell before was not small
+    halved_badly = cantelli(threshold / 4, threshold / 2 - most / (1 + epsilon))
+    too_small = np.minimum(cantelli(least, least * epsilon / (1 + epsilon)), reached * halved_badly)
     # A cell at which a round stops is below the threshold, so only a late one can be too large.
     too_large = np.where(least * (1 + epsilon) < threshold, cantelli(least, least * epsilon), 0)
     runs = itertools.combinations_with_replacement(range(len(least)), 2)
@@ -70,6 +77,17 @@ def mean_between(threshold: int, risk: float) -> tuple[float, float]:
     half = (1 / risk - 1) / 2
     root = math.sqrt(half * (half + 2 * threshold))
     return threshold**2 / (threshold + half + root), threshold + half + root
+
+
+def log2_bounds(sizes: Mapping[int, int], threshold: int, risk: float) -> tuple[float, float]:
+    """On the count, each with this risk, from the cells of one round, whether it ended or not.
+
+    sizes[m] is that of cell m, as far as it was listed.
+    """
+    least, most = map(math.log2, mean_between(threshold, risk))
+    large = max((m for m, size in sizes.items() if size >= threshold), default=-math.inf)
+    small = min((m for m, size in sizes.items() if size < threshold), default=math.inf)
+    return large + least, small + most
 
 
 def usual_error(threshold: int, rounds: int) -> float:

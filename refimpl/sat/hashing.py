@@ -30,6 +30,12 @@ class Round:
     def estimate(self) -> int:
         return self.size << self.parities
 
+    def guess_for(self, threshold: int) -> int:
+        """Where another round should begin. Too many parities cost less than too few, since the
+        small cell's models serve the larger one.
+        """
+        return (self.estimate * 5 // (4 * threshold)).bit_length()
+
 
 class Cells:
     """Cell m is the models that pass the first m of some random parities.
@@ -41,9 +47,9 @@ class Cells:
         self,
         new_solver: Callable[[int], Solver],
         support: Sequence[int],
-        coins: np.random.Generator,
+        rng: np.random.Generator,
     ) -> None:
-        self.new_solver, self.support, self.coins = new_solver, support, coins
+        self.new_solver, self.support, self.rng = new_solver, support, rng
         self.parities: list[int] = []
         self.found: dict[int, Model] = {}  # by their bits. A model of one cell serves the others
         self.sizes: dict[int, int] = {}  # of the cells listed so far, up to the limit
@@ -52,7 +58,7 @@ class Cells:
         """The models of cell m, or `limit` of them if it has so many."""
         bits = len(self.support) + 1
         while len(self.parities) < m:
-            self.parities.append(int.from_bytes(self.coins.bytes(bits // 8 + 1)) % (1 << bits))
+            self.parities.append(int.from_bytes(self.rng.bytes(bits // 8 + 1)) % (1 << bits))
         parities = self.parities[:m]
         cell = [
             model

@@ -13,8 +13,9 @@ Gogate, Bidyuk and Dechter (2007); the mean over several s is Waudby-Smith and R
 import math
 
 import numpy as np
+from scipy.special import softmax
 
-from ..formula import FloatArray
+from ..formula import FloatArray, IntArray
 from ..logs import ln, ln_sum
 
 STAKES = 0.5 ** np.arange(0, 12, 1.5)[:, None]
@@ -64,3 +65,38 @@ def ln_lower_bound(ln_weights: FloatArray, risk: float) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if ruled_out(middle) else (low, middle)
     return float(low)
+
+
+def unreached_share(
+    ln_weights: FloatArray, ln_checks: FloatArray, ln_retraced: FloatArray, effort: float = 1
+) -> float:
+    """How much weight lies where the proposal does not come, as a multiple of the weights' mean.
+
+    No test of the weights themselves can tell: a proposal that keeps to one corner may give equal
+    ones. So another proposal draws some *checks*, and `ln_retraced` is the weight that each would
+    have had from the first. One that would have outweighed all the draws together, were they
+    `effort` times as many, is out of reach. The checks' own weights estimate the total of those,
+    with no bias. So where that is small, this is seldom large: Markov's inequality again.
+    """
+    unreached = ln_checks[ln_retraced > ln_sum(ln_weights) + math.log(effort)]
+    if len(unreached) == 0:
+        return 0.0
+    return math.exp(min(ln_sum(unreached) - math.log(len(ln_checks)) - ln_mean(ln_weights), 100))
+
+
+def resample(
+    ln_weights: FloatArray, number: int, rng: np.random.Generator, repeats: bool = True
+) -> IntArray:
+    """Positions drawn by their weights, which turns importance draws into samples (Gogate and
+    Dechter 2008). To sort by ln weight plus Gumbel noise is to draw without putting back.
+    """
+    if repeats:
+        return rng.choice(len(ln_weights), number, p=softmax(ln_weights))
+    return np.argsort(-ln_weights - rng.gumbel(size=len(ln_weights)))[:number]
+
+
+def weighted_mean(ln_weights: FloatArray, values: FloatArray) -> tuple[float, float]:
+    """With half the width of its 95% interval, by the delta method."""
+    shares = softmax(ln_weights)
+    mean = float(shares @ values)
+    return mean, 1.96 * math.sqrt(((shares * (values - mean)) ** 2).sum())

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..elimination.factors import FactorGraph
 from ..formula import FloatArray
+from ..polling import polled
 
 FAINT = 30.0  # no value is less than exp(-this) times as likely as another
 
@@ -50,12 +51,12 @@ def join_graph(graph: FactorGraph, order: list[int], beta: float, most: int) -> 
     position = {variable: at for at, variable in enumerate(order)}
     sizes = [graph.sizes[variable] for variable in order]
     buckets: list[list[tuple[list[int], FloatArray | Cluster]]] = [[] for _ in order]
-    for factor in graph.factors:
+    for factor in polled(graph.factors):
         scope, ln = [position[variable] for variable in factor.scope], factor.ln_values(beta)
         ln = np.maximum(ln, ln[factor.allowed].min() - FAINT)  # the solver sees to the zeros
         buckets[min(scope)].append((sorted(scope), ln.transpose(np.argsort(scope))))
     clusters: list[Cluster] = []
-    for at, bucket in enumerate(buckets):
+    for at, bucket in polled(enumerate(buckets)):
         groups: list[tuple[set[int], list[tuple[list[int], FloatArray | Cluster]]]] = []
         for item in sorted(bucket, key=lambda item: -len(item[0])):
             fits = (g for g in groups if math.prod(sizes[it] for it in {*g[0], *item[0]}) <= most)
@@ -82,7 +83,7 @@ def join_graph(graph: FactorGraph, order: list[int], beta: float, most: int) -> 
 def sweep(clusters: list[Cluster]) -> None:
     """Each cluster in turn sends to those that come after it in this list."""
     done = set()
-    for cluster in clusters:
+    for cluster in polled(clusters):
         done.add(cluster)
         cluster.send([other for other in cluster.messages if other not in done])
 
@@ -92,7 +93,7 @@ class JoinGraphProposal:
 
     def __init__(self, clusters: list[Cluster], variables: int) -> None:
         self.tables: list[list[tuple[list[int], FloatArray]]] = [[] for _ in range(variables)]
-        for cluster in clusters:
+        for cluster in polled(clusters):
             below = (
                 it for other, it in cluster.messages.items() if other.scope < cluster.scope[:1]
             )

@@ -43,17 +43,22 @@ class SampleSearch:
         self.root = assignment.size
 
     def draw(
-        self, choices: Sequence[list[int]], proposal: Proposal, coins: np.random.Generator
+        self,
+        choices: Sequence[list[int]],
+        proposal: Proposal,
+        rng: np.random.Generator,
+        retraced: Sequence[int] | None = None,
     ) -> Draw:
         """The i-th variable has value k if literal choices[i][k] is true, as exactly one is.
 
-        A variable that no clause concerns has 0 for each literal.
+        A variable that no clause concerns has 0 for each literal. Given the values of an earlier
+        draw as `retraced`, it takes those, to find their chance in this order and by this proposal.
         """
         values: list[int] = []
         decisions: list[int] = []
         was_open, ln_chance = [], 0.0
         self.assignment.undo(self.root)
-        for literals, toss in zip(choices, coins.random(len(choices)), strict=True):
+        for literals, toss in zip(choices, rng.random(len(choices)), strict=True):
             possible = self.completions(decisions, literals)
             value = next(iter(possible))
             if len(possible) > 1:
@@ -62,6 +67,7 @@ class SampleSearch:
                 for value in possible:
                     if (toss := toss - chances[value] / total) < 0:
                         break
+                value = value if retraced is None else retraced[len(values)]
                 ln_chance += math.log(chances[value] / total)
             self.witness, literal = possible[value], literals[value]
             if literal and not self.assignment.assigned[abs(literal) - 1]:

@@ -29,8 +29,8 @@ def tolerance() -> float:
     return MOST_MEAN / (FACES - MOST_MEAN) ** 2
 
 
-def attempt(cells: Cells, parities: int, coins: np.random.Generator) -> Model | None:
-    cell, face = cells.listed(parities, FACES + 1), int(coins.integers(FACES))
+def attempt(cells: Cells, parities: int, rng: np.random.Generator) -> Model | None:
+    cell, face = cells.listed(parities, FACES + 1), int(rng.integers(FACES))
     if not face < len(cell) <= FACES:
         return None
     return sorted(cell, key=lambda model: [model[v - 1] for v in cells.support])[face]

@@ -5,6 +5,7 @@ import json
 import math
 import random
 import signal
+import sys
 from dataclasses import replace
 from fractions import Fraction
 
@@ -128,6 +129,14 @@ def test_a_failure_of_ganak_is_reported(monkeypatch, tmp_path):
     assert by_ganak(Problem.from_clauses([[1]])).doubts == ("Ganak failed: ImportError: no libgmp",)
 
 
+@needs_ganak
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to the limit")
+def test_ganak_is_held_to_the_memory_that_is_free(monkeypatch):
+    monkeypatch.setattr(ganak, "available_memory", lambda: 0)
+    monkeypatch.setattr(ganak, "IDLE_ADDRESSES", 1 << 20)
+    assert "Ganak failed" in by_ganak(Problem.from_clauses(random_clauses(30, 60, 1))).doubts[0]
+
+
 @pytest.mark.parametrize("method", ["exact", "auto"])
 def test_a_count_that_ganak_might_have_finished_says_how_to_get_it(method, monkeypatch):
     monkeypatch.setattr(ganak, "home", lambda: None)
@@ -172,7 +181,7 @@ def test_a_decomposition_changes_the_work_and_not_the_count():
 @needs_ganak
 def test_a_weighted_count_by_ganak_claims_only_a_double(monkeypatch):
     monkeypatch.setattr(exact, "HEAD_START", 0)
-    monkeypatch.setattr(exact, "CHUNK", 0)  # so that the built-in counter gets nowhere
+    monkeypatch.setattr(searching, "CHUNK", 0)  # so that the built-in counter gets nowhere
     marks = {1: Fraction(1, 4), -1: Fraction(3, 4)}
     problem = replace(Problem.from_clauses([[1, 2]], 3), literal_weights=marks)
     result = doscount.count(problem, method="exact")

@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -72,3 +73,16 @@ def test_a_checkpoint_continues(tmp_path):
     estimate(problem, steps=4096, checkpoint=file)
     continued = estimate(problem, steps=8192, checkpoint=file)
     assert continued.log10_count == estimate(problem, steps=8192).log10_count
+
+
+def test_a_run_that_stops_at_its_accuracy_has_converged(monkeypatch):
+    monkeypatch.setattr("doscount.methods.counting.karp_luby.MOST_DRAWS", 8)  # to stop just within
+    for seed in range(3):
+        result = doscount.count(
+            Path(__file__).parents[1] / "saved" / "f.dnf",
+            method="karpluby",
+            rel_error=0.1,
+            seed=seed,
+            jobs=1,
+        )
+        assert result.status == "converged"

@@ -20,6 +20,8 @@ from doscount.refimpl.counting.decimation import InitialSampling, Settings
 from doscount.refimpl.counting.exact import ExactCounter
 from doscount.refimpl.counting.samplecount import SampleCountTrial, Split, most_balanced
 from doscount.refimpl.stream import Stream
+from doscount.runs import budget
+from doscount.runs.driver import drive
 
 
 def finish(trial):
@@ -137,7 +139,7 @@ def press_ctrl_c():
 
 
 def let_time_pass():
-    tasks.time.now += 1000
+    budget.time.now += 1000
     return 1
 
 
@@ -158,21 +160,18 @@ def worths_when_cut_off(monkeypatch, cut, runs=200):
     state["models"] = np.eye(2, 6, dtype=np.int8)
     start = {"done": True, "count": None, "log2_value": math.log2(33), "state": state}
     start |= {"restrictions": 0, "steps": 0, "seconds": 0.0}
-    real_stage, worths = tasks.Trials.stage, []
+    worths, clock = [], SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
 
-    def stage(self, number, kind, size, share=1):
-        if number == tasks.INITIAL:
-            self.record["stages"].append([start])
-            return [start]
-        made = real_stage(self, number, Dawdling, size, share)
-        worths.extend(2 ** trial["log2_value"] for trial in made)
-        return made
+    def recorded(run, method):
+        driven = drive(run, method)
+        worths.extend(2 ** trial["log2_value"] for trial in driven.state["stages"][tasks.TRIALS])
+        return driven
 
     stall, limits = CUTS[cut]
-    clock = SimpleNamespace(now=0.0, time=lambda: 0.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr(tasks, "time", clock)
     monkeypatch.setattr("doscount.runs.budget.time", clock)
-    monkeypatch.setattr(tasks.Trials, "stage", stage)
+    monkeypatch.setattr(tasks.Trials, "init", lambda self: {"stages": [[start]]})
+    monkeypatch.setattr("doscount.methods.counting.samplecount.SampleCount.kind", Dawdling)
+    monkeypatch.setattr("doscount.methods.counting.samplecount.drive", recorded)
     monkeypatch.setattr(tasks, "twin", lambda kind, backend: kind)
     monkeypatch.setattr(Dawdling, "stall", staticmethod(stall), raising=False)
     options = {"method": "samplecount", "trials": 1, "samples": 2, "residual": 5, "jobs": 1}
@@ -198,7 +197,7 @@ def test_trials_that_are_cut_off_are_wrong_no_more_often_than_promised(cut, monk
 
 
 def test_to_forget_the_coins_of_an_abandoned_slice_breaks_the_promise(monkeypatch):
-    monkeypatch.setattr(tasks, "whatever_the_coins", lambda trial, start: trial)
+    monkeypatch.setattr(tasks, "worst_case", lambda trial, start: trial)
     assert is_unfair(worths_when_cut_off(monkeypatch, "Ctrl-C"))
 
 

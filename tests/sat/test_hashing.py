@@ -17,11 +17,15 @@ from support import random_clauses
 
 import doscount
 from doscount import InputError, Problem
+from doscount.methods.questions.count import CountQuestion
 from doscount.methods.sat import parities
-from doscount.model.solver import Budget
+from doscount.methods.solve import consult
 from doscount.refimpl.sat import guarantee
 from doscount.refimpl.sat.chains import chains
 from doscount.refimpl.sat.hashing import Cells, one_round
+from doscount.runs.budget import Budget
+from doscount.runs.run import Run
+from doscount.runs.session import Session
 
 PLAIN = Problem.from_clauses(random_clauses(15, 18, seed=3), 15)
 WEIGHTS = {1: Fraction(3, 10), -1: Fraction(7, 10), 2: Fraction(5), -2: Fraction(1)}
@@ -67,6 +71,7 @@ def test_the_published_threshold_and_the_rounds():
     assert guarantee.threshold_for(0.8) == 73
     rounds = guarantee.rounds_for(0.8, 0.95)
     wrong = stats.binom.sf(rounds // 2, rounds, guarantee.round_risks(0.8, 73)).sum()
+    assert rounds <= 7  # which the published algorithm takes
     assert wrong <= 0.05 < sum(guarantee.median_risks(0.8, 73, rounds - 2))
 
 
@@ -104,10 +109,32 @@ def test_few_models_are_counted_exactly():
 
 def test_cut_short_it_gives_bounds_and_goes_on(tmp_path):
     truth, saved = math.log10(brute_count(PLAIN)), tmp_path / "run"
-    short = hashed(PLAIN, steps=2500, checkpoint=saved)
-    assert 0 < short.details["rounds"] < 17 and "rounds that it needs" in str(short.warnings)
+    short = hashed(PLAIN, steps=2000, checkpoint=saved)
+    assert 0 < short.details["rounds"] < 5 and "rounds that it needs" in str(short.warnings)
     assert short.log10_lower_bound <= truth <= short.log10_upper_bound
     assert hashed(PLAIN, checkpoint=saved).log10_count == hashed(PLAIN).log10_count
+
+
+def test_rounds_are_never_read_at_another_threshold(tmp_path):
+    def consulted(rel_error, steps):
+        options = {"seed": 4, "jobs": 1, "rel_error": rel_error, "checkpoint": tmp_path / "auto"}
+        with Session({**options, "steps": steps}) as session:
+            return consult(Run.of(session), "approxmc", PLAIN, CountQuestion())
+
+    assert consulted(0.8, 10**7).details["rounds"] == 5
+    finer = consulted(0.05, 1)
+    assert finer.details["rounds"] == 0 and finer.doubts
+    assert consulted(0.8, 1).details["rounds"] == 5  # and the first work is still there
+    hashed(PLAIN, rel_error=0.9, steps=1500, checkpoint=tmp_path / "run")
+    with pytest.raises(InputError, match="epsilon"):
+        hashed(PLAIN, rel_error=0.1, checkpoint=tmp_path / "run")
+
+
+def test_cells_are_never_read_with_other_settings(tmp_path):
+    options = {"method": "approxmc", "steps": 2000, "jobs": 1, "checkpoint": tmp_path / "run"}
+    doscount.sample(PLAIN, number=3, confidence=0.6, **options)
+    with pytest.raises(InputError, match="confidence"):
+        doscount.sample(PLAIN, number=3, confidence=0.99, **options)
 
 
 def test_chains_give_each_literal_its_weight():

@@ -12,11 +12,12 @@ from support import assert_backends_agree, random_clauses
 
 import doscount
 from doscount import Problem
-from doscount.model.solver import Budget, MiniSat
+from doscount.model.solver import MiniSat
 from doscount.refimpl.counting.cnf import Assignment, cnf_of
 from doscount.refimpl.sat import importance
 from doscount.refimpl.sat.proposal import fit
 from doscount.refimpl.sat.samplesearch import SampleSearch
+from doscount.runs.budget import Budget
 
 PLAIN = Problem.from_clauses(random_clauses(14, 30, seed=5), 14)
 WEIGHTS = {s * v: Fraction(5 + s * (v % 4), 10) for v in range(1, 9) for s in (1, -1)}
@@ -92,3 +93,26 @@ def test_a_checkpoint_goes_on_to_the_same_result(tmp_path):
 
 def test_back_ends_agree():
     assert_backends_agree(doscount.count, PLAIN, method="sampleminisat", steps=4000, seed=1)
+
+
+def bipartite(a, b):
+    """Independent sets of a complete bipartite graph. Every draw falls on the smaller side."""
+    return Problem.from_clauses(
+        [[-i, -j] for i in range(1, a + 1) for j in range(a + 1, a + b + 1)]
+    )
+
+
+@pytest.mark.parametrize(("a", "b"), [(30, 34), (30, 30)])
+def test_equal_weights_from_one_corner_are_not_trusted(a, b):
+    options = {"method": "sampleminisat", "seed": 1, "jobs": 1}
+    count = doscount.count(bipartite(a, b), **options)
+    marginals = doscount.marginals(bipartite(a, b), rel_error=0.2, **options)
+    samples = doscount.sample(bipartite(a, b), number=5, **options)
+    for result in (count, marginals, samples):
+        assert result.status == "unconverged" and "proposal misses" in str(result.warnings)
+    assert count.log10_lower_bound <= math.log10(2**a + 2**b - 1)
+
+
+def test_a_proposal_that_reaches_everything_is_trusted():
+    result = doscount.count(bipartite(5, 6), method="sampleminisat", rel_error=0.3, seed=1, jobs=1)
+    assert result.status == "converged" and result.log10_low < math.log10(95) < result.log10_high

@@ -12,7 +12,7 @@ from sat_support import all_models, brute_count, tangle
 
 from doscount import Problem
 from doscount.model.simplify import simplify
-from doscount.model.solver import Budget
+from doscount.runs.budget import Budget
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -23,7 +23,7 @@ def test_against_brute_force(weighted, projected):
         problem = tangle(seed, weighted, projected)
         # Every third is stopped at some point on its way.
         ticks = itertools.count(-random.Random(seed).randrange(60))
-        budget = Budget(stop=lambda ticks=ticks: next(ticks) > 0) if seed % 3 == 0 else None
+        budget = Budget(stop=lambda ticks=ticks: next(ticks) > 0) if seed % 3 == 0 else Budget()
         simple = simplify(problem, budget)
         rest, truth = simple.problem, brute_count(problem)
         assert simple.factor * brute_count(rest) == truth, seed
@@ -49,23 +49,23 @@ def test_a_circuit_is_counted_on_its_inputs():
     for output in range(21, 400):
         a, b = (coins.choice([1, -1]) * v for v in coins.sample(range(1, output), 2))
         clauses += [[-output, a], [-output, b], [output, -a, -b]]
-    simple = simplify(Problem.from_clauses(clauses))
+    simple = simplify(Problem.from_clauses(clauses), Budget())
     assert (simple.problem.variables, simple.factor) == (0, 2**20)
 
 
 def test_a_definition_that_is_no_gate_leaves_the_support():
     majority = [[s * 4, -s * a, -s * b] for a, b in [(1, 2), (1, 3), (2, 3)] for s in (1, -1)]
     weights = {4: Fraction(3), -4: Fraction(1)}
-    simple = simplify(replace(Problem.from_clauses(majority), literal_weights=weights))
+    simple = simplify(replace(Problem.from_clauses(majority), literal_weights=weights), Budget())
     assert simple.support == (1, 2, 3)
 
 
 def test_the_solver_finds_a_backbone_and_a_contradiction():
     forcing = [[1, a * 2, b * 3, c * 4] for a, b, c in itertools.product((1, -1), repeat=3)]
-    assert simplify(Problem.from_clauses(forcing)).factor == 8
+    assert simplify(Problem.from_clauses(forcing), Budget()).factor == 8
     holes = [[3 * pigeon + hole for hole in (1, 2, 3)] for pigeon in range(4)]
     apart = [
         [-a, -b] for hole in zip(*holes, strict=True) for a, b in itertools.combinations(hole, 2)
     ]
-    simple = simplify(Problem.from_clauses(holes + apart))
+    simple = simplify(Problem.from_clauses(holes + apart), Budget())
     assert (simple.satisfiable, simple.factor) == (False, 0)

@@ -4,20 +4,16 @@ import statistics
 from dataclasses import dataclass, replace
 
 from doscount.errors import check_whole
-from doscount.methods.counting.trials import (
-    LOG10_2,
-    MAX_TRIALS,
-    PILOTS,
-    TRIALS,
-    Trials,
-    checked_settings,
-)
+from doscount.methods.counting import trials
+from doscount.methods.counting.trials import LOG10_2, MAX_TRIALS, TRIALS, Record
 from doscount.methods.findings import Estimate
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
 from doscount.refimpl.counting import decimation
 from doscount.refimpl.counting.approxcount import ApproxCountTrial
+from doscount.runs.budget import Budget
+from doscount.runs.driver import drive
 from doscount.runs.run import Run
 
 ENGINE = "approxcount"
@@ -29,28 +25,40 @@ NO_GUARANTEE = (
 
 
 @dataclass(frozen=True)
-class Settings:
+class ApproxCountSettings:
     trials: int | None
     sampling: decimation.Settings
 
 
-def configure(method: str, options: MethodOptions) -> Settings:
-    trials = options.get("trials")
-    trials = None if trials is None else check_whole("trials", trials, 1, MAX_TRIALS)
-    return Settings(trials, checked_settings(options, SAMPLES))
+def configure(method: str, options: MethodOptions) -> ApproxCountSettings:
+    number = options.get("trials")
+    number = None if number is None else check_whole("trials", number, 1, MAX_TRIALS)
+    return ApproxCountSettings(number, trials.checked_settings(options, SAMPLES))
 
 
-def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> CountFindings:
-    trials = Trials(run, problem.formula, settings.sampling)
-    if not trials.start():
-        return trials.without_trials(ENGINE)
-    trials.stage(PILOTS, ApproxCountTrial, 0)
-    made = trials.stage(TRIALS, ApproxCountTrial, settings.trials or 1)
+class ApproxCount(trials.Trials):
+    kind = ApproxCountTrial
+
+    def __init__(self, run: Run, problem: Problem, settings: ApproxCountSettings) -> None:
+        super().__init__(run, problem.formula, settings.sampling)
+        self.wanted = settings.trials or 1
+
+    def number(self, state: Record, budget: Budget) -> int:
+        return self.wanted
+
+
+def count(
+    run: Run, problem: Problem, question: CountQuestion, settings: ApproxCountSettings
+) -> CountFindings:
+    state = drive(run, ApproxCount(run, problem, settings)).state
+    if len(state["stages"]) <= TRIALS:
+        return trials.without_trials(run, state, ENGINE)
+    made, certain = state["stages"][TRIALS], trials.certain_bound(state, ENGINE)
     values = [LOG10_2 * trial["log2_value"] for trial in made if trial["count"] is not None]
     if not values:
         doubt = "no trial of ApproxCount ended: give it more time or steps, or fewer --samples"
-        return CountFindings(value=trials.in_hand(ENGINE), doubts=(doubt,))
+        return CountFindings(value=certain, doubts=(doubt,))
     if len(values) < len(made):
         run.warn(f"{len(made) - len(values)} of {len(made)} trials were cut off, and left out")
-    value = replace(trials.in_hand(ENGINE), estimate=Estimate(statistics.median(values), ENGINE))
+    value = replace(certain, estimate=Estimate(statistics.median(values), ENGINE))
     return CountFindings(value=value, doubts=(NO_GUARANTEE,), details={"log10_trials": values})

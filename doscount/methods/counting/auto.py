@@ -10,13 +10,13 @@ once. On the other cores, meanwhile:
 
 import contextlib
 import math
-from dataclasses import replace
 
 from doscount.errors import InputError
 from doscount.methods.counting import components, estimators, exact
 from doscount.methods.counting.beside import beside
-from doscount.methods.counting.samplecount import Settings
+from doscount.methods.counting.samplecount import SampleCountSettings as Settings
 from doscount.methods.counting.samplecount import configure as configure
+from doscount.methods.counting.search import Search, take_turns
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.solve import consult
 from doscount.methods.verdict import LONGER, suffices
@@ -43,9 +43,7 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: Setting
             found = counter.found
         for failure in counter.found.doubts:
             run.warn(failure)
-    for advice in () if found.exact else exact.advice(problem):
-        run.warn(advice)
-    return exact.with_satisfiability(run, problem, found)
+    return exact.concluded(run, problem, found)
 
 
 def glance(run: Run, problem: Problem) -> CountFindings:
@@ -54,10 +52,9 @@ def glance(run: Run, problem: Problem) -> CountFindings:
         return CountFindings()
     seconds = GLANCE_SECONDS if run.time_limit < math.inf else run.time_limit
     steps = min(GLANCE_STEPS, GLANCE_SHARE * run.step_limit)
-    found = exact.attempt(run, problem, seconds, steps, alone=True)
-    if run.interrupted:
-        run.steps = 0  # they will be taken again
-    return replace(found, doubts=())
+    search = Search(problem, run.backend)
+    take_turns([search], run.budget.limited(seconds, steps))
+    return search.findings()
 
 
 def meanwhile(run: Run, problem: Problem, searched_beside: bool) -> CountFindings:

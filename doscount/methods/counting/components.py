@@ -15,7 +15,7 @@ from doscount.model.features import Feature
 from doscount.model.parts import groups, part_of
 from doscount.model.problem import Problem
 from doscount.model.simplify import Core, Simplified
-from doscount.model.solver import Budget, CaDiCaL
+from doscount.model.solver import CaDiCaL
 from doscount.numerals import LN10
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.polling import OutOfBudget
@@ -84,7 +84,7 @@ def _solved_only(run: Run, problem: Problem, clauses: Problem) -> CountFindings 
     seconds = min(2 * SIMPLIFYING * run.time_limit, run.seconds_left)
     if len(clauses.formula.literals) > LOADED_A_SECOND * seconds:
         return Rest(problem)
-    budget = Budget(seconds, stop=lambda: run.interrupted)
+    budget = run.budget.limited(seconds, rate=0)
     try:
         solver = CaDiCaL(clauses.variables, clauses.formula.clauses(), budget)
         if not solver.solve():

@@ -21,12 +21,16 @@ from doscount.methods.questions.count import CountFindings
 from doscount.model.problem import Problem
 from doscount.numerals import log10_of
 from doscount.refimpl.counting.exact import product
+from doscount.runs.memory import available_memory
 
 ENGINE = "Ganak"
 # Its cache knows a component by a hash, and two may collide. This is the figure that its authors
 # give as usual; pyganak neither reports the figure of a run nor lets the hashing be turned off.
 CONFIDENCE = 1 - 1e-9
 ABSENT = 'Ganak might finish this count, but is not installed: pip install ".[solvers]"'
+# Its cache may grow to 2.5 GB, and has no setting. Held to this share of what is free, it fails by
+# itself before the system ends the whole run. Libraries and stacks take addresses, but no memory.
+MEMORY_SHARE, IDLE_ADDRESSES = 0.7, 400 << 20
 
 
 def home() -> Path | None:
@@ -48,13 +52,17 @@ def takes(clauses: Problem) -> bool:
     )
 
 
+def can_count(problem: Problem) -> bool:
+    return home() is not None and takes(problem)
+
+
 @contextlib.contextmanager
 def counting(clauses: Problem) -> Iterator[Future[CountFindings]]:
     """Ganak counts a problem of plain clauses meanwhile. Leaving the context ends its process.
 
     If it fails, the findings hold no count, and a doubt that gives the cause.
     """
-    job, scale = job_for(clauses)
+    request, scale = request_for(clauses)
     with contextlib.ExitStack() as cleanup:
         output = cleanup.enter_context(tempfile.TemporaryFile())
         errors = cleanup.enter_context(tempfile.TemporaryFile())
@@ -69,7 +77,7 @@ def counting(clauses: Problem) -> Iterator[Future[CountFindings]]:
         def attend() -> None:
             assert process.stdin is not None
             with contextlib.suppress(OSError), process.stdin:  # a dead child reads nothing
-                process.stdin.write(json.dumps(job).encode() + b"\n")
+                process.stdin.write(json.dumps(request).encode() + b"\n")
                 for numbers in (clauses.formula.starts, clauses.formula.literals):
                     process.stdin.write(numbers.astype("=i8").tobytes())
                 process.stdin.flush()
@@ -84,8 +92,8 @@ def counting(clauses: Problem) -> Iterator[Future[CountFindings]]:
         yield future
 
 
-def job_for(problem: Problem) -> tuple[ganak_child.Job, Fraction]:
-    """The job, and what to multiply its answer by.
+def request_for(problem: Problem) -> tuple[ganak_child.Request, Fraction]:
+    """The request, and what to multiply its answer by.
 
     A variable's weights are divided by the larger. Where they are equal or one is 0, none is left.
     """
@@ -104,7 +112,7 @@ def job_for(problem: Problem) -> tuple[ganak_child.Job, Fraction]:
             abs(scales[-1] * (1 + ratio) - 1) < 1e-3
         ):  # probabilities add up; others are mostly fixed
             guess += math.log2(1 + ratio)
-    job = ganak_child.Job(
+    request = ganak_child.Request(
         variables=problem.variables,
         clauses=problem.formula.constraints,
         literals=len(problem.formula.literals),
@@ -112,9 +120,10 @@ def job_for(problem: Problem) -> tuple[ganak_child.Job, Fraction]:
         shown=None if problem.projection is None else list(problem.projection),
         weights=weights,
         magnitudes=(math.floor(least), round(guess), problem.variables),
+        addresses=int(MEMORY_SHARE * available_memory()) + IDLE_ADDRESSES,
     )
     tops, bottoms = [it.numerator for it in scales], [it.denominator for it in scales]
-    return job, Fraction(product(tops), product(bottoms))
+    return request, Fraction(product(tops), product(bottoms))
 
 
 def answer(output: IO[bytes], scale: Fraction) -> CountFindings:

@@ -5,6 +5,7 @@ and literals as 64-bit integers. It prints a number in hexadecimal and a power o
 is the count. The parent keeps its standard input open, so the end of that means the parent is gone.
 """
 
+import contextlib
 import itertools
 import json
 import os
@@ -17,7 +18,7 @@ from typing import Any, TypedDict
 RANGE = 1000  # a double holds 2^-RANGE to 2^RANGE with all its digits
 
 
-class Job(TypedDict):
+class Request(TypedDict):
     variables: int
     clauses: int  # how many
     literals: int
@@ -25,6 +26,7 @@ class Job(TypedDict):
     shown: list[int] | None
     weights: list[tuple[int, float]]
     magnitudes: tuple[int, int, int]  # log2 of a weighted count: at least, perhaps, at most
+    addresses: int  # the bytes that this process may map
 
 
 def main() -> None:
@@ -32,29 +34,33 @@ def main() -> None:
     sys.path.append(sys.argv[1])
     import pyganak
 
-    job: Job = json.loads(sys.stdin.buffer.readline())
-    starts = array("q", sys.stdin.buffer.read(8 * (job["clauses"] + 1)))
-    literals = array("q", sys.stdin.buffer.read(8 * job["literals"]))
+    request: Request = json.loads(sys.stdin.buffer.readline())
+    with contextlib.suppress(ImportError, OSError, ValueError):  # no such limit, or a lower one
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (request["addresses"], request["addresses"]))
+    starts = array("q", sys.stdin.buffer.read(8 * (request["clauses"] + 1)))
+    literals = array("q", sys.stdin.buffer.read(8 * request["literals"]))
     threading.Thread(target=follow_parent, daemon=True).start()
 
     def loaded(counter: Any, shown: list[int] | None) -> Any:
-        counter.new_vars(job["variables"])
+        counter.new_vars(request["variables"])
         counter.add_clauses(literals[start:end] for start, end in itertools.pairwise(starts))
-        counter.add_clauses([unit] for unit in job["units"])
+        counter.add_clauses([unit] for unit in request["units"])
         if shown is not None:
             counter.set_sampling_set(shown)
         return counter
 
     answer = os.dup(1)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Ganak prints even when told not to
-    if job["weights"]:
+    if request["weights"]:
         text = weighted_count(
-            lambda shift: scaled_count(loaded(pyganak.WeightedCounter(), None), job, shift),
+            lambda shift: scaled_count(loaded(pyganak.WeightedCounter(), None), request, shift),
             lambda: bool(loaded(pyganak.Counter(), []).count()),
-            *job["magnitudes"],
+            *request["magnitudes"],
         )
     else:
-        text = f"{loaded(pyganak.Counter(), job['shown']).count():#x} 0"
+        text = f"{loaded(pyganak.Counter(), request['shown']).count():#x} 0"
     with open(answer, "w") as output:
         output.write(text)
     os._exit(0)
@@ -86,19 +92,19 @@ def weighted_count(
     raise ArithmeticError("no scale brings the weighted count into range")
 
 
-def scaled_count(counter: Any, job: Job, shift: int) -> float:
+def scaled_count(counter: Any, request: Request, shift: int) -> float:
     """The weighted count over 2^shift, by the weights of extra variables that must be true."""
-    for literal, weight in job["weights"]:
+    for literal, weight in request["weights"]:
         counter.set_lit_weight(literal, weight)
-    extra = job["variables"]
+    extra = request["variables"]
     while shift:
         part = max(-RANGE, min(shift, RANGE))
         shift, extra = shift - part, extra + 1
         counter.add_clause([extra])
         counter.set_lit_weight(extra, 2.0**-part)
         counter.set_lit_weight(-extra, 1.0)
-    if job["shown"] is not None:
-        counter.set_sampling_set([*job["shown"], *range(job["variables"] + 1, extra + 1)])
+    if request["shown"] is not None:
+        counter.set_sampling_set([*request["shown"], *range(request["variables"] + 1, extra + 1)])
     return float(counter.count())
 
 

@@ -1,7 +1,9 @@
 """`count --method karpluby`: the count of a DNF, with its literal weights and its projection."""
 
 import math
-from dataclasses import astuple, replace
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from doscount.numerals import LN10, log10_of
 from doscount.refimpl.counting.karp_luby import KarpLuby, Tally
 from doscount.refimpl.formula import FloatArray, Formula
 from doscount.refimpl.stream import generator
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Assessment, Where, drive
 from doscount.runs.run import Run
 
 ENGINE = "karpluby"
@@ -31,15 +35,41 @@ def count(run: Run, problem: Problem, question: CountQuestion, settings: None) -
         return CountFindings.exactly(whole if terms.constraints else 0, ENGINE)
     sampler = KarpLuby(terms, _ln_chances(problem))
     batch = np.clip(BATCH_WORK // (len(terms.literals) + terms.variables), 1, MOST_DRAWS)
-    tally = Tally(*run.saved.get(ENGINE, ()))
-    while not run.spent and _chance(sampler, tally).error > (run.rel_error or 0):
-        draws = math.ceil(min(batch, run.steps_left))
-        tally = tally.adding(sampler.scores(draws, generator((run.seed, tally.draws))))
-        run.steps += draws
-        run.save(ENGINE, lambda tally=tally: astuple(tally))  # type: ignore[misc]
-        run.report("sampling the terms")
-    run.save(ENGINE, lambda: astuple(tally), force=True)
+    tally = drive(run, Tallying(sampler, int(batch), run.seed)).state
     return CountFindings(value=_chance(sampler, tally).times(log10_of(whole)))
+
+
+def _scores(budget: Budget, sampler: KarpLuby, draws: int, name: tuple[int, ...]) -> FloatArray:
+    budget.charge(draws)
+    return sampler.scores(draws, generator(name))
+
+
+class Tallying(Anytime[Tally, FloatArray]):
+    """A round is one batch. Thousands of draws take milliseconds, so no worker would repay."""
+
+    name, work = ENGINE, staticmethod(_scores)
+
+    def __init__(self, sampler: KarpLuby, batch: int, seed: int) -> None:
+        self.sampler, self.batch, self.seed = sampler, batch, seed
+
+    def init(self) -> Tally:
+        return Tally()
+
+    def tasks(self, state: Tally, budget: Budget) -> Iterator[tuple[Any, ...]]:
+        yield (
+            self.sampler,
+            max(int(min(self.batch, budget.steps_left)), 1),
+            (self.seed, state.draws),
+        )
+
+    def update(self, state: Tally, results: list[FloatArray]) -> Tally:
+        return state.adding(np.concatenate(results))
+
+    def assess(self, state: Tally) -> Assessment:
+        return Assessment(CountFindings(value=_chance(self.sampler, state)).reconciled().error)
+
+    def where(self, state: Tally) -> Where:
+        return "here"
 
 
 def _possible_terms(problem: Problem) -> Formula:

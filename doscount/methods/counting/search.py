@@ -1,5 +1,7 @@
 """Our own exact counters, behind one face: whichever suit a problem take turns."""
 
+import math
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -19,6 +21,7 @@ from doscount.refimpl.elimination.orders import neighbours_of
 from doscount.refimpl.enumeration import Enumeration
 from doscount.refimpl.formula import FloatArray, Formula
 from doscount.runs.backend import twin
+from doscount.runs.budget import Budget
 
 ENGINE = "search"
 WITH_CLAUSES = frozenset({Feature.LITERAL_WEIGHTS, Feature.NEGATIVE_WEIGHTS, Feature.PROJECTION})
@@ -83,8 +86,7 @@ class Search:
 
     def advance(self, steps: int) -> None:
         if self.unprepared and (self.steps >= UNPREPARED_STEPS or not self.counters):
-            problem, self.unprepared = self.unprepared, None
-            self._prepare(problem)
+            self.prepare()
         if not self.counters:
             return
         counter = self.counters.pop(0)
@@ -101,7 +103,10 @@ class Search:
             return CountFindings()
         return CountFindings.exactly(self.count, ENGINE, details={"counter": "built-in"})
 
-    def _prepare(self, problem: Problem) -> None:
+    def prepare(self) -> None:
+        problem, self.unprepared = self.unprepared, None
+        if problem is None:
+            return
         if problem.formula.is_cnf:
             if (priority := priority_of(problem.formula)) is not None:
                 self.counters, self.is_guided = [self._searcher(problem, priority)], True
@@ -114,6 +119,19 @@ class Search:
         cnf = twin(cnf_of, self.backend)(clauses.formula)
         counter = twin(ExactCounter, self.backend)
         return counter(cnf, clauses.literal_weights, clauses.projection, priority=priority)
+
+
+def take_turns(
+    searches: Sequence[Search], budget: Budget, until: Callable[[], object] = bool
+) -> None:
+    """Until all are done, one has found no model, the budget is spent, or `until()` is true."""
+    while open_ones := [it for it in searches if not it.done]:
+        for search in open_ones:
+            if budget.spent or until() or any(it.count == 0 for it in searches):
+                return
+            before = search.steps
+            search.advance(math.ceil(min(CHUNK, budget.steps_left)))
+            budget.charge(search.steps - before)
 
 
 def priority_of(formula: Formula) -> FloatArray | None:
@@ -134,9 +152,8 @@ def count_to_the_end(problem: Problem, backend: str) -> CountFindings:
     """The task of a process that does nothing else: simplify, and search however long it takes."""
     factor: int | Fraction = 1
     if problem.features.isdisjoint(ROWS) and (clauses := as_clauses(problem)):
-        simple = simplify(clauses)
+        simple = simplify(clauses, Budget())
         problem, factor = simple.problem, simple.factor
     search = Search(problem, backend)
-    while not search.done:
-        search.advance(CHUNK)
+    take_turns([search], Budget())
     return search.findings().times(factor)

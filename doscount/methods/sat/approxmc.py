@@ -3,7 +3,9 @@
 import contextlib
 import math
 import statistics
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,18 +15,19 @@ from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.sat.listing import listing
 from doscount.methods.sat.parities import ParitySolvers, home
-from doscount.methods.sat.tasks import in_order
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
 from doscount.model.simplify import Core
-from doscount.model.solver import Budget
 from doscount.numerals import log10_of
 from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import guarantee
 from doscount.refimpl.sat.chains import chains
 from doscount.refimpl.sat.hashing import Cells, Round, one_round
 from doscount.refimpl.stream import generator
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
 from doscount.runs.run import Run
+from doscount.runs.states import typed
 
 NAME = "approxmc"
 STREAM = 71
@@ -32,24 +35,26 @@ LISTED = 1000  # so few models are listed sooner than hashed
 PILOT = 6  # the threshold of a round that only looks for the right number of parities
 MOST_DIGITS = 400  # that literal weights may add to the support
 MOST_RISK = 0.01  # of each bound, when the rounds are cut short
+QUICK_PARITIES = 10  # rounds with no more take hundredths of a second
 LOG2 = math.log10(2)
 
 
 @dataclass(frozen=True)
-class Settings:
+class Tolerance:
     epsilon: float = 0.8
     confidence: float = 0.95
+    rounds: int | None = None  # at least. `auto` asks for more than the guarantee needs
 
 
-def configure(method: str, options: MethodOptions) -> Settings:
+def configure(method: str, options: MethodOptions) -> Tolerance:
     epsilon, confidence = options.get("epsilon"), options.get("confidence")
     if epsilon is None:  # a hair less, so that no rounding puts it past --rel-error
         wanted = options.get("rel_error")
-        epsilon = min(wanted * (1 - 1e-6), 8) if wanted else Settings.epsilon
+        epsilon = min(wanted * (1 - 1e-6), 8) if wanted else Tolerance.epsilon
     check_between("epsilon", epsilon, 1e-4, 9)
     if confidence is not None:
         check_between("confidence", confidence, 0, 1)
-    return Settings(epsilon, confidence or Settings.confidence)
+    return Tolerance(epsilon, confidence or Tolerance.confidence, options.get("rounds"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,84 +82,112 @@ class Hashed:
         unit = sum(map(log10_of, added.units))
         return Hashed(problem, added.clauses, added.variables.stop - 1, support, unit)
 
+    @property
+    def name(self) -> str:
+        return self.problem.fingerprint()[:16]
+
     def solvers(self, budget: Budget) -> ParitySolvers:
         return ParitySolvers(self.variables, self.problem.formula.clauses() + self.extra, budget)
 
 
-def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> CountFindings:
+def count(
+    run: Run, problem: Problem, question: CountQuestion, settings: Tolerance
+) -> CountFindings:
     found = listing(run, problem, LISTED)
     if found.rest is None:
         return found.findings(Quantity())
     hashed = Hashed.of(found.rest)
     findings = estimate(run, hashed, settings)
     whole = found.findings(findings.value.times(hashed.log10_unit), *findings.doubts)
-    if settings.confidence < Settings.confidence:
+    if settings.confidence < Tolerance.confidence:
         whole = whole.doubting("the interval's confidence is below 95%; raise --confidence")
     return replace(whole, details=findings.details)
 
 
-def estimate(run: Run, hashed: Hashed, settings: Settings) -> CountFindings:
+@dataclass(frozen=True)
+class Sizes:
+    """What a task has seen, even if it was cut short: cell m has cells[m] models, up to `limit`."""
+
+    limit: int
+    cells: dict[int, int]
+
+
+def _round(
+    budget: Budget, hashed: Hashed, threshold: int, guess: int | None, name: tuple[int, ...]
+) -> Sizes:
+    """With no guess, a round with tiny cells finds one."""
+    with hashed.solvers(budget) as solvers, contextlib.suppress(OutOfBudget):
+        cells, limit = Cells(solvers, hashed.support, generator((*name, 0))), PILOT
+        if guess is None:
+            guess = one_round(cells, PILOT, 8).guess_for(threshold)
+        cells, limit = Cells(solvers, hashed.support, generator(name)), threshold
+        one_round(cells, threshold, guess)
+    return Sizes(limit, cells.sizes)
+
+
+class Hashing(Anytime[list[Round], Sizes]):
+    """The first round runs alone, and tells the others where to look."""
+
+    work = staticmethod(_round)
+
+    def __init__(self, hashed: Hashed, settings: Tolerance, seed: int) -> None:
+        self.name, self.hashed, self.seed = f"rounds {hashed.name}", hashed, seed
+        self.threshold = guarantee.threshold_for(settings.epsilon)
+        needed = guarantee.rounds_for(settings.epsilon, settings.confidence)
+        self.planned = max(needed, settings.rounds or 0)
+
+    def init(self) -> list[Round]:
+        return []
+
+    def restored(self, data: Any) -> list[Round]:
+        return list(typed(list[Round], data))[: self.planned]
+
+    def tasks(self, state: list[Round], budget: Budget) -> Iterator[tuple[Any, ...]]:
+        guess = state[0].guess_for(self.threshold) if state else None
+        for number in range(len(state), self.planned if state else 1):
+            yield self.hashed, self.threshold, guess, (self.seed, STREAM, number)
+
+    def update(self, state: list[Round], results: list[Sizes]) -> list[Round]:
+        small = ([cell for cell in it.cells.items() if cell[1] < it.limit] for it in results)
+        return state + [Round(*min(cells)) for cells in small]
+
+    def where(self, state: list[Round]) -> Where:
+        return "workers" if state and state[0].parities > QUICK_PARITIES else "brief"
+
+    def progress(self, state: list[Round]) -> tuple[str, float]:
+        return f"round {len(state)} of {self.planned}", len(state) / self.planned
+
+
+def estimate(run: Run, hashed: Hashed, settings: Tolerance) -> CountFindings:
     """The count of `hashed`, from as many rounds as the budget allows."""
-    threshold = guarantee.threshold_for(settings.epsilon)
-    planned = guarantee.rounds_for(settings.epsilon, settings.confidence)
-    stage = f"rounds {hashed.problem.fingerprint()[:16]}"
-    rounds = [Round(*saved) for saved in run.saved.get(stage, [])]
-    first: tuple[int, dict[int, int]] = threshold, {}
-    for last in (1, planned):  # the first round tells the others where to look
-        guess = _guess(rounds[0], threshold) if rounds else None
-        names = ((run.seed, STREAM, number) for number in range(len(rounds), last))
-        for first, whole in in_order(run, _round, ((hashed, threshold, guess, n) for n in names)):
-            if whole:
-                rounds.append(Round(*min(it for it in first[1].items() if it[1] < threshold)))
-                run.report(f"round {len(rounds)} of {planned}", len(rounds) / planned)
-                run.save(stage, lambda: list(map(astuple, rounds)), force=True)
+    method = Hashing(hashed, settings, run.seed)
+    driven = drive(run, method)
+    rounds, threshold, planned = driven.state, method.threshold, method.planned
     details = {
         "epsilon": settings.epsilon,
         "threshold": threshold,
         "rounds": len(rounds),
         "standard_error": guarantee.usual_error(threshold, len(rounds)) if rounds else None,
     }
-    if rounds:
-        first = threshold, {rounds[0].parities - 1: threshold, rounds[0].parities: 0}
     middle = log10_of(statistics.median_high(it.estimate for it in rounds)) if rounds else -math.inf
     if len(rounds) == planned:
         value = _guaranteed(middle, settings, threshold, planned)
         return CountFindings(value=value, details=details)
     if home() is None:
-        run.warn("hashing is far quicker with CryptoMiniSat: install doscount's `solvers` extra")
+        run.warn("hashing is far quicker with CryptoMiniSat: pip install pycryptosat")
+    first = driven.unfinished or Sizes(threshold, {})
+    if rounds:
+        first = Sizes(threshold, {rounds[0].parities - 1: threshold, rounds[0].parities: 0})
     doubt = f"hashing ended {len(rounds)} of the {planned} rounds that it needs; {LONGER}"
-    value = _cut_short(middle, *first, min((1 - settings.confidence) / 2, MOST_RISK))
+    value = _cut_short(middle, first, min((1 - settings.confidence) / 2, MOST_RISK))
     return CountFindings(value=value, doubts=(doubt,), details=details)
 
 
-def _round(
-    budget: Budget, hashed: Hashed, threshold: int, guess: int | None, name: tuple[int, ...]
-) -> tuple[int, dict[int, int]]:
-    """A threshold and the sizes of the cells that were listed up to it, even if the budget ran out.
-
-    With no guess, a round with tiny cells finds one.
-    """
-    with hashed.solvers(budget) as solvers, contextlib.suppress(OutOfBudget):
-        cells, limit = Cells(solvers, hashed.support, generator((*name, 0))), PILOT
-        if guess is None:
-            guess = _guess(one_round(cells, PILOT, 8), threshold)
-        cells, limit = Cells(solvers, hashed.support, generator(name)), threshold
-        one_round(cells, threshold, guess)
-    return limit, cells.sizes
-
-
-def _guess(earlier: Round, threshold: int) -> int:
-    """Too many parities cost less than too few: the small cell's models serve the larger one."""
-    return (earlier.estimate * 5 // (4 * threshold)).bit_length()
-
-
-def _guaranteed(log10: float, settings: Settings, threshold: int, rounds: int) -> Quantity:
+def _guaranteed(log10: float, settings: Tolerance, threshold: int, rounds: int) -> Quantity:
     """The two ends share the risk that was asked for, as they share the smaller one proved."""
     too_low, too_high = guarantee.median_risks(settings.epsilon, threshold, rounds)
-    scale, width = (
-        (1 - settings.confidence) / (too_low + too_high),
-        math.log10(1 + settings.epsilon),
-    )
+    scale = (1 - settings.confidence) / (too_low + too_high)
+    width = math.log10(1 + settings.epsilon)
     lower = Bound(log10 - width, NAME, 1 - scale * too_high)
     upper = Bound(log10 + width, NAME, 1 - scale * too_low)
     return Quantity(
@@ -162,13 +195,10 @@ def _guaranteed(log10: float, settings: Settings, threshold: int, rounds: int) -
     )
 
 
-def _cut_short(log10: float, threshold: int, first: dict[int, int], risk: float) -> Quantity:
-    """Bounds from the cells of the first round alone, finished or not."""
-    least, most = map(math.log10, guarantee.mean_between(threshold, risk))
-    large = [m for m, size in first.items() if size >= threshold]
-    small = [m for m, size in first.items() if size < threshold]
-    lower = Bound(max(large) * LOG2 + least, NAME, 1 - risk) if large else None
-    upper = Bound(min(small) * LOG2 + most, NAME, 1 - risk) if small else None
+def _cut_short(log10: float, first: Sizes, risk: float) -> Quantity:
+    """Bounds from the first round alone, since how many others ended depends on what they drew."""
+    ends = guarantee.log2_bounds(first.cells, first.limit, risk)
+    lower, upper = (Bound(it * LOG2, NAME, 1 - risk) if math.isfinite(it) else None for it in ends)
     if lower is None or upper is None or log10 == -math.inf:
         return Quantity(None, lower, upper)
     return Quantity(Estimate(log10, NAME, lower.log10, upper.log10, 1 - 2 * risk), lower, upper)

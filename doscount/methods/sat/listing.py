@@ -5,22 +5,25 @@ import functools
 import itertools
 import math
 import weakref
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
-from doscount.methods.sat.tasks import budget_of
 from doscount.model.parts import groups
 from doscount.model.problem import Problem
-from doscount.model.simplify import Part, Simplified, simplify
-from doscount.model.solver import Budget, CaDiCaL, MiniSat
+from doscount.model.simplify import Part, Simplified, ln_size, simplify
+from doscount.model.solver import CaDiCaL, MiniSat
 from doscount.numerals import LN10, log10_of
-from doscount.refimpl.formula import BoolArray
-from doscount.refimpl.polling import OutOfBudget
+from doscount.refimpl.formula import BoolArray, FloatArray
+from doscount.refimpl.polling import OutOfBudget, polled
+from doscount.refimpl.sat.importance import resample
 from doscount.refimpl.sat.solver import models
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
 from doscount.runs.run import Run
 
 ENGINE = "SAT solver"
@@ -34,9 +37,9 @@ def simplified(run: Run, problem: Problem) -> Simplified:
     known, name = _SIMPLIFIED.setdefault(run.session, {}), problem.fingerprint()
     if name not in known:
         run.report("simplifying")
-        reserve = run.seconds_left / 2 if run.seconds_left < math.inf else 0
-        budget = Budget(stop=lambda: run.interrupted or run.seconds_left < reserve)
-        known[name] = simple = simplify(problem, budget)
+        half = run.budget.limited(run.budget.seconds_left / 2, rate=0)
+        with run.preparing():
+            known[name] = simple = simplify(problem, half)
         for core in [simple, *simple.parts()] if simple.satisfiable is not False else []:
             same = Simplified.of(core)
             known.setdefault(core.problem.fingerprint(), same)
@@ -57,6 +60,9 @@ class Listed:
         signed = ((v if true else -v for v, true in zip(weighted, it, strict=True)) for it in rows)
         return [math.prod(table[literal] for literal in literals) for literals in signed]
 
+    def ln_weights(self) -> FloatArray:
+        return np.array([ln_size(weight) for weight in self.weights()])
+
 
 @dataclass(frozen=True, eq=False)
 class Listing:
@@ -72,6 +78,16 @@ class Listing:
     rest: Part | None
     least: int | Fraction
 
+    def assembled(self, rest: BoolArray, rng: np.random.Generator) -> BoolArray:
+        """Samples of the whole problem from some of `rest`. The parts are independent."""
+        values = np.zeros((len(rest), self.simple.problem.variables), dtype=bool)
+        if self.rest is not None:
+            values[:, self.rest.variables] = rest
+        for each in self.lists:
+            chosen = resample(each.ln_weights(), len(values), rng)
+            values[:, each.part.variables] = each.models[chosen]
+        return self.simple.extend(values, rng)
+
     @functools.cached_property
     def factor(self) -> int | Fraction:
         return self.simple.factor * math.prod(sum(each.weights()) for each in self.lists)
@@ -85,42 +101,16 @@ class Listing:
         return CountFindings(value=value.with_bounds_of(certain), doubts=doubts).times(self.factor)
 
 
-def listing(run: Run, problem: Problem, limit: int) -> Listing:
-    """A component is listed if it has fewer than `limit` models, and the budget allows."""
-    simple, paid = simplified(run, problem), run.saved.get("listed", False)
-    budget = budget_of(run)
-    if paid:  # a run that continues lists again, but those steps count once
-        budget = Budget(stop=lambda: run.spent and (run.steps_left > 0 or run.interrupted))
-    whole: list[Listed] = []
-    long: list[Listed] = []
-    left = []
-    for constraints in sorted(groups(simple.problem), key=len):
-        found, complete = list_models(run, simple.part(constraints), limit, budget)
-        if complete and len(found.models) == 0:
-            whole, long = [found], []
-            break
-        if complete:
-            whole.append(found)
-        else:
-            long.append(found)
-            left.append(constraints)
-    if not paid:
-        run.steps += int(min(budget.used, run.steps_left))
-        run.saved["listed"] = not budget.spent
-    if not long:
-        return Listing(simple, whole, None, 1)
-    least = math.prod(sum(each.weights()) for each in long)
-    model = np.zeros(simple.problem.variables, dtype=bool)
-    for each in long if least else []:
-        model[each.part.variables] = each.models[0]
-    rest = simple.part(np.concatenate(left))
-    rest = replace(rest, model=model[rest.variables] if least else None)
-    return Listing(simple, whole, rest, least)
+@dataclass
+class Lists:
+    """The models of the first so many components, a row for each."""
+
+    models: list[BoolArray] = field(default_factory=list)
 
 
-def list_models(run: Run, part: Part, limit: int, budget: Budget) -> tuple[Listed, bool]:
-    """Up to `limit` models, and whether there are no more."""
-    size, complete = part.problem.variables, False
+def list_models(budget: Budget, part: Part, limit: int) -> BoolArray:
+    """All of them, unless there are `limit` or the budget is exhausted."""
+    size = part.problem.variables
     rows = [] if part.model is None else [part.model]
     with contextlib.suppress(OutOfBudget):
         kind = MiniSat if size < SMALL else CaDiCaL
@@ -129,6 +119,60 @@ def list_models(run: Run, part: Part, limit: int, budget: Budget) -> tuple[Liste
             solver.add([-v if known[v - 1] else v for v in part.support])
         for model in itertools.islice(models(solver, part.support), limit - len(rows)):
             rows.append(np.array(model[:size]) > 0)
-            run.report(f"listing models: {len(rows)}")
-        complete = len(rows) < limit
-    return Listed(part, np.array(rows, dtype=bool).reshape(len(rows), size)), complete
+    return np.array(rows, dtype=bool).reshape(len(rows), size)
+
+
+class Enumerating(Anytime[Lists, BoolArray]):
+    """A task for each component, until one has no model."""
+
+    work = staticmethod(list_models)
+
+    def __init__(self, name: str, parts: list[Part], limit: int) -> None:
+        self.name, self.parts, self.limit = f"lists {name} {limit}", parts, limit
+
+    def init(self) -> Lists:
+        return Lists()
+
+    def tasks(self, state: Lists, budget: Budget) -> Iterator[tuple[Part, int]]:
+        for part in self.parts[len(state.models) :]:
+            if not state.models or len(state.models[-1]):
+                yield part, self.limit
+
+    def update(self, state: Lists, results: list[BoolArray]) -> Lists:
+        state.models += results
+        return state
+
+    def where(self, state: Lists) -> Where:
+        return "here"
+
+    def progress(self, state: Lists) -> tuple[str, None]:
+        return f"listing models: {len(state.models[-1])}", None
+
+
+def listing(run: Run, problem: Problem, limit: int) -> Listing:
+    """A component is listed if it has fewer than `limit` models, and the budget allows."""
+    simple = simplified(run, problem)
+    components = sorted(groups(simple.problem), key=len)
+    parts = [simple.part(constraints) for constraints in polled(components)]
+    driven = drive(run, Enumerating(simple.problem.fingerprint()[:16], parts, limit))
+    ended = list(map(Listed, parts, driven.state.models))
+    if ended and len(ended[-1].models) == 0:
+        return Listing(simple, ended[-1:], None, 1)
+    whole = [it for it in ended if len(it.models) < limit]
+    long = {k: it for k, it in enumerate(ended) if len(it.models) == limit}
+    for k, part in enumerate(parts[len(ended) :], len(ended)):
+        met = driven.unfinished if k == len(ended) else None
+        long[k] = Listed(part, _in_hand(part) if met is None else met)
+    if not long:
+        return Listing(simple, whole, None, 1)
+    least = math.prod(sum(each.weights()) for each in long.values())
+    model = np.zeros(simple.problem.variables, dtype=bool)
+    for each in long.values() if least else []:
+        model[each.part.variables] = each.models[0]
+    rest = simple.part(np.concatenate([components[k] for k in long]))
+    rest = replace(rest, model=model[rest.variables] if least else None)
+    return Listing(simple, whole, rest, least)
+
+
+def _in_hand(part: Part) -> BoolArray:
+    return np.zeros((0, part.problem.variables), bool) if part.model is None else part.model[None]

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import softmax
 
 from doscount.errors import InputError
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
@@ -11,7 +10,6 @@ from doscount.methods.sat import drawing, sampleminisat
 from doscount.methods.sat.listing import listing
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
-from doscount.model.simplify import ln_size
 from doscount.refimpl.sat import importance
 from doscount.refimpl.stream import generator
 from doscount.runs.run import Run
@@ -31,37 +29,26 @@ def marginals(
     if found.factor == 0:
         return MarginalsFindings(infeasible=True)
     number = max(min(MOST_MODELS, MOST_VALUES // (problem.variables + 1)), LEAST_MODELS)
-    models = np.zeros((number, found.simple.problem.variables), dtype=bool)
-    coins, size = generator((run.seed, STREAM)), math.inf
+    rng, size, doubts = generator((run.seed, STREAM)), math.inf, tuple[str, ...]()
+    models, missed = np.zeros((number, 0), dtype=bool), 0.0
     if (rest := found.rest) is not None:
         if rest.model is None:
             return MarginalsFindings(doubts=(sampleminisat.NO_MODEL,))
-
-        def enough(batches: list[drawing.Batch]) -> bool:
-            return _size(batches) >= SURPLUS / run.wanted_error**2
-
-        batches = sampleminisat.draw(run, rest, True, enough, keep=True)
-        if (size := _size(batches)) < drawing.LEAST_SIZE:
+        draws = sampleminisat.draw(run, rest, True, SURPLUS / run.budget.wanted_error**2)
+        if (size := draws.size) < drawing.LEAST_SIZE:
             return MarginalsFindings(doubts=(_too_few(size, "an estimate"),))
-        kept = drawing.counted(batches, True)
-        packed = np.concatenate([batch.scores[:, 1:] for batch in kept]).astype(np.uint8)
-        chosen = coins.choice(len(packed), number, p=softmax(drawing.ln_weights_of(kept)))
-        models[:, rest.variables] = np.unpackbits(packed[chosen], 1, rest.problem.variables)
-    for each in found.lists:
-        chances = softmax([ln_size(weight) for weight in each.weights()])
-        models[:, each.part.variables] = each.models[coins.choice(len(chances), number, p=chances)]
-    true, noise = found.simple.extend(models, coins).mean(axis=0), 1 / size + 1 / number
-    margins = 1.96 * np.sqrt(true * (1 - true) * noise) + 3 * noise
+        chosen = importance.resample(draws.ln_weights, number, rng)
+        models = sampleminisat.models_of(draws, chosen, rest.problem.variables)
+        is_few = size < drawing.TRUSTED_SIZE
+        doubts = (_too_few(size, "safe intervals"),) if is_few else draws.doubts_of_reach()
+        missed = draws.unreached()
+    true, noise = found.assembled(models, rng).mean(axis=0), 1 / size + 1 / number
+    margins = 1.96 * np.sqrt(true * (1 - true) * noise) + 3 * noise + missed / (1 + missed)
     return MarginalsFindings.within(
         list(np.column_stack([1 - true, true])),
         list(np.column_stack([margins, margins])),
-        doubts=(_too_few(size, "safe intervals"),) if size < drawing.TRUSTED_SIZE else (),
+        doubts=doubts,
     )
-
-
-def _size(batches: list[drawing.Batch]) -> float:
-    weights = drawing.ln_weights_of(drawing.counted(batches, True))
-    return importance.effective_size(weights) if len(weights) >= drawing.LEAST_DRAWS else 0.0
 
 
 def _too_few(size: float, purpose: str) -> str:

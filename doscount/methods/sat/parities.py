@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from doscount.errors import RunError
-from doscount.model.solver import Budget, MiniSat
+from doscount.model.solver import MiniSat
+from doscount.refimpl.polling import Meter
 from doscount.refimpl.sat.solver import Model, Solver
 
 FEW = 6  # so few parities are as quick as clauses
@@ -32,7 +33,7 @@ def home() -> Path | None:
 class ParitySolvers(contextlib.ExitStack):
     """A context that makes solvers for some clauses, each of which replaces the one before."""
 
-    def __init__(self, variables: int, clauses: list[list[int]], budget: Budget) -> None:
+    def __init__(self, variables: int, clauses: list[list[int]], budget: Meter) -> None:
         super().__init__()
         self.problem, self.home = (variables, clauses, budget), home()
         self.child: _Child | None = None
@@ -58,7 +59,7 @@ class CryptoMiniSat(MiniSat):
     SLICES_GROW = False
 
     def __init__(
-        self, variables: int, clauses: Iterable[Iterable[int]], budget: Budget, native: Any
+        self, variables: int, clauses: Iterable[Iterable[int]], budget: Meter, native: Any
     ) -> None:
         self.native = native
         super().__init__(variables, clauses, budget)

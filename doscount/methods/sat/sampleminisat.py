@@ -1,7 +1,6 @@
 """`--method sampleminisat`: SampleSearch on the independent support of some clauses."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +10,7 @@ from doscount.errors import check_between, check_choice
 from doscount.methods.findings import Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
-from doscount.methods.sat import drawing
-from doscount.methods.sat.drawing import Batch, Search
+from doscount.methods.sat.drawing import Batch, Drawing, Draws, Space
 from doscount.methods.sat.listing import listing
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
@@ -30,41 +28,37 @@ NO_MODEL = f"the solver found no model, nor proved that there is none; {LONGER}"
 
 
 @dataclass(frozen=True)
-class Settings:
+class ImportanceSettings:
     learning: bool = False
     confidence: float = 0.99
 
 
-def configure(method: str, options: MethodOptions) -> Settings:
+def configure(method: str, options: MethodOptions) -> ImportanceSettings:
     proposal, confidence = options.get("proposal") or "uniform", options.get("confidence")
     check_choice("proposal", proposal, ("uniform", "learned"))
     if confidence is not None:
         check_between("confidence", confidence, 0, 1)
-    return Settings(proposal == "learned", confidence or Settings.confidence)
+    return ImportanceSettings(proposal == "learned", confidence or ImportanceSettings.confidence)
 
 
-def count(run: Run, problem: Problem, question: CountQuestion, settings: Settings) -> CountFindings:
+def count(
+    run: Run, problem: Problem, question: CountQuestion, settings: ImportanceSettings
+) -> CountFindings:
     found = listing(run, problem, LISTED)
     if found.rest is None or found.rest.model is None:
         return found.findings(Quantity(), NO_MODEL)
-
-    def enough(batches: list[Batch]) -> bool:
-        return drawing.is_accurate(drawing.counted(batches, settings.learning), run.rel_error)
-
-    batches = draw(run, found.rest, settings.learning, enough)
-    value, doubts = drawing.mean_weight(batches, settings.learning, NAME, settings.confidence)
-    weights = drawing.ln_weights_of(drawing.counted(batches, settings.learning))
+    draws = draw(run, found.rest, settings.learning)
+    weights = draws.ln_weights
     details: dict[str, float] = {"draws": len(weights)}
     if len(weights):
         details["effective_size"] = importance.effective_size(weights)
         details["log10_mean_weight"] = importance.ln_mean(weights) / LN10 + log10_of(found.factor)
-    return replace(found.findings(value, *doubts), details=details)
+    value = draws.mean_weight(NAME, settings.confidence)
+    return replace(found.findings(value, *draws.doubts()), details=details)
 
 
-def draw(
-    run: Run, core: Core, learning: bool, enough: Callable[[list[Batch]], bool], keep: bool = False
-) -> list[Batch]:
-    """The variables with the most clauses go first. With `keep`, scores end with their models."""
+def draw(run: Run, core: Core, learning: bool, size: float | None = None) -> Draws:
+    """The variables with the most clauses go first. With a `size`, the draws keep their models."""
     assert core.model is not None
     formula, table = core.problem.formula, core.ln_weights()
     occurrences = np.bincount(np.abs(formula.literals))
@@ -78,10 +72,15 @@ def draw(
         with threadpool_limits(1):
             return fit(prior, *(np.concatenate(column)[-LESSONS:] for column in columns))
 
-    score = functools.partial(_score, table, keep)
-    search = Search(formula, core.model, [[-v, v] for v in order], score)
-    stage = f"draws {core.problem.fingerprint()[:16]}"
-    return drawing.draw_until(run, stage, search, proposal_from, enough)
+    score = functools.partial(_score, table, size is not None)
+    space = Space(formula, core.model, [[-v, v] for v in order], score)
+    name = f"draws {core.problem.fingerprint()[:16]}"
+    return Drawing(name, space, proposal_from, learning, size).draws(run)
+
+
+def models_of(draws: Draws, chosen: IntArray, variables: int) -> BoolArray:
+    packed = draws.scores[chosen, 1:].astype(np.uint8)
+    return np.unpackbits(packed, axis=1, count=variables).astype(bool)
 
 
 def _score(table: FloatArray, keep: bool, values: IntArray, models: BoolArray) -> FloatArray:

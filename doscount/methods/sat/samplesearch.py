@@ -2,11 +2,9 @@
 
 import functools
 import itertools
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
 
 from doscount.errors import InputError
 from doscount.methods.elimination.search import good_order
@@ -16,11 +14,9 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
-from doscount.methods.sat import drawing
-from doscount.methods.sat.drawing import Batch, Search
-from doscount.methods.sat.sampleminisat import NO_MODEL, Settings
+from doscount.methods.sat.drawing import Drawing, Space
+from doscount.methods.sat.sampleminisat import NO_MODEL, ImportanceSettings
 from doscount.methods.sat.sampleminisat import configure as configure
-from doscount.methods.sat.tasks import budget_of
 from doscount.methods.verdict import LONGER
 from doscount.model.factors import factor_graph
 from doscount.model.problem import Problem
@@ -30,7 +26,8 @@ from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import FactorGraph
 from doscount.refimpl.elimination.propagation import reduce
 from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
-from doscount.refimpl.polling import OutOfBudget
+from doscount.refimpl.polling import OutOfBudget, poll, polled
+from doscount.refimpl.sat.importance import weighted_mean
 from doscount.refimpl.sat.joingraph import JoinGraphProposal, join_graph, sweep
 from doscount.runs.run import Run, Stopped
 
@@ -53,13 +50,14 @@ class _Network:
 
 
 def partition(
-    run: Run, problem: Problem, question: PartitionQuestion, settings: Settings
+    run: Run, problem: Problem, question: PartitionQuestion, settings: ImportanceSettings
 ) -> PartitionFindings:
     betas, points, doubts = question.betas, [], list[str]()
     unknown = PartitionFindings(points=[Thermodynamics() for _ in betas])
     try:
-        with run.stoppable():
+        with run.preparing():
             reduction = reduce(factor_graph(problem), split=False)
+            poll()
             graph = reduction.components[0].graph if reduction.components else FactorGraph([], [])
             network = _network(run, graph) if reduction.constant.allowed else None
     except chains.TooLarge:
@@ -73,9 +71,10 @@ def partition(
     for number, beta in enumerate(betas):
         point = Thermodynamics.exactly(beta, ln_free - beta * energy, energy, 0.0, NAME)
         if graph.factors:
-            seconds = run.seconds_left / (len(betas) - number)
-            with run.stage(f"beta {number}", seconds, run.step_limit / len(betas)):
-                sampled, flaws = _at(run, network, beta, settings)
+            whole, turn = run.budget, run.part(f"beta {number}")
+            seconds = whole.seconds_left / (len(betas) - number)
+            turn.budget = whole.limited(seconds, whole.step_limit / len(betas), turn.memory)
+            sampled, flaws = _at(turn, network, beta, settings)
             point = sampled.beside(point)
             doubts += flaws
         points.append(point)
@@ -84,7 +83,7 @@ def partition(
 
 def _network(run: Run, graph: FactorGraph) -> _Network | None:
     """None if the zeros forbid everything. A variable that no zero concerns has no literal."""
-    forbidden = [(factor.scope, np.argwhere(~factor.allowed)) for factor in graph.factors]
+    forbidden = [(factor.scope, np.argwhere(~factor.allowed)) for factor in polled(graph.factors)]
     if sum(len(entries) for _, entries in forbidden) > MOST_ZEROS:
         raise InputError(f"the tables have over {MOST_ZEROS:,} zeros; use --method elimination")
     literals, clauses, last = [[0] * size for size in graph.sizes], [], 0
@@ -101,48 +100,43 @@ def _network(run: Run, graph: FactorGraph) -> _Network | None:
             for k, step in enumerate(ladder):
                 clauses += [[-own[k], step], [-own[k + 1], -step]]
     for scope, entries in forbidden:
-        for values in entries.tolist():
+        for values in polled(entries.tolist()):
             clauses.append([-literals[v][value] for v, value in zip(scope, values, strict=True)])
-    solver = CaDiCaL(last, clauses, budget_of(run))
+    solver = CaDiCaL(last, clauses, run.budget.for_task())
     if not solver.solve():
         return None
     zeros, witness = Problem.from_clauses(clauses, last).formula, np.array(solver.model()) > 0
+    poll()
     return _Network(graph, good_order(graph), zeros, literals, witness)
 
 
 def _at(
-    run: Run, network: _Network, beta: float, settings: Settings
+    run: Run, network: _Network, beta: float, settings: ImportanceSettings
 ) -> tuple[Thermodynamics, tuple[str, ...]]:
     graph, order = network.graph, network.order
     try:
-        with run.stoppable():
+        with run.preparing():
             clusters = join_graph(graph, order, beta, min(ENTRIES // len(order), MOST_ENTRIES))
             sweep(clusters)
             for _ in range(ITERATIONS - 1):
-                if run.elapsed < run.time_limit / 3:
+                if run.budget.elapsed < run.budget.time_limit / 3:
                     sweep(clusters[::-1])
                     sweep(clusters)
-    except Stopped:
+            proposal, turns = JoinGraphProposal(clusters, len(order)), order[::-1]
+    except (OutOfBudget, Stopped):
         return Thermodynamics(), (f"no draw was made; {LONGER}",)
-    proposal, turns = JoinGraphProposal(clusters, len(order)), order[::-1]
     score = functools.partial(_score, graph, np.argsort(turns), beta)
-    search = Search(network.zeros, network.witness, [network.literals[v] for v in turns], score)
-
-    def enough(batches: list[Batch]) -> bool:
-        return drawing.is_accurate(drawing.counted(batches, False), run.rel_error)
-
-    batches = drawing.draw_until(run, "draws", search, lambda _: proposal, enough)
-    z, doubts = drawing.mean_weight(batches, False, NAME, settings.confidence)
+    space = Space(network.zeros, network.witness, [network.literals[v] for v in turns], score)
+    draws = Drawing("draws", space, lambda _: proposal).draws(run)
+    z = draws.mean_weight(NAME, settings.confidence)
     if z.estimate is None:
-        return Thermodynamics(z), doubts
-    kept = drawing.counted(batches, False)
-    shares = softmax(drawing.ln_weights_of(kept))
-    energies = np.concatenate([batch.scores[:, 1] for batch in kept])
-    mean = _measured(shares, energies)
+        return Thermodynamics(z), draws.doubts()
+    energies = draws.scores[:, 1]
+    mean = Measured(*weighted_mean(draws.ln_weights, energies))
+    variance = Measured(*weighted_mean(draws.ln_weights, (energies - mean.value) ** 2))
     entropy = z.estimate.log10 * LN10 + beta * mean.value
     margin = z.error + abs(beta) * mean.margin
-    variance = _measured(shares, (energies - mean.value) ** 2)
-    return Thermodynamics(z, mean, variance, Measured(entropy, margin)), doubts
+    return Thermodynamics(z, mean, variance, Measured(entropy, margin)), draws.doubts()
 
 
 def _score(
@@ -152,9 +146,3 @@ def _score(
     for factor in graph.factors:
         energies += factor.energies[tuple(by_variable[list(factor.scope)])]
     return np.column_stack([-beta * energies, energies])
-
-
-def _measured(shares: FloatArray, values: FloatArray) -> Measured:
-    """A weighted mean, with the margin that the delta method gives it."""
-    mean = float(shares @ values)
-    return Measured(mean, 1.96 * math.sqrt(((shares * (values - mean)) ** 2).sum()))

@@ -2,28 +2,28 @@
 (`approxmc`) or by resampling the draws of SampleSearch (`sampleminisat`)."""
 
 import contextlib
-from collections.abc import Callable
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
-from doscount.errors import RunError, check_between
+from doscount.errors import check_between
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.methods.sat import approxmc, drawing, sampleminisat
 from doscount.methods.sat.listing import ENGINE, Listed, Listing, list_models, listing
-from doscount.methods.sat.tasks import budget_of, in_order
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
-from doscount.model.simplify import Part, ln_size
-from doscount.model.solver import Budget
-from doscount.refimpl.formula import BoolArray, FloatArray
+from doscount.model.simplify import Part
+from doscount.refimpl.formula import BoolArray
 from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import importance, unigen
 from doscount.refimpl.sat.hashing import Cells
 from doscount.refimpl.stream import generator
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, drive
 from doscount.runs.run import Run
 
 STREAM = 73
@@ -35,23 +35,19 @@ MOST_VALUES = 1 << 24
 
 
 @dataclass(frozen=True)
-class Settings:
+class SamplingSettings:
     hashing: bool
     confidence: float = 0.95
 
 
-# So many models of the rest, or as many as the budget allows, with what is known of their law.
-Drawer: TypeAlias = Callable[[Run, Part, int, Settings], SampleFindings]
-
-
-def configure(method: str, options: MethodOptions) -> Settings:
+def configure(method: str, options: MethodOptions) -> SamplingSettings:
     if (confidence := options.get("confidence")) is not None:
         check_between("confidence", confidence, 0, 1)
-    return Settings(method == approxmc.NAME, confidence or Settings.confidence)
+    return SamplingSettings(method == approxmc.NAME, confidence or SamplingSettings.confidence)
 
 
 def sample(
-    run: Run, problem: Problem, question: SampleQuestion, settings: Settings
+    run: Run, problem: Problem, question: SampleQuestion, settings: SamplingSettings
 ) -> SampleFindings:
     assert question.counting
     number = question.number
@@ -60,43 +56,40 @@ def sample(
     if found.factor == 0:
         run.warn("there is no model" + " of any weight" * bool(problem.literal_weights))
         return replace(_nothing(problem.variables), uniform=True, engines=(ENGINE,))
-    drawer = _by_hashing if settings.hashing else _by_resampling
     if not question.distinct:
-        return _verified(problem, _assembled(run, found, number, drawer, settings), number)
+        return _concluded(_independent(run, found, number, settings), number)
     if (few := _without_replacement(run, found, number)) is not None:
-        return _verified(problem, few, 0)
+        return _concluded(few, 0)
     columns = slice(None) if problem.shown is None else [v - 1 for v in problem.shown]
     for turn in range(TURNS):  # distinct samples are the first to turn up among independent ones
-        findings = _assembled(run, found, number << turn, drawer, settings)
+        findings = _independent(run, found, number << turn, settings)
         rows = findings.assignments
         first = np.sort(np.unique(rows[:, columns], axis=0, return_index=True)[1])
-        if len(first) >= number or run.spent or rows.size > MOST_VALUES:
+        if len(first) >= number or run.budget.spent or rows.size > MOST_VALUES:
             break
-    return _verified(problem, replace(findings, assignments=rows[first[:number]]), number)
+    return _concluded(replace(findings, assignments=rows[first[:number]]), number)
 
 
-def _assembled(
-    run: Run, found: Listing, number: int, drawer: Drawer, settings: Settings
+def _independent(
+    run: Run, found: Listing, number: int, settings: SamplingSettings
 ) -> SampleFindings:
-    """The parts are independent, so each is drawn by itself."""
-    simple, coins = found.simple, generator((run.seed, STREAM))
-    findings = replace(_nothing(0), uniform=True, engines=(ENGINE,))
-    models = np.zeros((number, simple.problem.variables), dtype=bool)
-    if (rest := found.rest) is not None:
+    """So many, or as many as the budget allows, with what is known of their law."""
+    if (rest := found.rest) is None:
+        empty = np.zeros((number, 0), dtype=bool)
+        findings = SampleFindings(assignments=empty, energy=0, uniform=True, engines=(ENGINE,))
+    elif rest.model is None:
         findings = _nothing(rest.problem.variables).doubting(sampleminisat.NO_MODEL)
-        if rest.model is not None:
-            findings = drawer(run, rest, number, settings)
-        models = models[: len(findings.assignments)]
-        models[:, rest.variables] = findings.assignments
-    for each in found.lists:
-        chosen = coins.choice(len(each.models), len(models), p=softmax(_ln_weights(each)))
-        models[:, each.part.variables] = each.models[chosen]
-    return replace(findings, assignments=simple.extend(models, coins))
+    elif settings.hashing:
+        findings = _by_hashing(run, rest, number, settings.confidence)
+    else:
+        findings = _by_resampling(run, rest, number)
+    whole = found.assembled(findings.assignments, generator((run.seed, STREAM)))
+    return replace(findings, assignments=whole)
 
 
 def _without_replacement(run: Run, found: Listing, number: int) -> SampleFindings | None:
-    """If the whole problem has few models: sort them by ln weight plus Gumbel noise."""
-    problem, budget = found.simple.original, budget_of(run)
+    """If the whole problem has few models."""
+    problem, budget, limit = found.simple.original, run.budget.for_task(), 2 * number + 100
     never = [[-literal] for literal, weight in problem.literal_weights.items() if weight == 0]
     allowed = problem.extended(
         Problem.from_clauses(never, problem.variables).formula, [1] * len(never)
@@ -105,80 +98,86 @@ def _without_replacement(run: Run, found: Listing, number: int) -> SampleFinding
     whole = Part(allowed, shown or (), None, np.arange(problem.variables))
     if not problem.literal_weights and found.factor * found.least > 2 * number:
         return None
-    listed, complete = list_models(run, whole, 2 * number + 100, budget)
-    if not complete:
+    listed = Listed(whole, list_models(budget, whole, limit))
+    if budget.exhausted or len(listed.models) == limit:
         return None
     if len(listed.models) < number:
         run.warn(f"there are only {len(listed.models)}")
-    keys = _ln_weights(listed) + generator((run.seed, STREAM)).gumbel(size=len(listed.models))
-    rows = listed.models[np.argsort(-keys)[:number]]
+    rng = generator((run.seed, STREAM))
+    rows = listed.models[importance.resample(listed.ln_weights(), number, rng, repeats=False)]
     return SampleFindings(assignments=rows, energy=0, uniform=True, engines=(ENGINE,))
-
-
-def _by_hashing(run: Run, rest: Part, number: int, settings: Settings) -> SampleFindings:
-    """A count comes first, to choose the size of the cells."""
-    hashed = approxmc.Hashed.of(rest)
-    count = approxmc.estimate(run, hashed, approxmc.Settings(confidence=settings.confidence))
-    if count.doubts or count.value.upper is None:
-        return _nothing(rest.problem.variables).doubting(*count.doubts)
-    parities = unigen.parities_for(count.value.upper.log10 / approxmc.LOG2)
-    stage = f"cells {rest.problem.fingerprint()[:16]}"
-    batches: list[BoolArray] = list(run.saved.get(stage, []))
-    while (missing := number - sum(map(len, batches))) > 0 and not run.spent:
-        wave = range(len(batches), len(batches) + 1 + 2 * missing // ATTEMPTS)
-        tasks = ((hashed, parities, (run.seed, STREAM, task)) for task in wave)
-        for rows, _ in in_order(run, _attempts, tasks):
-            batches.append(rows)
-            run.report(f"{sum(map(len, batches)):,} samples")
-            run.save(stage, lambda: batches)
-    run.save(stage, lambda: batches, force=True)
-    none = replace(_nothing(rest.problem.variables), tolerance=unigen.tolerance())
-    return replace(none, assignments=np.concatenate([none.assignments, *batches])[:number])
 
 
 def _attempts(
     budget: Budget, hashed: approxmc.Hashed, parities: int, name: tuple[int, ...]
 ) -> BoolArray:
-    coins, size, rows = generator(name), hashed.problem.variables, []
+    rng, size, rows = generator(name), hashed.problem.variables, []
     with hashed.solvers(budget) as solvers, contextlib.suppress(OutOfBudget):
         for _ in range(ATTEMPTS):
-            if model := unigen.attempt(Cells(solvers, hashed.support, coins), parities, coins):
+            if model := unigen.attempt(Cells(solvers, hashed.support, rng), parities, rng):
                 rows.append(model[:size])
     return np.array(rows, dtype=np.int64).reshape(len(rows), size) > 0
 
 
-def _by_resampling(run: Run, rest: Part, number: int, settings: Settings) -> SampleFindings:
-    """Draw among the draws by their importance weights (Gogate and Dechter 2008)."""
+class UniGen(Anytime[list[BoolArray], BoolArray]):
+    """The state is the samples of each task so far."""
 
-    def enough(batches: list[drawing.Batch]) -> bool:
-        weights = drawing.ln_weights_of(drawing.counted(batches, True))
-        return importance.effective_size(weights) >= max(SURPLUS * number, drawing.TRUSTED_SIZE)
+    work = staticmethod(_attempts)
 
-    batches, size = sampleminisat.draw(run, rest, True, enough, keep=True), rest.problem.variables
-    if not (kept := drawing.counted(batches, True)):
-        return _nothing(size)
-    coins, weights = generator((run.seed, STREAM, 0)), drawing.ln_weights_of(kept)
-    chosen, doubts = coins.choice(len(weights), number, p=softmax(weights)), []
-    if not enough(batches):  # then a few heavy draws would be chosen again and again
-        chosen = np.argsort(-weights - coins.gumbel(size=len(weights)))[:number]
-        doubts = [f"the samples are valid, but may be far from uniform; {LONGER}"]
-    packed = np.concatenate([batch.scores[:, 1:] for batch in kept])[chosen].astype(np.uint8)
-    rows = np.unpackbits(packed, axis=1, count=size).astype(bool)
-    return SampleFindings(assignments=rows, energy=0).doubting(*doubts)
+    def __init__(self, hashed: approxmc.Hashed, parities: int, number: int, seed: int) -> None:
+        self.name, self.hashed, self.parities = f"cells {hashed.name}", hashed, parities
+        self.number, self.seed = number, seed
+
+    def init(self) -> list[BoolArray]:
+        return []
+
+    def tasks(self, state: list[BoolArray], budget: Budget) -> Iterator[tuple[Any, ...]]:
+        """A task gives `ATTEMPTS` samples at most, so none of these can be one too many."""
+        missing = self.number - sum(map(len, state))
+        for task in range(len(state), len(state) + math.ceil(missing / ATTEMPTS)):
+            yield self.hashed, self.parities, (self.seed, STREAM, task)
+
+    def update(self, state: list[BoolArray], results: list[BoolArray]) -> list[BoolArray]:
+        return state + results
+
+    def progress(self, state: list[BoolArray]) -> tuple[str, float]:
+        drawn = sum(map(len, state))
+        return f"{drawn:,} samples", drawn / self.number
+
+
+def _by_hashing(run: Run, rest: Part, number: int, confidence: float) -> SampleFindings:
+    """A count comes first, to choose the size of the cells."""
+    hashed, none = approxmc.Hashed.of(rest), _nothing(rest.problem.variables)
+    count = approxmc.estimate(run, hashed, approxmc.Tolerance(confidence=confidence))
+    if count.doubts or count.value.upper is None:
+        return none.doubting(*count.doubts)
+    parities = unigen.parities_for(count.value.upper.log10 / approxmc.LOG2)
+    driven = drive(run, UniGen(hashed, parities, number, run.seed))
+    last = none.assignments if driven.unfinished is None else driven.unfinished
+    rows = np.concatenate([*driven.state, last])[:number]
+    return replace(none, assignments=rows, tolerance=unigen.tolerance())
+
+
+def _by_resampling(run: Run, rest: Part, number: int) -> SampleFindings:
+    wanted = max(SURPLUS * number, drawing.TRUSTED_SIZE)
+    draws = sampleminisat.draw(run, rest, True, wanted)
+    if not draws.kept:
+        return _nothing(rest.problem.variables)
+    enough = draws.size >= wanted  # else a few heavy draws would be chosen again and again
+    rng = generator((run.seed, STREAM, 0))
+    chosen = importance.resample(draws.ln_weights, number, rng, repeats=enough)
+    rows = sampleminisat.models_of(draws, chosen, rest.problem.variables)
+    too_few = f"the samples are valid, but may be far from uniform; {LONGER}"
+    doubts = draws.doubts_of_reach() if enough else (too_few,)
+    return SampleFindings(assignments=rows, energy=0, doubts=doubts)
 
 
 def _nothing(variables: int) -> SampleFindings:
     return SampleFindings(assignments=np.zeros((0, variables), dtype=bool), energy=0)
 
 
-def _ln_weights(listed: Listed) -> FloatArray:
-    return np.array([ln_size(weight) for weight in listed.weights()])
-
-
-def _verified(problem: Problem, findings: SampleFindings, number: int) -> SampleFindings:
+def _concluded(findings: SampleFindings, number: int) -> SampleFindings:
     rows = findings.assignments
-    if any(problem.formula.violated(values).any() for values in rows):
-        raise RunError("a sample failed its check; this is a fault in doscount")
     if len(rows) < number:
         findings = findings.doubting(f"only {len(rows)} of {number} were drawn; {LONGER}")
     return replace(findings, least_energy=0, witness=rows[0]) if len(rows) else findings
