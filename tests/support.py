@@ -3,6 +3,7 @@
 import itertools
 import json
 import random
+import signal
 import subprocess
 import sys
 from collections import Counter
@@ -81,3 +82,9 @@ def assert_backends_agree(function, *arguments, **options):
     assert (fast.backend, ref.backend) == ("fast", "ref")
     assert essence(fast) == essence(ref)
     return fast
+
+
+def interrupted_at(report):
+    """A `progress` function that presses Ctrl-C at its report of this number."""
+    reports = itertools.count(1)
+    return lambda *_: next(reports) == report and signal.raise_signal(signal.SIGINT)

@@ -1,9 +1,10 @@
 """Holding the findings of two estimators against each other."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,59 +13,95 @@ from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings
 from doscount.methods.questions.marginals import MarginalsFindings
-from doscount.methods.questions.partition import PartitionFindings
-from doscount.methods.verdict import LONGER
+from doscount.methods.questions.partition import PartitionFindings, Thermodynamics
+from doscount.methods.verdict import LONGER, WIDEST, suffices
 from doscount.numerals import LN10
-from doscount.refimpl.formula import FloatArray
+from doscount.refimpl.formula import BoolArray, FloatArray
 from doscount.refimpl.spectrum import ln_half_width, trusted
 
 FALSE_ALARMS = 0.01  # about the most often that two sound estimators are said to disagree
+DOUBT = 4  # in a ranking, a doubt counts as an interval so many times as wide
+CLEARLY = 1.5  # times the error, and so over twice the work
 
 
-@dataclass(frozen=True, order=True)
-class Standing:
+class Rank(NamedTuple):
     """The less, the better, field by field."""
 
-    empty: bool  # it has no number at all
+    incomplete: bool
+    empty: bool  # it has no estimate
     above: bool  # another has met a lower energy
-    doubted: bool
+    insufficient: bool  # it would not be called converged
     error: float
     unknown: int  # how many of its numbers it cannot vouch for, or lacks
 
 
-def standing(found: Findings, field: Sequence[Findings]) -> Standing:
+def rank(found: Findings, field: Sequence[Findings], wanted_error: float) -> Rank:
     """Among a field of findings, to which it belongs."""
-    above = min(map(_least, field)) < _least(found)
-    error = math.inf if any(_lacks(found, other) for other in field) else found.error
-    empty = bool(np.isnan(_numbers(found, found)[0]).all())
-    unknown = max(int(np.isinf(_numbers(found, other)[1]).sum()) for other in field)
-    return Standing(empty, above, bool(found.doubts) or error == math.inf, error, unknown)
+    if found.complete or len(field) == 1:
+        return Rank(not found.complete, False, False, False, 0.0, 0)
+    rivals = [other for other in field if other is not found and has_estimate(other)]
+    error = found.likely_error * (DOUBT if found.doubts else 1)
+    if any(_lacks(found, other) for other in rivals):
+        error = math.inf
+    above = any(_is_above(found, other) for other in rivals)
+    unknown = max(int(np.isinf(_numbers(found, it)[1]).sum()) for it in (found, *rivals))
+    insufficient = error == math.inf or not suffices(found, wanted_error)
+    return Rank(True, not has_estimate(found), above, insufficient, error, unknown)
 
 
-def disagree(found: Findings, other: Findings) -> bool:
-    """Whether some number that both vouch for has two intervals that do not meet.
+def has_estimate(found: Findings) -> bool:
+    """One number counts only with its interval; a table, if any row of it is known."""
+    if isinstance(found, DensityFindings):
+        return bool(len(found.spectrum.energies))
+    if isinstance(found, PartitionFindings):
+        return any(point.z.error < math.inf for point in found.points)
+    return (found.value.error if isinstance(found, CountFindings) else found.error) < math.inf
 
-    The 95% intervals are widened first: the more, the more numbers could be apart by chance.
+
+def is_clearly_ahead(ranked: Sequence[Findings]) -> bool:
+    """Whether the first of these is so good that longer trials would not unseat it."""
+    if not ranked or ranked[0].doubts or not has_estimate(ranked[0]):
+        return False
+    return all(CLEARLY * ranked[0].likely_error < other.likely_error for other in ranked[1:])
+
+
+def checked(found: F, others: Iterable[F]) -> F:
+    """The one rule for estimates that disagree: `found` is doubted, and withdrawn if the other
+    makes it ten times off. A level that another sampler has met exists.
+    """
+    for other in filter(has_estimate, others if has_estimate(found) else ()):
+        engines = " and ".join((it.engines or ("another",))[-1] for it in (found, other))
+        if (gaps := _gaps(found, other)).any():
+            found = _without(found, gaps > WIDEST)
+            found = found.doubting(f"the estimates by {engines} disagree; {LONGER}")
+        elif isinstance(found, DensityFindings) and _lacks(found, other):
+            found = found.doubting(f"{other.engines[-1]} met energies that are missing; {LONGER}")
+    return found
+
+
+def _gaps(found: Findings, other: Findings) -> FloatArray:
+    """How far each number lies from the other's interval, or 0 where its own interval meets that.
+
+    The 95% intervals are widened first: the more, the more numbers could be apart by chance. A
+    sampler that fails misses weight, so a doubted sum is evidence only if it is the larger.
     """
     (values, margins), (others, theirs) = _numbers(found, other), _numbers(other, found)
     quantile = NormalDist().inv_cdf
     widening = quantile(FALSE_ALARMS / 2 / max(len(values), 1)) / quantile(0.025)
-    return bool(np.any(np.abs(values - others) > widening * (margins + theirs) + 1e-6))
+    distances = np.abs(values - others)
+    apart = distances > widening * (margins + theirs) + 1e-6
+    if other.doubts and _quantities(other):
+        apart &= others > values
+    return np.where(apart, distances - np.where(apart, theirs, 0), 0.0)
 
 
-def checked(found: F, trial: F) -> F:
-    """`found`, with what a rival's trial shows to be amiss. A level that the trial met exists."""
-    if np.isnan(_numbers(found, trial)[0]).all():
-        return trial if _lacks(found, trial) else found
-    if disagree(found, trial):
-        engines = " and ".join(it.engines[-1] for it in (found, trial))
-        found = found.doubting(f"the estimates by {engines} disagree; {LONGER}")
-    if not isinstance(found, DensityFindings) or not isinstance(trial, DensityFindings):
-        return found
-    if _least(trial) < _least(found) and trial.scale == found.scale:
-        found = replace(found, least=trial.least, witness=trial.witness)
-    if _lacks(found, trial):
-        return found.doubting(f"{trial.engines[-1]} met energies that are missing; {LONGER}")
+def _without(found: F, withdrawn: BoolArray) -> F:
+    if isinstance(found, CountFindings) and withdrawn[0]:
+        return replace(found, value=replace(found.value, estimate=None))
+    if isinstance(found, PartitionFindings):
+        pairs = zip(found.points, withdrawn, strict=True)
+        points = [Thermodynamics(replace(it.z, estimate=None)) if out else it for it, out in pairs]
+        return replace(found, points=points)
     return found
 
 
@@ -73,12 +110,18 @@ def _lacks(found: Findings, other: Findings) -> bool:
     return bool(np.any(np.isnan(_numbers(found, other)[0]) & ~np.isnan(_numbers(other, found)[0])))
 
 
-def _least(found: Findings) -> float:
-    if not isinstance(found, DensityFindings) or found.least is None:
-        return math.inf
-    width = float(found.scale.unit) * (found.spectrum.width - 1)
-    energy = float(found.scale.exactly(found.least))
-    return energy // (32 * width) if width else energy
+def _is_above(found: Findings, other: Findings) -> bool:
+    """Where real energies stand in bins, those within 32 bins of each other are level."""
+    if not isinstance(found, DensityFindings) or not isinstance(other, DensityFindings):
+        return False
+    bins = max(float(it.scale.unit) * (it.spectrum.width - 1) for it in (found, other))
+    return found.energy - other.energy > (found.resolution if found.wanted else 32 * bins + 1e-9)
+
+
+def _quantities(found: Findings) -> list[Quantity]:
+    if isinstance(found, PartitionFindings):
+        return [point.z for point in found.points]
+    return [found.value] if isinstance(found, CountFindings) else []
 
 
 def _numbers(found: Findings, other: Findings) -> tuple[FloatArray, FloatArray]:
@@ -90,12 +133,9 @@ def _numbers(found: Findings, other: Findings) -> tuple[FloatArray, FloatArray]:
         return _levels(found, other)
     if isinstance(found, MarginalsFindings) and isinstance(other, MarginalsFindings):
         return _probabilities(found, other)
-    quantities: list[Quantity] = [found.value] if isinstance(found, CountFindings) else []
-    if isinstance(found, PartitionFindings):
-        quantities = [point.z for point in found.points]
+    quantities = _quantities(found)
     values = [it.estimate.log10 * LN10 if it.estimate else math.nan for it in quantities]
-    margins = [math.inf if found.doubts else it.error for it in quantities]
-    return np.array(values), np.array(margins)
+    return np.array(values), np.array([it.error for it in quantities])
 
 
 def _probabilities(
@@ -126,3 +166,7 @@ def _levels(found: DensityFindings, other: DensityFindings) -> tuple[FloatArray,
         margins[at] = np.where(trusted(table), ln_half_width(table), np.inf)
     shared = both <= min(cut, default=math.inf)
     return values[shared], margins[shared]
+
+
+def disagree(found: Findings, other: Findings) -> bool:  # TRANSITIONAL
+    return bool(_gaps(found, other).any())

@@ -132,6 +132,16 @@ class Findings:
         """Of the least certain value. Infinite if it has no interval; 0 if it needs none."""
         raise NotImplementedError
 
+    @property
+    def complete(self) -> bool:
+        """Whether more work could not better it."""
+        return self.exact and not self.doubts
+
+    @property
+    def likely_error(self) -> float:
+        """For choosing between estimators. An interval that is proved may be far wider."""
+        return self.error
+
     def summary(self) -> str:
         """The answer so far in a few words, for the progress line."""
         return ""

@@ -24,7 +24,7 @@ from doscount.model.problem import Problem
 from doscount.refimpl.polling import OutOfBudget
 from doscount.results.base import Header
 from doscount.runs.options import WALKERS, Options, given
-from doscount.runs.run import Exchange, Run, Stopped
+from doscount.runs.run import ALONE, Exchange, Run, Stopped
 from doscount.runs.session import Session
 
 SHARED = Options.__annotations__.keys()
@@ -58,6 +58,7 @@ def consult(
     share: float = 1.0,
     most_seconds: float = math.inf,
     options: Mapping[str, Any] | None = None,
+    exchange: Exchange = ALONE,
     *,
     seconds: float | None = None,  # TRANSITIONAL
     steps: float | None = None,  # TRANSITIONAL
@@ -67,7 +68,7 @@ def consult(
     The problem is already posed. Asking the same again continues the method's work. `options` are
     laid over the user's. A method that cannot answer raises `InputError`.
     """
-    if method == "walk" and not options:  # TRANSITIONAL
+    if method == "walk" and not options and question.name == "count":  # TRANSITIONAL
         options = {
             "split": importlib.import_module("doscount.methods.auto.walk_parts").by_components
         }
@@ -78,7 +79,7 @@ def consult(
         limits = (math.inf if it is None else it for it in (seconds, steps))
         budget = run.budget.limited(*limits, memory)  # type: ignore
     budget.rel_error = (options or {}).get("rel_error", budget.rel_error)
-    return call.make(replace(run, budget=budget, memory=memory))
+    return call.make(Run(run.session, budget, memory, exchange))
 
 
 def has_begun(run: Run, method: str, problem: Problem, question: Question[Any, Any]) -> bool:
@@ -163,7 +164,8 @@ class Call(Generic[F]):
                 encoding = self._encoded()
             own = replace(run, exchange=_Decoding(run.exchange, encoding, name))
             findings: F = answer(own, encoding.problem, self.question, self.settings)
-            return _decoded(findings, encoding, name)
+            run.exchange.post(findings := _decoded(findings, encoding, name))
+            return findings
         except (OutOfBudget, Stopped):
             doubt = f"the budget ended while {name} was still preparing the input; {LONGER}"
             return replace(self.question.unanswered(self.problem), doubts=(doubt,), engines=(name,))

@@ -41,7 +41,7 @@ def verdict(findings: Findings, wanted_error: float, interrupted: bool = False) 
 
 def suffices(findings: Findings, rel_error: float | None) -> bool:
     """Whether a run that is to stop at `rel_error`, or with None only when exact, may stop."""
-    return (findings.exact or is_within(findings.error, rel_error)) and not findings.doubts
+    return findings.complete or (is_within(findings.error, rel_error) and not findings.doubts)
 
 
 def _shortfall(subject: str, error: float, wanted: float) -> str:

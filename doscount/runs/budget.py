@@ -156,7 +156,7 @@ class Budget:
         seconds, steps = fraction * self.seconds_left, fraction * self.step_limit
         if not self.is_limited and fraction < 1:
             seconds = fraction * DEFAULT_SECONDS
-        if self.step_limit == math.inf:
+        if self.step_limit == math.inf and self.time_limit < math.inf:
             seconds = min(seconds, most_seconds)
         else:
             steps = min(steps, most_seconds / self._step_seconds)

@@ -26,6 +26,9 @@ class Exchange:
         """The best findings of the others so far, or None."""
 
 
+ALONE = Exchange()
+
+
 @dataclass
 class Run:
     """A whole computation or a part of one: a method cannot tell which.
@@ -36,7 +39,7 @@ class Run:
     session: Session
     budget: Budget
     memory: dict[str, Any]
-    exchange: Exchange = Exchange()  # noqa: RUF009
+    exchange: Exchange = ALONE
 
     @staticmethod
     def of(session: Session) -> "Run":

@@ -49,7 +49,8 @@ class Session:
         # What a checkpoint holds. Under "stages" is what the methods have kept.
         self.content: dict[str, Any] = {"seed": drawn, "steps": 0, "stages": {}, "seconds": 0.0}
         self._last_save, self._save_every = time.monotonic(), SAVE_SECONDS
-        self._stoppable = self._cancelled = self._hears_signals = False
+        self._stoppable = self._hears_signals = False
+        self._cancelled: set[object] = set()
         self._signalled = math.inf
         self._cleanup = contextlib.ExitStack()
         name = options.get("checkpoint")
@@ -133,16 +134,18 @@ class Session:
         """
 
         def cancel() -> None:
-            self._cancelled = self.interrupted = True
+            self._cancelled.add(cancel)
+            self.interrupted = True
             if self._hears_signals:
                 _thread.interrupt_main()
 
         try:
             yield cancel
         finally:
-            if self._cancelled:
+            if cancel in self._cancelled:
                 self.dispatcher.close_local()
-                self._cancelled, self.interrupted = False, self._signalled < math.inf
+                self._cancelled.remove(cancel)
+                self.interrupted = bool(self._cancelled) or self._signalled < math.inf
 
     # What the user sees, and what is kept
 

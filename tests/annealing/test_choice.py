@@ -7,7 +7,8 @@ from support import essence, random_clauses
 import doscount
 from doscount import Problem
 from doscount.methods.annealing import methods
-from doscount.methods.auto import sampling
+from doscount.methods.auto.race import race
+from doscount.methods.auto.samplers import ANNEALING, WALK
 from doscount.methods.questions.estimate import DensityQuestion
 from doscount.methods.questions.partition import PartitionQuestion
 from doscount.runs.run import Run
@@ -20,7 +21,7 @@ RANDOM = Problem.from_clauses(random_clauses(40, 100, 1), 40)
 def sampled(problem, question, steps=1.2e7, rel_error=0.1):
     options = {"steps": steps, "seed": 1, "jobs": 1, "rel_error": rel_error}
     with Session(options) as session:
-        return sampling.sampled(Run.of(session), problem, question)
+        return race(Run.of(session), problem, question, (WALK, ANNEALING))
 
 
 def test_annealing_wins_a_sum():

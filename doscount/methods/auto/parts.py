@@ -4,7 +4,7 @@ import numpy as np
 
 from doscount.methods.auto.walk_parts import MOST_SECONDS, affordable
 from doscount.methods.density import exact
-from doscount.methods.exactly import ENUMERABLE, by_elimination
+from doscount.methods.exactly import by_elimination
 from doscount.methods.questions.partition import PartitionFindings, PartitionQuestion
 from doscount.model.parts import groups, part_of, unused_variables
 from doscount.model.problem import Problem
@@ -18,11 +18,8 @@ SHARE = 0.3
 
 
 def gains_by_parts(problem: Problem) -> bool:
-    """Whether to consult the walk, which under `auto` solves each component on its own.
-
-    It enumerates or eliminates those for which that is cheap, and samples only the others.
-    """
-    if problem.variables - len(unused_variables(problem)) <= ENUMERABLE:
+    """Whether the walk is the one sampler to use, since it can take each component on its own."""
+    if problem.variables - len(unused_variables(problem)) <= exact.MOST_VARIABLES:
         return True
     sizes = [len(group) for group in groups(problem)]
     return max(sizes) < DOMINANT * sum(sizes)

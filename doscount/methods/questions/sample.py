@@ -47,6 +47,15 @@ class SampleFindings(Findings):
             math.log1p(self.tolerance or 0) if self.uniform or len(self.assignments) else math.inf
         )
 
+    @property
+    def complete(self) -> bool:
+        return self.error < math.inf and not self.doubts
+
+    @property
+    def likely_error(self) -> float:
+        """Of two doubted lots, the larger is the better."""
+        return 1 / len(self.assignments) if len(self.assignments) else math.inf
+
     def decoded(self, encoding: Encoding) -> Self:
         witness = None if self.witness is None else encoding.decode(self.witness)
         return replace(self, assignments=encoding.decode(self.assignments), witness=witness)
