@@ -4,6 +4,7 @@ import gc
 import os
 import re
 import shutil
+import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -47,6 +48,11 @@ def _has_compiler() -> bool:
             print("doscount: no working C compiler; installing the reference only", file=sys.stderr)
             return False
     return True
+
+
+def is_clang(command: list[str]) -> bool:
+    """By what it says of itself, for on a Mac even `gcc` is Clang."""
+    return b"clang" in subprocess.run([*command, "--version"], capture_output=True).stdout
 
 
 def extensions(fast: Path) -> list[Any]:
@@ -100,11 +106,15 @@ class BuildInParallel(build_ext):
         self.build_extension(library)
 
     def precompile_header(self, code: str, library: Extension) -> None:
-        """Every unit starts with common.h. GCC reads common.h.gch instead, where that fits."""
+        """Every unit starts with common.h. GCC reads common.h.gch instead, where that fits.
+
+        Clang would not read it, and refuses to make one for the two architectures of a Mac.
+        """
         header = '#include "hints.h"\n' + declarations(code)
         (UNITS / "common.h").write_text(header, encoding="utf-8")
-        compiled = self.compile_code(Unit("common", header, 3), library, "-xc-header")
-        shutil.move(compiled, UNITS / "common.h.gch")
+        if not is_clang(self.compiler.compiler_so):
+            compiled = self.compile_code(Unit("common", header, 3), library, "-xc-header")
+            shutil.move(compiled, UNITS / "common.h.gch")
 
     def build_loader(self, loader: Extension, library: Extension) -> None:
         code = Path(*loader.sources).read_text(encoding="utf-8")
