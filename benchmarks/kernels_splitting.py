@@ -34,7 +34,7 @@ def steps_a_second(backend: str, seconds: float = 0.5) -> dict[str, float]:
     for name, (problem, method, options) in kernels().items():
         setup = prepare(problem, configure(method, {"particles": 50, **options}), backend)
         space = setup.space()
-        run = Splitting(space, setup.plan(), (1,))
+        run = Splitting(space, setup.design(), (1,))
         while len(run.state.stages) < WARM_STAGES:
             run.advance(1)
         starts = np.resize(run.state.parents, (300, space.variables))

@@ -86,7 +86,7 @@ def numbers_in_entry(formulas: int) -> int:
     return 1 + formulas + formulas**2
 
 
-class Component(NamedTuple):
+class Subnetwork(NamedTuple):
     """An independent part of the network, how often it occurs, and the formulas that are in it."""
 
     tree: Tree
@@ -98,7 +98,7 @@ class Component(NamedTuple):
 class ExactLikelihood:
     """As `Likelihood`, for the weights that are not `fixed` at their `stated` values."""
 
-    parts: Sequence[Component]
+    parts: Sequence[Subnetwork]
     unused: int  # atoms that are in no grounding
     violated: FloatArray  # by the data, for every formula
     fixed: BoolArray

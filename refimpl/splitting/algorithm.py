@@ -59,7 +59,7 @@ class Space(Protocol):
 
 
 @dataclass(frozen=True)
-class Plan:
+class Design:
     log_space: float  # the logarithm of the number of all assignments
     particles: int  # N
     rho: float
@@ -103,9 +103,9 @@ class State:
 
 class Splitting:
     def __init__(
-        self, space: Space, plan: Plan, name: tuple[int, ...], state: State | None = None
+        self, space: Space, design: Design, name: tuple[int, ...], state: State | None = None
     ) -> None:
-        self.space, self.plan, self.name = space, plan, name
+        self.space, self.design, self.name = space, design, name
         # At the top level one sweep forgets its start, so any point will do as the first parent.
         self.state = state or State(np.zeros((1, space.variables), dtype=space.dtype))
 
@@ -117,12 +117,12 @@ class Splitting:
     def next_batch(self) -> range:
         """The particles to be made next."""
         made = sum(map(len, self.state.scores))
-        size = max(1, BATCH // (self.space.literals * self.plan.sweeps))
-        return range(made, min(made + size, self.plan.particles))
+        size = max(1, BATCH // (self.space.literals * self.design.sweeps))
+        return range(made, min(made + size, self.design.particles))
 
     @property
     def batch_steps(self) -> int:
-        return len(self.next_batch) * self.plan.sweeps * self.space.variables
+        return len(self.next_batch) * self.design.sweeps * self.space.variables
 
     def advance(self, steps: float) -> None:
         """Take this many steps, rounded up to a whole batch of particles."""
@@ -138,16 +138,16 @@ class Splitting:
         The basic algorithm has a chain for every particle. The enhanced one has eta chains for
         every elite, each of about N / (eta * elites) particles: equation (27).
         """
-        state, plan, batch = self.state, self.plan, self.next_batch
-        chains = plan.particles
-        if plan.splits is not None:
-            chains = min(chains, plan.splits * len(state.parents))
-        chain = np.arange(batch.start - 1, batch.stop) * chains // plan.particles
+        state, design, batch = self.state, self.design, self.next_batch
+        chains = design.particles
+        if design.splits is not None:
+            chains = min(chains, design.splits * len(state.parents))
+        chain = np.arange(batch.start - 1, batch.stop) * chains // design.particles
         starts, continues = state.parents[chain[1:] % len(state.parents)], np.diff(chain) == 0
         if continues[0]:
             starts[0], continues[0] = state.points[-1][-1], False
         name = (*self.name, len(state.stages), 1 + batch.start)
-        points, scores = self.space.move(starts, continues, self.level, plan.sweeps, name)
+        points, scores = self.space.move(starts, continues, self.level, design.sweeps, name)
         state.steps += self.batch_steps
         state.points, state.scores = (*state.points, points), (*state.scores, scores)
 
@@ -157,7 +157,7 @@ class Splitting:
         level = self.next_level(scores)
         elites = self.particles_within(level)
         log_share = state.log_share + self.log_fraction(len(elites))
-        state.parents = self.shuffled(screen(elites) if self.plan.screening else elites)
+        state.parents = self.shuffled(screen(elites) if self.design.screening else elites)
         state.finished = self.level == 0 or len(elites) == 0
         stage = Stage(level, log_share, len(elites), *self.measure(scores, level))
         state.stages, state.points, state.scores = (*state.stages, stage), (), ()
@@ -170,11 +170,11 @@ class Splitting:
 
     def next_level(self, scores: Array) -> Any:
         """The level always falls. If no particle can follow it, the run dies out."""
-        if self.plan.levels is not None:
-            return next((level for level in self.plan.levels if level < self.level), 0.0)
-        if self.level == 0 or self.plan.log_space + self.state.log_share < HOPELESS:
+        if self.design.levels is not None:
+            return next((level for level in self.design.levels if level < self.level), 0.0)
+        if self.level == 0 or self.design.log_space + self.state.log_share < HOPELESS:
             return scores.dtype.type(0).item()
-        elites = elite_count(self.plan.rho, self.plan.particles)
+        elites = elite_count(self.design.rho, self.design.particles)
         if scores.dtype.kind == "f":
             return quantile(scores, elites)
         return min(whole_quantile(scores, elites), self.level - 1)
@@ -187,7 +187,7 @@ class Splitting:
         """What a stage shows on the way, which steers nothing. Returns the rest of its row."""
         state, solutions = self.state, self.space.assignments(self.particles_within(0))
         state.solutions = np.union1d(state.solutions, fingerprints(solutions))
-        if self.plan.census and state.stages:
+        if self.design.census and state.stages:
             self.take_census(scores[scores > level])
         return len(state.parents), scores.min().item(), scores.max().item(), len(state.solutions)
 
@@ -197,7 +197,7 @@ class Splitting:
             self.state.census += ((int(score), self.state.log_share + self.log_fraction(seen)),)
 
     def log_fraction(self, particles: int) -> float:
-        return math.log(particles / self.plan.particles) if particles else -math.inf
+        return math.log(particles / self.design.particles) if particles else -math.inf
 
 
 def elite_count(rho: float, particles: int) -> int:

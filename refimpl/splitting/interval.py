@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from . import theorem
-from .algorithm import Plan, elite_count
+from .algorithm import Design, elite_count
 from .distinct import capture_recapture
 from .tally import Tally
 
@@ -48,17 +48,17 @@ def mean_of(logs: Sequence[float], ideal_variance: float = 0.0) -> Mean:
 class Pooled:
     """What the replicas of a tally say together. Counts are natural logarithms."""
 
-    def __init__(self, tally: Tally, plan: Plan, smoothed: bool) -> None:
-        self.tally, self.plan = tally, plan
-        self.rho = elite_count(plan.rho, plan.particles) / plan.particles  # as really kept
-        self.is_corrected = smoothed and plan.levels is None
+    def __init__(self, tally: Tally, design: Design, smoothed: bool) -> None:
+        self.tally, self.design = tally, design
+        self.rho = elite_count(design.rho, design.particles) / design.particles  # as really kept
+        self.is_corrected = smoothed and design.levels is None
 
     @cached_property
     def estimates(self) -> list[float]:
         """Each replica's, less the bias that Theorem 4.1 gives the adaptive levels of SSM."""
-        bias = theorem.log_bias(1, self.rho, self.plan.particles) * self.is_corrected
+        bias = theorem.log_bias(1, self.rho, self.design.particles) * self.is_corrected
         pairs = zip(self.tally.log_shares, self.tally.levels, strict=True)
-        return [self.plan.log_space + log_share - levels * bias for log_share, levels in pairs]
+        return [self.design.log_space + log_share - levels * bias for log_share, levels in pairs]
 
     @cached_property
     def mean(self) -> Mean:
@@ -69,13 +69,13 @@ class Pooled:
     @property
     def allowance(self) -> float:
         """For a bias of order 1/N that adaptive levels and screening may leave in all replicas."""
-        return float(np.mean(self.tally.variances)) / 2 if self.plan.levels is None else 0.0
+        return float(np.mean(self.tally.variances)) / 2 if self.design.levels is None else 0.0
 
     def widened(self, mean: Mean) -> Mean:
         if mean.reach is None:
             return mean
         # Even if all the particles have one score, a share of 3 / particles may have another.
-        unseen = 3 / (self.plan.particles * len(self.tally))
+        unseen = 3 / (self.design.particles * len(self.tally))
         return mean._replace(reach=max(mean.reach, unseen) + self.allowance)
 
     def error(self, direct: bool) -> float:
@@ -92,13 +92,16 @@ class Pooled:
     def low_levels(self) -> list[tuple[int, Mean]]:
         """The number of assignments of each energy that every replica has measured."""
         return [
-            (energy, self.widened(mean_of([self.plan.log_space + it for it in log_shares])))
+            (energy, self.widened(mean_of([self.design.log_space + it for it in log_shares])))
             for energy, *log_shares in self.tally.census
         ]
 
     def ideal(self) -> dict[str, float]:
         """What Theorem 4.1 says of one replica, if the mean is the truth."""
-        log_share, particles = min(self.mean.log_mean - self.plan.log_space, 0), self.plan.particles
+        log_share, particles = (
+            min(self.mean.log_mean - self.design.log_space, 0),
+            self.design.particles,
+        )
         levels, _ = theorem.decompose(log_share, self.rho)
         return {
             "levels": levels,

@@ -111,12 +111,12 @@ def test_tied_scores_give_a_share_that_is_right_on_average():
 
 def test_advance_is_bounded_and_the_slicing_does_not_matter():
     setup = setup_of(Problem.from_clauses(random_clauses(30, 100, 1)), "enhanced", particles=8000)
-    whole, sliced = (Splitting(setup.space(), setup.plan(), (1,)) for _ in range(2))
+    whole, sliced = (Splitting(setup.space(), setup.design(), (1,)) for _ in range(2))
     whole.advance(math.inf)
     sliced.advance(1)
     assert 0 < sliced.state.steps < 8000 * 30
     while not sliced.state.finished:
-        sliced = Splitting(setup.space(), setup.plan(), (1,), sliced.state)
+        sliced = Splitting(setup.space(), setup.design(), (1,), sliced.state)
         sliced.advance(1)
     assert sliced.state.stages == whole.state.stages
 

@@ -61,10 +61,10 @@ def ideal_runs(runs, **options):
     """(estimate / truth, levels taken) of the i.i.d. SSM, on clauses that share no variable."""
     problem = Problem.from_clauses([[2 * k + 1, -2 * k - 2] for k in range(PAIRS)])
     setup = prepare(problem, configure("ssm", {"iid": True, "rho": RHO, **options}), "fast")
-    space, plan = setup.space(), setup.plan()
+    space, design = setup.space(), setup.design()
     outcomes = []
     for seed in range(runs):
-        run = Splitting(space, plan, (seed,))
+        run = Splitting(space, design, (seed,))
         while run.level > 0:
             run.advance(1)
         outcomes.append((math.exp(run.state.log_share - LOG_SHARE), len(run.state.stages) - 1))

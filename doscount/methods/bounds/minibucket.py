@@ -48,7 +48,7 @@ def configure(method: str, options: MethodOptions) -> Confidence:
 def partition(
     run: Run, problem: Problem, question: PartitionQuestion, settings: Confidence
 ) -> PartitionFindings:
-    betas, known, doubts = spread_out(question.betas), {}, list[str]()
+    betas, known, doubts = spread_out(question.betas), dict[float, Thermodynamics](), list[str]()
     tables, order = _prepared(run, problem, betas, hard=False)
     for beta, part in each_beta(run, betas):
         progress = drive(part, Rounds(part, tables, order, beta, _z_error)).state

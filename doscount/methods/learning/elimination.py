@@ -23,7 +23,7 @@ from doscount.refimpl.elimination.factors import Factor, FactorGraph
 from doscount.refimpl.elimination.tree import Tree, bucket_tree
 from doscount.refimpl.formula import FloatArray, Formula
 from doscount.refimpl.logic.likelihood import TOLERANCE, Posterior, flat_directions
-from doscount.refimpl.logic.moments import Component, ExactLikelihood, Violations, numbers_in_entry
+from doscount.refimpl.logic.moments import ExactLikelihood, Subnetwork, Violations, numbers_in_entry
 from doscount.refimpl.polling import OutOfBudget, polled
 from doscount.runs.budget import Budget
 from doscount.runs.driver import Anytime, Where, drive
@@ -172,9 +172,9 @@ def _check(need: Need, seconds: float, at_least: bool) -> None:
         )
 
 
-def _component(part: Part) -> Component:
+def _component(part: Part) -> Subnetwork:
     formulas = np.unique(part.formula.weights) - 1
-    return Component(_tree(_graph(part.formula)), len(part.copies), formulas[formulas >= 0])
+    return Subnetwork(_tree(_graph(part.formula)), len(part.copies), formulas[formulas >= 0])
 
 
 def _graph(formula: Formula) -> FactorGraph:

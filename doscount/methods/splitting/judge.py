@@ -25,15 +25,15 @@ class Judge:
     """Counts here are natural logarithms, and leave out the unused variables until `_log10`."""
 
     def __init__(self, budget: Budget, setup: Setup) -> None:
-        self.budget, self.settings, self.plan = budget, setup.settings, setup.plan()
-        self.log_space, self.log_free = self.plan.log_space, math.log(setup.free)
+        self.budget, self.settings, self.design = budget, setup.settings, setup.design()
+        self.log_space, self.log_free = self.design.log_space, math.log(setup.free)
         self.direct, self.smoothed = (self.settings.method == name for name in ("direct", "ssm"))
 
     def enough(self, tally: Tally) -> bool:
         """Whether --rel-error is met, or is the only limit and more replicas will not meet it."""
         if self.budget.rel_error is None or len(tally) < LEAST_TO_STOP:
             return False
-        pooled = Pooled(tally, self.plan, self.smoothed)
+        pooled = Pooled(tally, self.design, self.smoothed)
         if self.budget.is_narrow(pooled.error(self.direct)):
             return True
         if self.budget.is_limited:
@@ -47,7 +47,7 @@ class Judge:
         part = unfinished if len(tally) == 0 else None
         found = len(part.solutions) if part else len(np.union1d(*tally.catches))
         stages = list(part.stages) if part else tally.dynamics
-        pooled = Pooled(tally, self.plan, self.smoothed)
+        pooled = Pooled(tally, self.design, self.smoothed)
         return SplittingFindings(
             value=self._value(pooled.mean, found),
             bound_only=self.direct,

@@ -4,7 +4,7 @@ from doscount.methods.questions.count import SplittingFindings
 from doscount.methods.splitting.judge import Judge
 from doscount.methods.splitting.preparation import prepare
 from doscount.methods.splitting.replicas import Replication
-from doscount.methods.splitting.settings import MAX_REPLICAS, Settings
+from doscount.methods.splitting.settings import MAX_REPLICAS, SplittingOptions
 from doscount.methods.splitting.settings import configure as configure
 from doscount.model.problem import Problem
 from doscount.runs.driver import drive
@@ -13,7 +13,7 @@ from doscount.runs.run import Run
 DEFAULT_REPLICAS = 4  # under a limit of time, steps or error there are as many as it takes
 
 
-def count(run: Run, problem: Problem, _: object, settings: Settings) -> SplittingFindings:
+def count(run: Run, problem: Problem, _: object, settings: SplittingOptions) -> SplittingFindings:
     """Count by independent replicas of one splitting method."""
     with run.preparing():
         setup = prepare(problem, settings, run.backend)

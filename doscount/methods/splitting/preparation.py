@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.splitting.settings import Settings
+from doscount.methods.splitting.settings import SplittingOptions
 from doscount.model.problem import Problem
 from doscount.refimpl.formula import Formula, IntArray
-from doscount.refimpl.splitting.algorithm import Plan, Space
+from doscount.refimpl.splitting.algorithm import Design, Space
 from doscount.refimpl.splitting.cube import ExactCube, GibbsCube
 from doscount.refimpl.splitting.lattice import TOP, ClauseLattice, IntegerLattice
 from doscount.refimpl.splitting.units import propagate_units
@@ -27,7 +27,7 @@ class Setup:
     formula: Formula  # over the variables that are neither unused nor fixed
     sizes: IntArray  # of their ranges
     free: int  # the number of assignments to the unused variables
-    settings: Settings
+    settings: SplittingOptions
     backend: str
 
     @property
@@ -46,9 +46,9 @@ class Setup:
     def population_bytes(self) -> int:
         return self.settings.particles * self.particle_bytes
 
-    def plan(self) -> Plan:
+    def design(self) -> Design:
         own = self.settings
-        return Plan(
+        return Design(
             log_space=math.fsum(np.log(self.sizes)),
             particles=own.particles,
             rho=own.rho,
@@ -69,7 +69,7 @@ class Setup:
         return twin(IntegerLattice, self.backend)(self.formula, self.sizes, weights)
 
 
-def prepare(problem: Problem, settings: Settings, backend: str) -> Setup:
+def prepare(problem: Problem, settings: SplittingOptions, backend: str) -> Setup:
     """Set the unused variables aside, and for SSM those that unit clauses fix."""
     formula, fixed = problem.formula, 0
     if settings.smoothing and np.any(formula.lengths == 1):

@@ -32,7 +32,7 @@ def advance(
     budget: Budget, setup: Setup, seed: int, number: int, state: State | None, step_limit: float
 ) -> Paused:
     turn = budget.limited(SLICE_SECONDS + setup.population_bytes / BYTES_A_SECOND)
-    replica = Splitting(setup.space(), setup.plan(), (seed, number), copy.copy(state))
+    replica = Splitting(setup.space(), setup.design(), (seed, number), copy.copy(state))
     while replica.state.steps + replica.batch_steps <= step_limit:
         replica.advance(1)
         if replica.state.finished:

@@ -16,7 +16,7 @@ MAX_PARTICLES, MAX_REPLICAS = 100_000_000, 10_000
 
 
 @dataclass(frozen=True)
-class Settings:
+class SplittingOptions:
     """All that shapes one replica, and the number of `replicas` if that is given."""
 
     method: str
@@ -30,7 +30,7 @@ class Settings:
     replicas: int | None = field(default=None, compare=False)  # a checkpoint may go on with more
 
 
-def configure(method: str, options: MethodOptions) -> Settings:
+def configure(method: str, options: MethodOptions) -> SplittingOptions:
     given = given_options(options)
     particles = check_whole(
         "particles", given.get("particles", DEFAULT_PARTICLES), 2, MAX_PARTICLES
@@ -44,7 +44,7 @@ def configure(method: str, options: MethodOptions) -> Settings:
     replicas = given.get("walkers")
     if "replicas" in given:
         replicas = check_whole("replicas", given["replicas"], 1, MAX_REPLICAS)
-    return Settings(
+    return SplittingOptions(
         method=method,
         particles=particles,
         rho=rho,
