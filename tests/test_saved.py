@@ -5,19 +5,23 @@ The files in tests/saved/ are never changed. For a new format, add a folder for 
 """
 
 import json
+import re
 import shutil
 import signal
 import sys
 from pathlib import Path
 
 import pytest
+from support import essence
 
 import doscount
+from doscount.runs import checkpoint, driver
 
 SAVED = Path(__file__).parent / "saved"
 CNF, WCNF, MLN, DB = (SAVED / name for name in ("f.cnf", "f.wcnf", "m.mln", "m.db"))
 LARGE, GRID = SAVED / "large.cnf", SAVED / "grid.cnf"
 STEPS, MORE = {"steps": 120_000}, {"steps": 600_000}
+WITHOUT_WORK = ("2/partition-elimination", "2/count-sampleminisat")  # stopped before any task
 RUNS = {
     "density-exact": (doscount.estimate, [WCNF], {"method": "exact"}),
     "density-walk": (doscount.estimate, [WCNF], {"method": "walk", "walkers": 4, **STEPS}),
@@ -88,13 +92,42 @@ def test_a_saved_result_opens_whole(path):
     assert contains(doscount.load(path).to_dict(), json.loads(path.read_text()))
 
 
+def continued(path, folder, monkeypatch, **replaced):
+    """The result, and how many tasks it took."""
+    tasks, perform, read = [], driver._perform, checkpoint.read
+    folder.mkdir()
+    with monkeypatch.context() as patch:
+        patch.setattr(driver, "_perform", lambda *it: tasks.append(None) or perform(*it))
+        patch.setattr(checkpoint, "read", lambda *it: read(*it) | replaced)
+        return run(path.stem, checkpoint=shutil.copy(path, folder)), len(tasks)
+
+
+def assert_work_is_used(path, tmp_path, monkeypatch):
+    """With its seed and steps but none of its work, a checkpoint must end otherwise, or later."""
+    result, tasks = continued(path, tmp_path / "whole", monkeypatch)
+    if ids(path) not in WITHOUT_WORK:
+        other, more = continued(path, tmp_path / "emptied", monkeypatch, stages={})
+        assert essence(other) != essence(result) or more > tasks
+    return result
+
+
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*/*.checkpoint")), ids=ids)
-def test_a_checkpoint_continues(path, tmp_path):
-    result = run(path.stem, checkpoint=shutil.copy(path, tmp_path))
+def test_a_checkpoint_continues_with_its_work(path, tmp_path, monkeypatch):
+    result = assert_work_is_used(path, tmp_path, monkeypatch)
     finished = doscount.load(path.with_suffix(".json"))
     assert (result.seed, type(result)) == (finished.seed, type(finished))
     assert result.status != "interrupted"
-    assert result.steps == pytest.approx(finished.steps, rel=0.5)
+    assert result.steps <= 1.5 * finished.steps or result.steps <= RUNS[path.stem][2]["steps"]
+    # Each sampler that a portfolio had begun is taken up, and so comes under a key with a digest.
+    stages = checkpoint.read(tmp_path / "whole" / path.name, {})["stages"]
+    samplers = re.compile(r"(walk|annealing|sampleminisat|minibucket) \w+ \w+")
+    assert not [key for key in stages if samplers.fullmatch(key) and stages[key]["steps"]]
+
+
+def test_lost_work_would_be_seen(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "upgrade", lambda _, __, content: content["stages"].clear())
+    with pytest.raises(AssertionError):
+        assert_work_is_used(SAVED / "2" / "density-auto.checkpoint", tmp_path, monkeypatch)
 
 
 def test_every_kind_is_kept():
@@ -115,10 +148,10 @@ def record(folder):
             if len(reports) == 2:
                 signal.raise_signal(signal.SIGINT)
 
-        checkpoint = folder / f"{name}.checkpoint"
+        path = folder / f"{name}.checkpoint"
         for progress in () if name.endswith("exact") else (interrupt, None):
-            if not checkpoint.exists():
-                run(name, seed=7, checkpoint=checkpoint, progress=progress)
+            if not path.exists():
+                run(name, seed=7, checkpoint=path, progress=progress)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 from doscount.refimpl.polling import OutOfBudget, polling
+from doscount.runs.cluster import abandonment
 
 DEFAULT_SECONDS = 60.0
 DEFAULT_REL_ERROR = 0.05
@@ -192,4 +193,4 @@ class Budget:
         """The wait for a worker counts, unless that has a clock of its own."""
         if state.pop("node") != platform.node():
             del state["_started"]
-        vars(self).update(vars(Budget()) | state)
+        vars(self).update(vars(Budget(stop=abandonment())) | state)

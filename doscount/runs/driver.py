@@ -189,7 +189,7 @@ class _Driver(Generic[S, R]):
         came depends on how many ran beside it.
         """
         budget, method = self.budget, self.method
-        tasks, issued, going = iter(method.tasks(self.state, budget)), 0, True
+        tasks, issued, done, going = method.tasks(self.state, budget), 0, 0, True
 
         def calls() -> Iterator[tuple[Any, ...]]:
             nonlocal issued
@@ -199,22 +199,24 @@ class _Driver(Generic[S, R]):
                     return
                 yield method.work, budget.for_task(method.grace), *arguments
 
-        done: list[_Outcome[Any]] = []
+        held: list[_Outcome[R]] = []  # until a synchronous round is whole
         for outcome in self.in_order(calls()):
-            fits = outcome.steps <= budget.steps_left
+            steps = outcome.steps + sum(it.steps for it in held)
+            fits = steps <= budget.steps_left
             if going and fits and outcome.whole:
-                done.append(outcome)
-                if not method.synchronous:
+                done += 1
+                if method.synchronous:
+                    held.append(outcome)
+                else:
                     self.absorb([outcome])
-                    done[-1] = _Outcome(None, 0, 0, True)
                     self.save()
                     self.report()
             elif going:
-                budget.charge(math.ceil(min(outcome.steps, budget.steps_left)))
+                budget.charge(math.ceil(min(steps, budget.steps_left)))
                 going, self.unfinished = False, outcome.result if fits else None
-        if method.synchronous and len(done) == issued > 0:
-            self.absorb(done)
-        return len(done) == issued > 0
+        if held and done == issued:
+            self.absorb(held)
+        return done == issued > 0
 
     def in_order(self, calls: Iterator[tuple[Any, ...]]) -> Iterator[_Outcome[R]]:
         where, session = self.method.where(self.state), self.run.session
