@@ -164,6 +164,16 @@ METHODS = (
         open_ended=True,
     ),
     Method(
+        "ground",
+        "ground",
+        ("estimate",),
+        gives="an upper bound on the least energy",
+        summary="Simulated annealing, recombined by elimination. Its count is a lower bound.",
+        takes=ENERGIES,
+        refuses=("walkers",),
+        open_ended=True,
+    ),
+    Method(
         "flatsat",
         "density.methods",
         ("estimate", "count", "partition"),

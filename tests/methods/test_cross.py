@@ -173,8 +173,12 @@ def check_estimate(case, result):
         nearest = min(truth, key=lambda e: abs(e - energy))
         assert nearest == pytest.approx(energy, abs=1e-9)
         ends = result.log10_low[level], result.log10_high[level]
-        assert_estimate(result.status, result.log10_counts[level], *ends, log10(truth[nearest]))
-    assert len(found) == len(truth)
+        if ends == (result.log10_counts[level], math.inf):
+            assert_bounds(ends[0], None, log10(truth[nearest]))
+        else:
+            assert_estimate(result.status, result.log10_counts[level], *ends, log10(truth[nearest]))
+    assert len(found) == len(truth) or result.truncated
+    assert list(found) == pytest.approx(sorted(truth)[: len(found)])
     if result.counts is not None:
         assert result.counts == [truth[energy] for energy in sorted(truth)]
     if result.witness is not None:
