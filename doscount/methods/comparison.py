@@ -166,7 +166,3 @@ def _levels(found: DensityFindings, other: DensityFindings) -> tuple[FloatArray,
         margins[at] = np.where(trusted(table), ln_half_width(table), np.inf)
     shared = both <= min(cut, default=math.inf)
     return values[shared], margins[shared]
-
-
-def disagree(found: Findings, other: Findings) -> bool:  # TRANSITIONAL
-    return bool(_gaps(found, other).any())

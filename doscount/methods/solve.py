@@ -68,10 +68,6 @@ def consult(
     The problem is already posed. Asking the same again continues the method's work. `options` are
     laid over the user's. A method that cannot answer raises `InputError`.
     """
-    if method == "walk" and not options and question.name == "count":  # TRANSITIONAL
-        options = {
-            "split": importlib.import_module("doscount.methods.auto.walk_parts").by_components
-        }
     call = Call.within(run, method, problem, question, options or {})
     memory = call.memory(run)
     budget = run.budget.share(share, most_seconds, memory, call.row.step_cost)
@@ -90,15 +86,6 @@ def has_begun(run: Run, method: str, problem: Problem, question: Question[Any, A
 
 def _name(method: str, question: Question[Any, Any], problem: Problem) -> str:
     return f"{method} {question.name} {problem.fingerprint()[:16]}"
-
-
-corner_of = _name  # TRANSITIONAL
-
-
-def hand_over(  # TRANSITIONAL
-    run: Run, method: str, problem: Problem, question: Question[F, Any], **options: Any
-) -> F:
-    return Call.within(run, method, problem, question, options).make(run)
 
 
 def checked_method(question: str, name: str, options: Mapping[str, object]) -> Method:

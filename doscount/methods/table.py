@@ -75,7 +75,7 @@ METHODS = (
     ),
     Method(
         "auto",
-        "counting.auto",
+        "auto.count",
         ("count",),
         gives="the best it can",
         summary="Exact counters, estimators and bounds, side by side.",

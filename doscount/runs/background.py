@@ -9,7 +9,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ class Mailbox:
     """Holds the latest thing that was put in it. It can be sent to another process."""
 
     path: Path
+    closed: bool = False  # nobody waits for an answer any more. Only a thread gets to see this
     _read: tuple[object, Any] = (None, None)
 
     def put(self, thing: Any) -> None:
@@ -39,19 +40,29 @@ class Mailbox:
         return self._read[1]
 
 
+class _Thread(ThreadPoolExecutor):
+    close = ThreadPoolExecutor.shutdown
+
+    def loss(self, error: Exception) -> None:
+        """A thread does not die by itself."""
+
+
 class Background:
     """Calls `function(inbox, outbox, *arguments)` in a new process, which `close` ends.
 
-    Until it returns, the session's tasks have one core less.
+    A function that only waits for a program of its own may have a thread, which starts a second
+    sooner, and must return once `inbox.closed`. Meanwhile the session's tasks have one core less.
     """
 
-    def __init__(self, session: Session, function: Callable[..., Any], *arguments: Any) -> None:
+    def __init__(
+        self, session: Session, function: Callable[..., Any], *arguments: Any, waits: bool = False
+    ) -> None:
         self._folder, self._dispatcher = tempfile.TemporaryDirectory(), session.dispatcher
         self.inbox, self.outbox = (Mailbox(Path(self._folder.name, it)) for it in ("in", "out"))
         self._dispatcher.close_local()
-        self._process = Processes(1, function.__module__)
+        self._worker = _Thread(1) if waits else Processes(1, function.__module__)
         self._dispatcher.spared += 1
-        self.future: Future[Any] = self._process.submit(
+        self.future: Future[Any] = self._worker.submit(
             function, self.inbox, self.outbox, *arguments
         )
         self.future.add_done_callback(self._release)
@@ -62,8 +73,9 @@ class Background:
     @property
     def died(self) -> bool:
         error = self.future.exception() if self.future.done() else None
-        return isinstance(error, Exception) and self._process.loss(error) is not None
+        return isinstance(error, Exception) and self._worker.loss(error) is not None
 
     def close(self) -> None:
-        self._process.close()
+        self.inbox.closed = True
+        self._worker.close()
         self._folder.cleanup()

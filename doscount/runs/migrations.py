@@ -5,6 +5,8 @@ settings. That key stays here, and `solve` hands such work to the first method t
 """
 
 import re
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 Data = dict[str, Any]
@@ -34,6 +36,23 @@ def _from_1(identity: Data, content: Data) -> None:
     elif identity["method"] == "auto" and identity.get("command") in ("estimate", "partition"):
         key = f"walk {identity['command']} {identity['input'][:16]}"
         content["stages"] = {key: {**stages, "steps": content["steps"]}}
+
+
+def walked_part(stages: Data, fingerprint: Callable[[Any], str]) -> tuple[Any, Fraction] | None:
+    """If `count --method auto` of format 1 began this run: the constraints that it walked on, not
+    simplified, and the count of the others. That work can be keyed only once the input is known.
+    """
+    if "rest" not in stages:
+        return None
+    constraints, factor = stages["rest"]["constraints"], stages["rest"]["factor"]
+    if not stages["rest"].get("keyed") and not stages.pop("chosen", None):
+        stages.pop("bound", None)
+        trials = {key: stages.pop(key) for key in ["descents"] if key in stages}
+        walk = {"whole": True} | {key: stages.pop(key) for key in list(stages) if key != "rest"}
+        for method, work in (("samplecount", trials), ("walk", walk)):
+            stages[f"{method} count {fingerprint(constraints)[:16]}"] = work | {"steps": 0}
+    stages["rest"]["keyed"] = True
+    return constraints, Fraction(*(int(it, 16) for it in factor))
 
 
 def _without_windows(walk: Data) -> None:

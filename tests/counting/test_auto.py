@@ -14,8 +14,10 @@ from support import essence, random_clauses
 
 import doscount
 from doscount import Problem
-from doscount.methods.counting import auto, components, estimators, ganak
-from doscount.methods.findings import Bound, Estimate, Quantity
+from doscount.methods.auto import background, race
+from doscount.methods.auto import count as auto
+from doscount.methods.counting import components, ganak
+from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.runs.run import Run
 from doscount.runs.session import Session
@@ -36,7 +38,7 @@ def truth():
 
 @pytest.fixture
 def no_elimination(monkeypatch):
-    monkeypatch.setattr(components, "_eliminated", lambda *_: CountFindings())
+    monkeypatch.setattr(auto, "TABLE", [it for it in auto.TABLE if it.method != "elimination"])
 
 
 def counters_alive():
@@ -46,7 +48,7 @@ def counters_alive():
 
 def test_a_tiny_problem_starts_no_process(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", None)
-    monkeypatch.setattr(auto, "beside", None)
+    monkeypatch.setattr(background, "start", None)
     assert doscount.count(random_clauses(12, 30, 1)).status == "exact"
 
 
@@ -69,7 +71,7 @@ def test_an_estimate_stands_between_proved_bounds(truth):
     ("changes", "steps"),
     [
         ({"literal_weights": {1: Fraction(1, 10), -1: Fraction(3), 2: 0, -2: Fraction(2)}}, 2e6),
-        ({"projection": tuple(range(1, 26))}, 5e6),
+        ({"projection": tuple(range(1, 26))}, 2e7),
     ],
     ids=["weighted", "projected"],
 )
@@ -115,38 +117,63 @@ def test_a_formula_too_large_to_simplify_still_meets_the_solver(monkeypatch):
     def easy_part(problem):
         with Session({"seconds": 100}) as session:
             run = Run.of(session)
-            return components.count_what_is_easy(run, problem, searched_beside=True)
+            return components.count_what_is_easy(run, problem)
 
     assert easy_part(Problem.from_clauses([[1, 2], [1, -2], [-1, 2], [-1, -2]])).count == 0
     weights = {1: Fraction(1, 10), -1: 5, 2: 3, -2: Fraction(1, 100)}
     rest = easy_part(replace(Problem.from_clauses([[1], [-1, -2]]), literal_weights=weights))
-    assert rest.certain.lower.log10 == pytest.approx(-3) and rest.certain.upper is None
+    assert rest.value.lower.log10 == pytest.approx(-3) and rest.value.upper is None
 
 
-def guess(log10, error=0.02, lower=None):
-    bound = None if lower is None else Bound(lower, "a proof")
-    return CountFindings(value=Quantity(Estimate.within(log10, error, f"at {log10}"), bound))
+def methods_asked(problem, monkeypatch, **options):
+    """Where each but the exact ones finds a few models and nothing more."""
+    asked, consult = [], race.consult
+
+    def recorded(run, method, problem, question, share, most_seconds, own, exchange):
+        if own.get("counter") == "components":
+            return consult(run, method, problem, question, share, 0.01, own, exchange)
+        asked.append(method)
+        return CountFindings(value=Quantity(lower=Bound(0.0, method)))
+
+    monkeypatch.setattr(race, "consult", recorded)
+    assert doscount.count(problem, jobs=1, **options).status == "unconverged"
+    return list(dict.fromkeys(it for it in asked if it not in ("exact", "elimination")))
+
+
+def test_the_default_budget_tries_every_estimator_and_a_short_one_does_not(monkeypatch):
+    hard = Problem.from_clauses(random_clauses(150, 400, 1))
+    usual = ["minibucket", "samplecount", "annealing", "sampleminisat"]
+    with monkeypatch.context() as patch:
+        assert methods_asked(hard, patch) == [*usual, "walk", "approxmc"]
+    assert methods_asked(hard, monkeypatch, seconds=10) == [*usual, "approxmc"]  # to list them
 
 
 @pytest.mark.usefixtures("no_elimination")
-@pytest.mark.parametrize(
-    ("second", "kind", "status"),
-    [
-        (guess(5.01, 0.3), "estimate", "converged"),
-        (guess(5.5, 0.3), "estimate", "unconverged"),
-        (guess(8, 0.3), "lower-bound", "unconverged"),
-        (guess(6, math.inf, lower=5.5), "lower-bound", "unconverged"),
-    ],
-    ids=["agree", "disagree", "disagree wildly", "refuted"],
-)
-def test_estimates_that_disagree_are_not_vouched_for(second, kind, status, monkeypatch):
-    def consult(run, method, *_, **__):
-        return {"annealing": guess(5), "samplecount": second}.get(method, CountFindings())
+def test_with_no_budget_it_stops_at_five_percent(truth, monkeypatch):
+    monkeypatch.setattr(ganak, "home", lambda: None)
+    monkeypatch.setattr(components, "take_turns", lambda *_: None)
+    monkeypatch.setattr(auto, "SMALL_LITERALS", 0)
+    result = doscount.count(MEDIUM, trials=2, **QUICK)
+    assert (result.kind, result.status) == ("estimate", "converged")
+    assert result.log10_count == pytest.approx(truth, abs=0.05)
+    assert result.log10_lower_bound < truth < result.log10_upper_bound
 
-    monkeypatch.setattr(estimators, "consult", consult)
-    result = doscount.count(MEDIUM, steps=1e5, **QUICK)
-    assert (result.kind, result.status) == (kind, status)
-    assert ("disagree" in str(result.warnings)) == (status == "unconverged")
+
+@pytest.mark.usefixtures("no_elimination")
+def test_a_projection_whose_larger_side_is_never_drawn_is_not_converged():
+    clauses = [[-i, -j] for i in range(1, 31) for j in range(31, 65)]
+    hidden = [[v + 64 if v > 0 else v - 64 for v in it] for it in random_clauses(40, 120, 1)]
+    joined = [[1 + k % 64, *it] for k, it in enumerate(hidden)]
+    problem = replace(Problem.from_clauses(clauses + joined), projection=tuple(range(1, 65)))
+    result, truth = doscount.count(problem, steps=5e6, rel_error=0.05, **QUICK), 34 * math.log10(2)
+    assert result.status == "unconverged" or result.log10_count > truth
+
+
+def test_a_checkpoint_refuses_other_walkers(tmp_path):
+    options = {"steps": 1000, "checkpoint": tmp_path / "run", **QUICK}
+    doscount.count(MEDIUM, **options)
+    with pytest.raises(doscount.InputError, match="walkers"):
+        doscount.count(MEDIUM, walkers=16, **options)
 
 
 @pytest.mark.usefixtures("no_elimination")
@@ -176,12 +203,12 @@ def test_one_seed_gives_one_result_whatever_the_jobs_or_interruptions(tmp_path):
 )
 def test_the_exact_counter_ends_the_other_work(engine, jobs, truth, monkeypatch):
     def for_ever(run, *_):
-        with run.stoppable():
-            assert run.jobs == 1 or run.interrupted
+        with run.preparing():
+            assert run.budget.cores == 1 or run.budget.interrupted
             while True:
                 time.sleep(0.01)
 
-    monkeypatch.setattr(auto, "GLANCE_LITERALS", 0)
+    monkeypatch.setattr(auto, "SMALL_LITERALS", 0)
     monkeypatch.setattr(components, "count_what_is_easy", for_ever)
     if engine == "search":
         monkeypatch.setattr(ganak, "home", lambda: None)

@@ -12,8 +12,10 @@ from support import cli_json, random_clauses
 
 import doscount
 from doscount import InputError, Problem
+from doscount.errors import RunError
 from doscount.methods import solve
 from doscount.methods.auto import sample as auto
+from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.methods.sat import sampling
 from doscount.methods.sat.listing import listing
 
@@ -99,7 +101,8 @@ def test_hashing_is_skipped_where_simplifying_would_overrun_the_budget(monkeypat
         return solve.consult(run, method, *arguments, **limits)
 
     monkeypatch.setattr(auto, "consult", consult)
-    for literals_a_second, tried in (auto.LITERALS_A_SECOND, True), (0, False):
+    monkeypatch.setattr("doscount.methods.auto.race.consult", consult)
+    for literals_a_second, tried in (auto.LITERALS_A_SECOND, True), (1e-9, False):
         monkeypatch.setattr(auto, "LITERALS_A_SECOND", literals_a_second)
         asked.clear()
         drawn(wide, 3, seconds=100, steps=4000)
@@ -137,3 +140,21 @@ def test_the_command_gives_only_the_shown_variables(tmp_path):
 def test_refusals(options, words):
     with pytest.raises(InputError, match=words):
         drawn(MARKED, 1, **options)
+
+
+@pytest.mark.parametrize("method", ["elimination", "walk", "approxmc"])
+def test_a_wrong_sample_is_caught_whichever_method_drew_it(method, monkeypatch):
+    def spoiled(findings, encoding):
+        return replace(findings, assignments=1 - findings.assignments.astype(int), witness=None)
+
+    monkeypatch.setattr(SampleFindings, "decoded", spoiled)
+    with pytest.raises(RunError, match="failed its check"):
+        drawn(Problem.from_clauses([[1], [2, 3]]), 2, method=method, energy=0)
+
+
+def test_a_huge_energy_is_checked_to_the_unit():
+    heavy = Problem.from_clauses([[1], [2], [3]], weights=[10**13, 1, 1])
+    found = SampleFindings(assignments=np.array([[0, 0, 1]]), energy=10**13 + 1)
+    SampleQuestion().verify(heavy, found)
+    with pytest.raises(RunError):
+        SampleQuestion().verify(heavy, replace(found, energy=10**13 + 2))

@@ -15,6 +15,7 @@ from doscount.runs.budget import Budget
 from doscount.runs.options import Options
 from doscount.runs.run import Exchange, Run
 from doscount.runs.session import Session
+from doscount.runs.workers import can_start_processes
 
 HAND_IN_SECONDS = 0.15  # it ends so much before the run does
 
@@ -30,7 +31,7 @@ class Report(NamedTuple):
 def can_start(run: Run) -> bool:
     """Under --steps alone it would race the clock, and one seed would give two results."""
     has_core = run.budget.cores > 1 or bool(run.session.options.get("scheduler"))
-    return has_core and not run.budget.is_repeatable
+    return has_core and can_start_processes() and not run.budget.is_repeatable
 
 
 def start(run: Run, entry: Entry, asked: Reduction, stages: dict[str, Any]) -> Background:
@@ -38,7 +39,8 @@ def start(run: Run, entry: Entry, asked: Reduction, stages: dict[str, Any]) -> B
     options = Options(seed=run.seed, backend=run.backend, jobs=1, rel_error=run.budget.rel_error)
     clock = run.budget.for_task(-HAND_IN_SECONDS)
     call = entry.method, asked.problem, asked.question, entry.options
-    return Background(run.session, _work, options, clock, stages, *call)
+    waits = entry.waits is not None and entry.waits(asked.problem)
+    return Background(run.session, _work, options, clock, stages, *call, waits=waits)
 
 
 def _work(
@@ -52,7 +54,8 @@ def _work(
     question: Question[Any, Any],
     own: Mapping[str, Any],
 ) -> Report | None:
-    session = Session(options | {"seconds": max(clock.seconds_left, 1e-3)})
+    session, seconds = Session(options), max(clock.seconds_left, 1e-3)
+    session.budget = Budget(seconds, rel_error=clock.rel_error, stop=lambda: inbox.closed)
     session.content["stages"], exchange = stages, _ByMail(inbox, outbox, session)
     with contextlib.suppress(InputError):
         consult(Run.of(session), method, problem, question, options=own, exchange=exchange)

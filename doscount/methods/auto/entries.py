@@ -56,6 +56,7 @@ class Entry:
         setup: the nominal seconds before it has anything to show, which it spends at every turn.
             It is left out if its share is less.
         options: laid over the user's.
+        waits: whether in the background it will only wait for a program of its own.
     """
 
     method: str
@@ -66,3 +67,4 @@ class Entry:
     via: Callable[[Situation], Reduction | None] | None = None
     setup: Callable[[Problem], float] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    waits: Callable[[Problem], bool] | None = None

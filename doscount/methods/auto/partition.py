@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from doscount.methods.auto.count import COUNTERS
 from doscount.methods.auto.entries import Entry, Reduction, Situation
 from doscount.methods.auto.parts import without_easy_components
 from doscount.methods.auto.race import race
@@ -92,7 +93,7 @@ def along_chords(now: Situation) -> Reduction | None:
 TABLE = (
     ELIMINATION,
     ENUMERATION,
-    Entry("exact", "background", 0.4, via=as_a_weighted_count),
+    *(replace(counter, via=as_a_weighted_count) for counter in COUNTERS),
     Entry(
         "meanfield", "bound", BOUNDS / 2, most_seconds=BOUNDS_SECONDS / 2, setup=mean_field_seconds
     ),

@@ -12,7 +12,6 @@ from doscount.model.encoding import encode
 from doscount.model.features import Feature
 from doscount.model.parts import over, unused_factor, unused_variables
 from doscount.model.problem import Problem
-from doscount.model.simplify import simplify
 from doscount.refimpl.counting.branching import priorities
 from doscount.refimpl.counting.cnf import cnf_of
 from doscount.refimpl.counting.exact import ExactCounter
@@ -146,14 +145,3 @@ def priority_of(formula: Formula) -> FloatArray | None:
     if sum(map(len, neighbours)) > widest * formula.variables:
         return None
     return priorities(neighbours, greedy_order(neighbours, widest), widest)
-
-
-def count_to_the_end(problem: Problem, backend: str) -> CountFindings:
-    """The task of a process that does nothing else: simplify, and search however long it takes."""
-    factor: int | Fraction = 1
-    if problem.features.isdisjoint(ROWS) and (clauses := as_clauses(problem)):
-        simple = simplify(clauses, Budget())
-        problem, factor = simple.problem, simple.factor
-    search = Search(problem, backend)
-    take_turns([search], Budget())
-    return search.findings().times(factor)

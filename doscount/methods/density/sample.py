@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from doscount.errors import RunError
 from doscount.methods.density import parameters
 from doscount.methods.density.collector import LEAST, Collector
 from doscount.methods.density.plan import PartSpectra
@@ -64,7 +63,7 @@ def sample(
         filled[:, variables] = found
         drawn, doubts = list(filled[1:]), _doubts(run, collector)
         witness = filled[0].astype(np.int64) if witness is None else witness
-    findings = _verified(formula, scale, target, drawn, witness, energy)
+    findings = _findings(formula, scale, target, drawn, witness, energy)
     return replace(findings, uniform=doubts is None, doubts=(*scale.doubts, *(doubts or ())))
 
 
@@ -120,7 +119,7 @@ def _doubts(run: Run, collector: Collector) -> tuple[str, ...]:
     return (f"the walk met no assignment of this energy; {LONGER}",)
 
 
-def _verified(
+def _findings(
     formula: Formula,
     scale: Scale,
     target: Target,
@@ -128,14 +127,10 @@ def _verified(
     witness: IntArray | None,
     energy: float | None,
 ) -> SampleFindings:
-    """Every energy is worked out again from the constraints, whatever the walk has recorded."""
     if witness is not None and formula.energy(witness) >> scale.hard_shift:
         witness = None
     least = None if witness is None else formula.energy(witness)
-    energies = [formula.energy(values) for values in drawn]
-    wanted = min(energies, default=least) if energy is None else target.energy
-    if any(abs(each - (wanted or 0)) > 2 * target.tolerance for each in energies):
-        raise RunError("a sample failed its check; this is a fault in doscount")
+    wanted = min(map(formula.energy, drawn), default=least) if energy is None else target.energy
     return SampleFindings(
         energy=energy if wanted is None or not drawn else scale.exactly(wanted),
         assignments=np.array(drawn, dtype=np.int8).reshape(len(drawn), formula.variables),

@@ -51,6 +51,12 @@ class CountFindings(Findings):
     def error(self) -> float:
         return 0.0 if self.bound_only and self.value.lower else self.value.error
 
+    @property
+    def likely_error(self) -> float:
+        """Hashing proves a wide interval, but does far better."""
+        standard = self.details.get("standard_error")
+        return 2 * standard if standard and self.value.estimate else self.value.error
+
     def times(self, factor: int | Fraction, engine: str = "simplification") -> Self:
         """The findings for a problem whose count is `factor` times this one's."""
         if factor == 1:
@@ -63,13 +69,20 @@ class CountFindings(Findings):
         if factor < 0:
             doubt = "the count is negative, and only an exact one can be given; use --method exact"
             return type(self)(doubts=(doubt,))
-        return replace(self, value=self.value.times(log10_of(factor)))
+        value, details = self.value.times(log10_of(factor)), self.details
+        if "samplecount" in details:
+            bound = details["samplecount"]["log10_bound"] + log10_of(factor)
+            details = details | {"samplecount": details["samplecount"] | {"log10_bound": bound}}
+        return replace(self, value=value, details=details)
 
     def summary(self) -> str:
         return str(self.value)
 
     def with_proofs_of(self, *others: "CountFindings") -> Self:
-        return replace(self, value=self.value.with_bounds_of(*(it.value for it in others)))
+        value = self.value.with_bounds_of(*(it.value for it in others))
+        theorems = [it.details["samplecount"] for it in others if "samplecount" in it.details]
+        theorem = {"samplecount": theorems[-1]} if theorems and not self.exact else {}
+        return replace(self, value=value, details=theorem | self.details)
 
     def reconciled(self) -> Self:
         value, doubts = reconcile(self.value, self.subject)

@@ -7,15 +7,18 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from doscount.errors import InputError
+from doscount.errors import InputError, RunError
 from doscount.methods.findings import Findings
 from doscount.methods.questions.base import Question, spelled, warned
 from doscount.methods.questions.count import to_count
+from doscount.model.constraints import Table, Weight
 from doscount.model.encoding import Encoding
 from doscount.model.problem import Problem
 from doscount.refimpl.formula import IntArray
 from doscount.results.base import Header
 from doscount.results.samples import Samples
+
+ROUNDING = 1e-6  # of the sum of all weights: more than a method rounds them by without a doubt
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,6 +118,17 @@ class SampleQuestion(Question[SampleFindings, Samples]):
         none = np.zeros((0, problem.variables), dtype=np.int8)
         return SampleFindings(assignments=none, energy=self.energy)
 
+    def verify(self, problem: Problem, findings: SampleFindings) -> None:
+        """Every energy is worked out again from the constraints, whatever the method recorded."""
+        claims = [(findings.assignments, findings.energy)]
+        if findings.witness is not None:
+            claims.append((findings.witness[None], findings.least_energy))
+        for rows, claimed in claims:
+            slack = _slack(problem, claimed, bool(findings.doubts))
+            for energy in _energies(problem, rows):
+                if energy == math.inf or (claimed is not None and abs(energy - claimed) > slack):
+                    raise RunError("a sample failed its check; this is a fault in doscount")
+
     def result(self, problem: Problem, findings: SampleFindings, header: Header) -> Samples:
         shown = list(range(1, problem.variables - problem.auxiliary + 1))
         if self.projected and problem.projection is not None:
@@ -137,3 +151,26 @@ class SampleQuestion(Question[SampleFindings, Samples]):
             names=None if problem.names is None else [problem.names[v - 1] for v in shown],
             notation="literals" if boolean else "values",
         )
+
+
+def _energies(problem: Problem, rows: NDArray[Any]) -> list[Weight]:
+    """Tables may be many, so each is read for all the rows at once."""
+    others = tuple(it for it in problem.others if not isinstance(it, Table))
+    rest, columns = replace(problem, others=others), rows.T.astype(np.int64)
+    energies = [rest.energy(values) for values in columns.T]
+    if not problem.tables:
+        return energies
+    tabled = sum(it.energies[tuple(columns[v - 1] for v in it.scope)] for it in problem.tables)
+    return list(np.array(energies, dtype=float) + tabled)
+
+
+def _slack(problem: Problem, claimed: float | None, is_doubted: bool) -> float:
+    """How far rounded weights may have moved an energy. Only an unrounded one is an `int`."""
+    costs = [it for it in (problem.offset, *problem.costs) if it]
+    span = float(sum(map(abs, costs)))
+    is_whole = not problem.tables and all(it == int(it) for it in costs)
+    if is_whole and (span < 1 / ROUNDING or (isinstance(claimed, int) and not is_doubted)):
+        return 0
+    for table in problem.tables:
+        span += np.abs(table.energies[np.isfinite(table.energies)]).max(initial=0)
+    return math.inf if is_doubted else ROUNDING * span

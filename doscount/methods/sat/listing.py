@@ -15,7 +15,7 @@ from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.model.parts import groups
 from doscount.model.problem import Problem
-from doscount.model.simplify import Part, Simplified, ln_size, simplify
+from doscount.model.simplify import Core, Part, Simplified, ln_size, simplify
 from doscount.model.solver import CaDiCaL, MiniSat
 from doscount.numerals import LN10, log10_of
 from doscount.refimpl.formula import BoolArray, FloatArray
@@ -32,18 +32,20 @@ SMALL = 100  # variables, in a component for which the lighter solver is the qui
 _SIMPLIFIED: weakref.WeakKeyDictionary[object, dict[str, Simplified]] = weakref.WeakKeyDictionary()
 
 
-def simplified(run: Run, problem: Problem) -> Simplified:
-    """Once in a run, in half its time at most. What that leaves is not simplified again."""
+def simplified(run: Run, problem: Problem, share: float = 0.5) -> Simplified:
+    """Once in a run, in this share of its time at most."""
     known, name = _SIMPLIFIED.setdefault(run.session, {}), problem.fingerprint()
     if name not in known:
         run.report("simplifying")
-        half = run.budget.limited(run.budget.seconds_left / 2, rate=0)
+        budget = run.budget.limited(share * run.budget.seconds_left, rate=0)
         with run.preparing():
-            known[name] = simple = simplify(problem, half)
-        for core in [simple, *simple.parts()] if simple.satisfiable is not False else []:
-            same = Simplified.of(core)
-            known.setdefault(core.problem.fingerprint(), same)
+            known[name] = simplify(problem, budget)
     return known[name]
+
+
+def remember(run: Run, core: Core) -> None:
+    """That it is as simple as it will get."""
+    _SIMPLIFIED.setdefault(run.session, {})[core.problem.fingerprint()] = Simplified.of(core)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,7 +61,7 @@ def draw(run: Run, core: Core, learning: bool, size: float | None = None) -> Dra
     """The variables with the most clauses go first. With a `size`, the draws keep their models."""
     assert core.model is not None
     formula, table = core.problem.formula, core.ln_weights()
-    occurrences = np.bincount(np.abs(formula.literals))
+    occurrences = np.bincount(np.abs(formula.literals), minlength=formula.variables + 1)
     order = sorted(core.support, key=lambda variable: -occurrences[variable])
     prior = (table[:, 1] - table[:, 0])[np.array(order) - 1]
 
