@@ -8,13 +8,14 @@ from typing import Any
 
 from doscount.errors import InputError, check_choice
 from doscount.files import FileName
-from doscount.formats.detect import FORMATS, LOGIC, detect
+from doscount.formats.detect import FORMATS, LOGIC, UAI, detect
 from doscount.formats.dimacs import read_dimacs
 from doscount.formats.edges import read_edges
 from doscount.formats.opb import read_opb
+from doscount.formats.python import problem_of
 from doscount.formats.text import Text, read_text
 from doscount.formats.uai import observed, read_evidence, read_uai
-from doscount.model import assumptions, objects
+from doscount.model import assumptions
 from doscount.model.assumptions import Assumptions
 from doscount.model.problem import Problem
 from doscount.model.quadratic import ENERGIES
@@ -34,9 +35,9 @@ def read(
 
     Args:
         path: the file, or `-` for standard input.
-        format: `cnf`, `wcnf`, `dnf`, `opb`, `uai`, `pgmpy`, `mln` or one of its dialects, `ising`,
-            `maxcut`, `spin` or `qubo`. By default the content tells, and failing that the
-            extension. A plain edge list always needs it.
+        format: `cnf`, `wcnf`, `dnf`, `opb`, `uai`, `pgmpy`, `agrum`, `mln` or one of its
+            dialects, `ising`, `maxcut`, `spin`, `qubo` or `biqmac`. By default the content tells,
+            and failing that the extension. A plain edge list or a matrix always needs it.
         ignore_header: read a file that has fewer constraints than its header declares.
         evidence: an evidence file for a UAI model, or a `.db` for a Markov logic network.
         assume: literals or named atoms that hold, as in `"1 -3"` or `[1, -3]`. Only the
@@ -67,14 +68,11 @@ def as_problem(source: Any, **reading: Any) -> Problem:
         raise InputError("--query acts while a Markov logic file is read: pass it to doscount.read")
     if reading.get("objective"):
         raise InputError("--objective acts while an OPB file is read: pass it to doscount.read")
-    if objects.is_graph(source):
-        source = Problem.from_graph(source, reading.pop("format", None))
-    elif objects.is_bqm(source):
-        source = Problem.from_bqm(source)
-    elif not isinstance(source, Problem):
-        source = Problem.from_clauses(source)
-    if reading.get("format") or reading.get("ignore_header"):
-        warning = "--format and --ignore-header are for files, and were not used"
+    if reading.get("format") is not None:
+        check_choice("format", reading["format"], FORMATS)
+    source = problem_of(source, reading.get("format"))
+    if reading.get("ignore_header"):
+        warning = "--ignore-header is for files, and was not used"
         source = replace(source, warnings=(*source.warnings, warning))
     if reading.get("evidence") is not None:
         source = _with_evidence(source, read_text(reading["evidence"]))
@@ -101,7 +99,7 @@ def parse(
     if told is None and format == "mln" and text.name.lower().endswith(".db"):
         remedy = "give its .mln file as the input, and this one to learn or as --evidence"
         raise text.refusal(None, "this is a database of facts, not a problem", remedy)
-    if evidence is not None and format not in ("uai", "pgmpy", *LOGIC):
+    if evidence is not None and format not in (*UAI, *LOGIC):
         raise InputError(f"--evidence is for UAI and Markov logic models, and {text.path} is not")
     if query is not None and format not in LOGIC:
         raise InputError(f"--query is for Markov logic networks, and {text.path} is not one")
@@ -112,8 +110,8 @@ def parse(
         from doscount.formats.mln import read_mln  # most runs need none of its modules
 
         problem = read_mln(text, facts, format, query)
-    elif format in ("uai", "pgmpy"):
-        problem = read_uai(text, ignore_header, pgmpy=format == "pgmpy")
+    elif format in UAI:
+        problem = read_uai(text, ignore_header, told)
         if facts:
             problem = observed(problem, read_evidence(facts, problem))
         elif os.path.isfile(beside := re.sub(r"\.(gz|bz2|xz)$", "", text.path) + ".evid"):

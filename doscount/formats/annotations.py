@@ -25,7 +25,7 @@ _LINE = re.compile(
     | (?P<show> c \ +p \ +show\b | vp\ | c \ +ind (?= \ [-\d\ ]*+$ ) )
     | (?P<weight> c \ +p \ +weight\b | w\ )
     | (?P<weights> c \ +weights (?= (?: \ + [-+]?\.?\d\S*+ )++ \ *$ ) )
-    | c \ +must \ + (?P<factor> multiply | shift ) \ +by (?= \ *+[-+.\d] (?! .* \ [a-z]{2} ) )
+    | c \ +must \ + (?P<factor> mul?tiply | shift ) \ +by (?= \ *+[-+.\d] (?! .* \ [a-z]{2} ) )
     | (?P<hint> c \ +p \ + (?: optshow | exist ) \b )
     """
 )
@@ -39,8 +39,10 @@ class Annotations:
         self.text = text
         self.task = ""
         self.shown: set[int] | None = None
+        self.only_ind = True  # until a projection is seen in another form
         self.weights: dict[int, tuple[int, Fraction]] = {}  # literal -> (place, weight)
         self.cachet = True  # until a weight is seen in another form
+        self.strict: set[int] = set()  # the literals weighed in the competition's form
         self.listed: tuple[int, list[bytes]] | None = None  # the place and words of `c weights`
         self.multiplier: int | Fraction | None = None
 
@@ -57,6 +59,7 @@ class Annotations:
                 raise self.text.refusal(place, cause, "use mc, wmc, pmc or pwmc")
         elif match["show"]:
             self._show(place, rest)
+            self.only_ind &= match["show"].lower().endswith(b"ind")
         elif match["weight"]:
             self._weigh(place, rest, short=match.end() == 2)
         elif match["weights"]:
@@ -85,6 +88,8 @@ class Annotations:
         value = self._number(place, words[1])
         cachet = short and literal > 0 and len(words) == 2
         self.cachet &= cachet
+        if not short:
+            self.strict.add(literal)
         if cachet and value == -1:
             value = Fraction(1)
             self._note(place, -literal, value)
@@ -148,8 +153,15 @@ class Annotations:
 
     def _projection(self, variables: int) -> tuple[int, ...] | None:
         if self.shown is None and "p" in self.task:
-            self.text.warn("the task is a projected count, but no variable is shown: all count")
+            self.text.warn(
+                "the task is a projected count and no variable is shown, so it only asks if there "
+                "is a solution; to count them all, drop the line 'c t'"
+            )
+            return ()
         if self.shown is None or len(self.shown) == variables:
+            return None
+        if self.task and "p" not in self.task and self.only_ind:
+            self.text.warn(f"the task is {self.task}, so 'c ind' is a comment: all count")
             return None
         if self.task and "p" not in self.task:
             self.text.warn(f"the task is {self.task}, but the file has a projection, which is kept")
@@ -158,8 +170,8 @@ class Annotations:
     def other_sign(self, literal: int) -> Fraction:
         """The weight of a literal's negation, where the file gives none."""
         place, value = self.weights[literal]
-        if not 0 <= value <= 1:
-            cause = f"literal {literal} has a weight outside 0 to 1, and {-literal} has none"
+        if not 0 <= value <= 1 or (literal in self.strict and value in (0, 1)):
+            cause = f"literal {literal} has a weight that is not between 0 and 1, and {-literal} has none"
             raise self.text.refusal(place, cause, "give the weights of both signs")
         return 1 - value
 

@@ -7,6 +7,7 @@ NumPy, with every word still in its place, so that a refusal can name its line.
 
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
 from doscount.model.clauses import listed_formula
 from doscount.model.constraints import Dnf
+from doscount.model.names import names_in_comments
 from doscount.model.problem import MAX_LITERALS, MAX_VARIABLES, Problem, clause_problem
 from doscount.refimpl.formula import IntArray
 
@@ -32,7 +34,7 @@ _EDGE_LIST = re.compile(
 )
 _SATLIB_END = re.compile(rb"% *0? *")
 _QUANTIFIER = re.compile(rb"[aer] +[\d.]")
-_KINDS = (b"cnf", b"cnf+", b"xcnf", b"knf", b"pcnf", b"wcnf", b"wcnf+", b"wknf", b"dnf")
+_KINDS = (b"cnf", b"cnf+", b"xcnf", b"knf", b"pcnf", b"wpcnf", b"wcnf", b"wcnf+", b"wknf", b"dnf")
 
 
 def read_dimacs(text: Text, ignore_header: bool, format: str | None) -> Problem:
@@ -43,7 +45,7 @@ def read_dimacs(text: Text, ignore_header: bool, format: str | None) -> Problem:
     extensions = file.take_extensions(weighted)
     if format is None and not file.kind and _EDGE_LIST.match(file.body):
         cause = "with no header and no closing 0, this looks like an edge list"
-        remedy = "say what it means with --format ising, maxcut, spin or qubo"
+        remedy = "say what it means with --format ising, maxcut, spin, qubo or biqmac"
         raise text.refusal(None, cause, remedy)
     weights = file.take_weights() if weighted else None
     stream = file.closed(numbers.literals(text, file.body, -1), weights, len(extensions))
@@ -52,14 +54,15 @@ def read_dimacs(text: Text, ignore_header: bool, format: str | None) -> Problem:
     file.check_clauses(starts, weighted or terms, extensions)
     used = max(int(np.abs(stream).max(initial=0)), file.notes.highest, extensions.highest)
     variables = settle_variables(text, file.header, used)
+    names = names_in_comments(file.comments, variables)
     if not terms:
-        problem = clause_problem(variables, starts, literals, weights)
+        problem = replace(clause_problem(variables, starts, literals, weights), names=names)
         return file.notes.applied(extensions.added_to(problem))
     if extensions:
         raise text.refusal(None, "a DNF has lines that are not terms", "keep only conjunctions")
     flat = literals.tolist()
     whole = Dnf(tuple(tuple(flat[a:b]) for a, b in itertools.pairwise(starts.tolist())))
-    problem = Problem(listed_formula(variables, []), len(whole.terms), others=(whole,))
+    problem = Problem(listed_formula(variables, []), len(whole.terms), others=(whole,), names=names)
     return file.notes.applied(problem)
 
 
@@ -71,6 +74,7 @@ class _File:
         self.notes = Annotations(text)
         self.header: Header | None = None
         self.kind = b""
+        self.comments: list[str] = []
         self.top: Exact | None = None
         data = b"\n" + text.data
         self.body = bytearray(data)
@@ -103,6 +107,8 @@ class _File:
             return True
         if line.startswith((b"c", b"C", b"#", b"//")):
             check_comment(self.text, place, line)
+            if line[1:].lstrip()[:1].isdigit():
+                self.comments.append(line.decode())
             return True
         if _QUANTIFIER.match(line):
             raise self.text.refusal(place, "quantifiers are not supported", "use plain clauses")
@@ -131,14 +137,17 @@ class _File:
         variables = numbers.whole(self.text, place, words[2], "a count of variables", MAX_VARIABLES)
         clauses = numbers.whole(self.text, place, words[3], "a count of clauses")
         self.header = Header(place, variables, clauses)
-        if kind.startswith(b"w") and len(words) > 4:
+        if kind.startswith((b"wc", b"wk")) and len(words) > 4:
             self.top = numbers.weight(self.text, place, words[4])
             if self.top <= 0:
                 raise self.text.refusal(place, "the top weight is not positive", "leave it out")
 
     def is_weighted(self, format: str | None) -> bool:
         if self.kind:  # the counting competition of 2020 wrote `p wcnf` for weights on literals
-            found = self.kind.startswith(b"w") and not self.notes.weights
+            found = self.kind.startswith((b"wc", b"wk")) and not self.notes.weights
+            if format == "wcnf" and not self.kind.startswith(b"w"):
+                cause = f"its header says 'p {self.kind.decode()}', and not wcnf"
+                raise self.text.refusal(None, cause, "leave out --format, or correct the header")
         else:
             found = bool(format == "wcnf" or _HARD_LINE.search(self.body))
         if found and format in ("cnf", "dnf"):

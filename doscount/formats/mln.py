@@ -42,5 +42,6 @@ def read_mln(
         problem,
         weights=[None if k is None else weights[k] for k in owners],
         names=AtomNames(worlds, problem.variables),
+        thermal=True,
         known=KnownAtoms(worlds),
     )

@@ -1,8 +1,8 @@
 """OPB: linear constraints over 0/1 variables, such as `+2 x1 -1 ~x2 >= 1 ;`.
 
 The common dialects are read too: `<=`, `2*x1`, decimals, omitted coefficients, free names, products
-such as `+2 x1 ~x2`, and WBO's `[cost]` in front of a soft constraint. objective.py deals with
-`min:`, with WBO's `soft:` and with `!=`. Counters add comments:
+such as `+2 x1 ~x2`, and WBO's `[cost]` in front of a soft constraint. gates.py deals with
+WBO's `soft:` and with `!=`. Counters add comments:
 
 * xor x1 x2 0  the parity of these variables is 0
 * ind 1 2 0    project on x1 and x2; also `* p show`
@@ -19,14 +19,14 @@ from typing import NamedTuple
 from doscount.formats import numbers
 from doscount.formats.annotations import Annotations
 from doscount.formats.directives import check_comment
+from doscount.formats.gates import Gates
 from doscount.formats.header import Header, check_constraints, settle_variables
 from doscount.formats.numbers import Exact
-from doscount.formats.objective import Gates, with_objective
 from doscount.formats.text import Text, quoted
 from doscount.model.constraints import Parity, Polynomial, Term
 from doscount.model.linear import RowError, bounds
 from doscount.model.names import SomeNames
-from doscount.model.problem import MAX_VARIABLES, Problem, linear_problem
+from doscount.model.problem import MAX_VARIABLES, Problem, linear_problem, with_products
 
 _NAME = rb"[A-Za-z_][\w.\[\](),]*+"
 _COMMENT = re.compile(rb"(^|;) *+(\*.*)", re.MULTILINE)
@@ -43,7 +43,7 @@ _XOR = re.compile(rb"\* *xor ++(?=[^; ])", re.IGNORECASE)
 _AS_DIMACS = {
     re.compile(rb"\* *(?:ind|p +show)(?= ++-?x?\d[-x\d ;]*+$)", re.IGNORECASE): b"c p show ",
     re.compile(rb"\* *(?:w|p +weight)(?= ++[-~]?x?\d++ ++[-+.\d])", re.IGNORECASE): b"c p weight ",
-    re.compile(rb"\* *(?=t +[pw]*mc *$|must +multiply)", re.IGNORECASE): b"c ",
+    re.compile(rb"\* *(?=t +[pw]*mc *$|must +mul?tiply)", re.IGNORECASE): b"c ",
 }
 
 
@@ -167,7 +167,7 @@ def read_opb(text: Text, ignore_header: bool, objective: bool) -> Problem:
         spelled = {number[at]: name.decode() for name, at in names.items()}
         problem = replace(problem, names=SomeNames(spelled, problem.variables))
     if objective and file.objective:
-        problem = with_objective(problem, _sum(text, *file.objective, names, signed))
+        problem = with_products(problem, _sum(text, *file.objective, names, signed))
     elif objective:
         text.warn(f"it has no objective, so the energy is {'what violations cost' if soft else 0}")
     elif file.objective and file.objective[1].strip():

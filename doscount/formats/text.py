@@ -22,6 +22,7 @@ from typing import Any
 
 from doscount.errors import InputError, printable
 from doscount.files import FileName
+from doscount.formats.binary import NPY, array_as_text, refuse_binary
 
 MAX_BYTES = 512 * 2**20  # unpacked
 MAX_WORDS = 20_000_000  # for the formats that are read a word at a time
@@ -110,7 +111,11 @@ def read_text(path: FileName) -> Text:
 
 def clean_text(data: bytes, path: str) -> Text:
     """The text of a file whose bytes are `data`."""
-    data = _as_utf8(_unpacked(data, path), path).rstrip(b"\x1a")  # DOS marked the end with Ctrl-Z
+    data = _unpacked(data, path)
+    refuse_binary(data, path)
+    if data.startswith(NPY):
+        data = array_as_text(data, path, MAX_WORDS)
+    data = _as_utf8(data, path).rstrip(b"\x1a")  # DOS marked the end with Ctrl-Z
     if not data.isascii():
         for plain, lookalikes in _LOOKALIKES.items():
             for lookalike in lookalikes:

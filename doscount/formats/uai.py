@@ -14,6 +14,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.formats import numbers
 from doscount.formats.directives import check_comment
+from doscount.formats.orders import bayes_tables, markov_tables
 from doscount.formats.text import MAX_WORDS, Text, quoted
 from doscount.model.clauses import listed_formula
 from doscount.model.constraints import Table
@@ -83,8 +84,8 @@ class _Words:
         raise self.text.refusal(place, cause, "give plain values, not their logarithms")
 
 
-def read_uai(text: Text, ignore_header: bool, pgmpy: bool = False) -> Problem:
-    """A scope's last variable changes fastest, but in a BAYES file from `pgmpy` its first does."""
+def read_uai(text: Text, ignore_header: bool, format: str | None) -> Problem:
+    """`format` is what the user said, if anything: tools differ in the order of a table."""
     words = _Words(text)
     bayes = _is_bayes(words)
     sizes = [_size(words) for _ in range(words.whole("the number of variables", MAX_VARIABLES))]
@@ -92,18 +93,8 @@ def read_uai(text: Text, ignore_header: bool, pgmpy: bool = False) -> Problem:
     shapes = [[sizes[v - 1] for v in scope] for scope in scopes]
     entries = _entries(words, shapes)
     _check_end(words, ignore_header)
-    by_rows = [flat.reshape(shape) for flat, shape in zip(entries, shapes, strict=True)]
-    by_columns = (
-        flat.reshape(shape, order="F") for flat, shape in zip(entries, shapes, strict=True)
-    )
-    arrays = list(by_columns) if bayes and pgmpy else by_rows
-    if bayes and not all(map(_is_conditional, arrays)):
-        other = all(map(_is_conditional, by_rows if pgmpy else by_columns))
-        hint = f"; in another order they do: use --format {'uai' if pgmpy else 'pgmpy'} for that"
-        text.warn(
-            f"with a scope's {'first' if pgmpy else 'last'} variable changing fastest, as it was "
-            f"read, some rows of this BAYES model do not sum to 1{hint * other}"
-        )
+    arrange = bayes_tables if bayes else markov_tables
+    arrays = arrange(text, format, scopes, shapes, entries)
     return Problem(
         listed_formula(len(sizes), []),
         constraints=len(scopes),
@@ -152,12 +143,6 @@ def _entries(words: _Words, shapes: list[list[int]]) -> list[FloatArray]:
     return [energies[span] for span in spans]
 
 
-def _is_conditional(energies: FloatArray) -> bool:
-    """Whether the entries for the last variable sum to 1, as far as rounding in a file allows."""
-    sums = np.exp(-np.maximum(np.atleast_1d(energies), -1)).sum(axis=-1)
-    return bool(np.abs(sums - 1).max() < 0.0105)
-
-
 def _table(scope: tuple[int, ...], energies: FloatArray) -> Table:
     """If a scope repeats a variable, only the entries in which it agrees with itself matter."""
     if len(set(scope)) == len(scope):
@@ -184,6 +169,9 @@ def read_evidence(text: Text, model: Problem) -> dict[int, int]:
     if not (length := len(words.words)):
         text.warn("it is empty, so no variable is observed")
         return {}
+    if several := _several_sets(words):
+        cause = f"it has {several} sets of evidence"
+        raise text.refusal(None, cause, "write one set on one line, as 'COUNT VARIABLE VALUE ...'")
     sets = 1 if length % 2 else words.whole("the number of evidence sets")
     if sets != 1 or words.whole("the number of observed variables") != (length - 1) // 2:
         cause = "its first number does not match the rest, or it has several sets of evidence"
@@ -195,6 +183,17 @@ def read_evidence(text: Text, model: Problem) -> dict[int, int]:
         if values.setdefault(variable + 1, value) != value:
             raise words.refusal(f"variable {variable} has two values", "keep one")
     return values
+
+
+def _several_sets(words: _Words) -> int:
+    """How many there are, if the words fit that too and each set starts a line. Otherwise 0."""
+    if not all(word.isdigit() and len(word) < 19 for word in words.words):
+        return 0
+    starts = set(itertools.accumulate(len(line.split()) for line in words.data.split(b"\n")))
+    sets, at = 0, 1
+    while at < len(words.words) and at in starts:
+        sets, at = sets + 1, at + 1 + 2 * int(words.words[at])
+    return sets if at == len(words.words) and sets == int(words.words[0]) > 1 else 0
 
 
 def observed(model: Problem, values: dict[int, int]) -> Problem:

@@ -27,16 +27,15 @@ def assume(problem: Problem, assumptions: Assumptions | None) -> Problem:
     """
     if assumptions is None:
         return problem
-    names = {_bare(name): v for v, name in enumerate(problem.names or (), 1)}
+    spelled = {name: v for v, name in enumerate(problem.names or (), 1)}
+    names = {_bare(name): v for name, v in spelled.items()} | spelled
     pairs, possible = set(problem.assumed), True
     for sign, name, value in _given(assumptions, names):
         if name not in names and problem.known is not None and name in problem.known:
             possible &= problem.known[name] == (sign in ("", "+") if value is None else value)
         else:
             pairs.add(_checked(problem, names, sign, name, value))
-    if not isinstance(assumptions, Mapping) and any(
-        name.isdecimal() and name != str(v) for name, v in names.items()
-    ):
+    if not isinstance(assumptions, Mapping) and _has_numbers(names):
         warning = f"--assume counts variables from 1, not by label: 1 is {next(iter(names))!r}"
         problem = replace(problem, warnings=(*problem.warnings, warning))
     if not possible:
@@ -55,19 +54,34 @@ def _given(assumptions: Assumptions, names: dict[str, int]) -> Iterator[tuple[st
     """(sign, variable, value) for each assumption, where a literal has the value None."""
     if isinstance(assumptions, Mapping):
         for key, value in assumptions.items():  # a key is a label, even one that is a number
-            name = _bare(str(key))
-            if name not in names and any(map(str.isdecimal, names)):
+            name = str(key) if str(key) in names else _bare(str(key))
+            if name not in names and _has_numbers(names):
                 raise InputError(f"assume: {key!r} is not a label of this problem")
             yield "", str(names.get(name, name)), value
         return
-    items = [assumptions] if isinstance(assumptions, str) else assumptions
-    text = " ".join(map(str, items if isinstance(items, Iterable) else [items]))
-    words = [_bare(word) for word in _WORD.findall(text.replace("\u2212", "-"))]
+    many = isinstance(assumptions, Iterable) and not isinstance(assumptions, str)
+    words: list[str] = []
+    for item in map(str, assumptions if many else [assumptions]):  # type: ignore[arg-type]
+        whole = _named(item, names) and not _bare(item).lstrip("-+!~").isdecimal()
+        words += [item] if whole else map(_bare, _WORD.findall(item.replace("\u2212", "-")))
     for word in words[: -1 if words[1:] and words[-1] == "0" else None]:  # as DIMACS closes a line
         match = _PARTS.fullmatch(word)
         assert match
-        named = word in names and not word.lstrip("-+").isdigit()
-        yield ("", word, None) if named else (match[1], match[2], match[3] and int(match[3]))
+        sign, name = match[1], match[2].strip('"') if match[2].strip('"') in names else match[2]
+        named = not word.lstrip("-+").isdigit() and _named(word, names)
+        yield (*named, None) if named else (sign, name, match[3] and int(match[3]))
+
+
+def _named(word: str, names: dict[str, int]) -> tuple[str, str] | None:
+    """The sign and the name, if the word is just that. A name may hold any character."""
+    if word in names:
+        return "", word
+    return (word[0], word[1:]) if word[1:] in names and word[0] in "-!~+" else None
+
+
+def _has_numbers(names: dict[str, int]) -> bool:
+    """Whether a label could be taken for another variable's number."""
+    return any(name.isdecimal() and name != str(v) for name, v in names.items())
 
 
 def _checked(

@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.model import objects
+from doscount.model import couplings, objects
 from doscount.model.clauses import clause_formula, cleaned, joined, listed_formula
-from doscount.model.constraints import Constraint, Table, Values
+from doscount.model.constraints import Constraint, Table, Term, Values
 from doscount.model.constraints import Weight as Weight
 from doscount.model.features import Feature
 from doscount.model.limits import MAX_LITERALS as MAX_LITERALS
 from doscount.model.limits import MAX_VARIABLES as MAX_VARIABLES
 from doscount.model.limits import check_size as check_size
 from doscount.model.linear import Range, Row, matrix_rows, row_formula, sizes_of
-from doscount.model.quadratic import edge_clauses
+from doscount.model.quadratic import Terms, edge_clauses, product_clauses, spin_parity
 from doscount.model.tables import table_clauses
 from doscount.refimpl.formula import Formula, IntArray
 
@@ -64,6 +64,8 @@ class Problem:
     known: Mapping[str, bool] | None = None
     # So many of the last variables are gates, which the hard constraints define from the others.
     auxiliary: int = 0
+    # Whether it is a distribution in itself, as a spin system is, and not costs to be avoided.
+    thermal: bool = False
 
     @property
     def variables(self) -> int:
@@ -141,7 +143,7 @@ class Problem:
 
         Args:
             clauses: each a list of non-zero integers, in which -3 negates variable 3.
-            variables: how many there are, if some occur in no clause.
+            variables: how many there are, if some occur in no clause. PySAT forgets a header's.
             weights: the cost of violating each clause; `None` or infinity makes it hard.
         """
         given = objects.clauses_of(clauses, variables, weights)
@@ -151,7 +153,7 @@ class Problem:
             rows, kept = row_formula(given.variables, given.rows)
             problem = problem.extended(rows, [1 if given.weights is None else None] * len(kept))
         constraints = problem.constraints + len(given.rows)
-        return replace(problem, constraints=constraints, warnings=given.warnings)
+        return replace(problem, constraints=constraints, names=given.names, warnings=given.warnings)
 
     @staticmethod
     def from_bqm(model: Any) -> "Problem":
@@ -160,7 +162,7 @@ class Problem:
         True is 1, or the spin +1. The labels become variables 1, 2, ...: in rising order if they
         are all whole numbers, and otherwise in the model's order.
         """
-        return _labelled_problem(objects.edges_of_bqm(model))
+        return term_problem(couplings.terms_of_bqm(model), str(couplings.stated_energy(model)))
 
     @staticmethod
     def from_graph(
@@ -178,7 +180,9 @@ class Problem:
             weight: the attribute that holds an edge's weight. An edge without it weighs 1.
             field: the attribute that holds a node's field.
         """
-        return _labelled_problem(objects.edges_of_graph(graph, format, weight, field))
+        warnings: list[str] = []
+        terms = couplings.terms_of_graph(graph, format, weight, field, warnings.append)
+        return replace(term_problem(terms, str(format)), warnings=tuple(warnings))
 
     @staticmethod
     def from_linear(
@@ -262,14 +266,29 @@ def linear_problem(
     return Problem(formula, len(rows), costs, sizes=sizes, lowest=lowest)
 
 
-def edge_problem(variables: int, ends: IntArray, values: Sequence[Weight], energy: str) -> Problem:
-    """The edges between `ends`, under one of `quadratic.ENERGIES`."""
-    literals, weights, offset = edge_clauses(ends, values, energy)
-    problem = clause_problem(variables, 2 * np.arange(len(weights) + 1), literals, weights)
-    return replace(problem, constraints=len(values), offset=offset)
+def term_problem(terms: Terms, energy: str) -> Problem:
+    """The sum of the terms, under one of `quadratic.ENERGIES`."""
+    if energy == "biqmac":
+        terms, energy = terms.with_pairs_twice(), "qubo"
+    literals, weights, offset = edge_clauses(terms.ends, terms.values, energy)
+    problem = clause_problem(terms.variables, 2 * np.arange(len(weights) + 1), literals, weights)
+    problem = replace(problem, offset=offset + terms.offset, names=terms.names, thermal=True)
+    if energy == "qubo" and terms.others:
+        problem = with_products(problem, terms.others)
+    elif terms.others:
+        signed = [(term, -w if energy == "ising" else w) for term, w in terms.others if w]
+        parities = tuple(spin_parity(term, w) for term, w in signed if term)
+        least = sum(-abs(w) if term else w for term, w in signed)
+        problem = replace(problem, others=parities, offset=problem.offset + least)
+    return replace(problem, constraints=len(terms.values) + len(terms.others))
 
 
-def _labelled_problem(edges: objects.Edges) -> Problem:
-    problem = edge_problem(len(edges.labels), edges.ends, edges.values, edges.energy)
-    names, warnings = list(map(str, edges.labels)), tuple(edges.warnings)
-    return replace(problem, offset=problem.offset + edges.offset, names=names, warnings=warnings)
+def with_products(problem: Problem, terms: Sequence[tuple[Term, Weight]]) -> Problem:
+    """The problem with products of literals, each times its coefficient, added to its energy."""
+    check_size(0, sum(len(term) ** 2 // 2 for term, size in terms if size < 0))
+    paid = [(it, abs(size)) for term, size in terms if term for it in product_clauses(term, size)]
+    given = listed_formula(problem.variables, [clause for clause, _ in paid])
+    soft = clause_problem(problem.variables, given.starts, given.literals, [w for _, w in paid])
+    least = sum(size for term, size in terms if size < 0 or not term)
+    whole = problem.extended(soft.formula, soft.weights or [])
+    return replace(whole, offset=problem.offset + least)

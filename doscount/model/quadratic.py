@@ -1,4 +1,4 @@
-"""Energies that are sums over the edges of a graph, as weighted clauses.
+"""Energies that are sums of products of variables, mostly over the edges of a graph.
 
 With s = +1 for a true variable and -1 for a false one, x = 1 and 0, and h on an edge `i i`,
 
@@ -9,29 +9,45 @@ With s = +1 for a true variable and -1 for a false one, x = 1 and 0, and h on an
     maxcut   E = minus the weight of the edges whose ends differ
 
 An edge has a better and a worse state. The energy of the better goes into the offset, and the
-difference is the weight of a clause for each way of being in the worse.
+difference is the weight of a clause for each way of being in the worse. A product of three spins
+or more is a parity.
 """
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from doscount.model.constraints import Term, Weight
+from doscount.model.constraints import Parity, Term, Weight
 from doscount.refimpl.formula import IntArray
 
 ENERGIES = ("ising", "spin", "qubo", "biqmac", "maxcut")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """An energy before its kind is known. An edge from a variable to itself is a field."""
+
+    variables: int
+    ends: IntArray  # two variables, from 1, for each edge
+    values: Sequence[Weight]
+    others: Sequence[tuple[Term, Weight]] = ()  # of no variable, or of more than two
+    names: Sequence[str] | None = None
+    offset: Weight = 0
+
+    def with_pairs_twice(self) -> "Terms":
+        pairs = (self.ends[:, 0] != self.ends[:, 1]).tolist()
+        values = [2 * w if pair else w for w, pair in zip(self.values, pairs, strict=True)]
+        return replace(self, values=values)
 
 
 def edge_clauses(
     ends: IntArray, values: Sequence[Weight], energy: str
 ) -> tuple[IntArray, list[Weight], Weight]:
     """Two literals for each clause, which are the same if it has one; the weights; the offset."""
-    if energy == "biqmac":
-        twice = (ends[:, 0] != ends[:, 1]).tolist()
-        values, energy = [w * (1 + it) for w, it in zip(values, twice, strict=True)], "qubo"
     clauses: list[int] = []
     weights: list[Weight] = []
     gains: list[Weight] = []
@@ -57,6 +73,11 @@ def product_clauses(term: Term, value: Weight) -> list[list[int]]:
     if value >= 0:
         return [[-literal for literal in term]] if value else []
     return [[*(-it for it in term[:first]), term[first]] for first in range(len(term))]
+
+
+def spin_parity(term: Term, value: Weight) -> Parity:
+    """It is violated where value times the product of the spins is at its higher value."""
+    return Parity.of([-variable for variable in term], odd=value > 0, weight=2 * abs(value))
 
 
 def _total(values: Sequence[Weight]) -> Weight:

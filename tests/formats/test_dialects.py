@@ -1,4 +1,4 @@
-"""What other tools write: the cases of dialects.json, and other spellings of each kind."""
+"""What other tools write: the cases of two JSON files, and other spellings of each kind."""
 
 import itertools
 import json
@@ -14,7 +14,13 @@ import doscount
 from doscount import InputError
 from doscount.cli import app
 
-CASES = {case["name"]: case for case in json.loads((ROOT / "tests/dialects.json").read_text())}
+CASES = {
+    case["name"]: case
+    for file in ("dialects.json", "inputs.json")
+    for case in json.loads((ROOT / "tests" / file).read_text())
+}
+REFUSALS = {"matrix-no-flag.txt": "looks like a square matrix"}
+WARNINGS = {"agrum-bayes.uai": "--format agrum", "biqmac.sparse": "--format biqmac"}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -24,7 +30,7 @@ def test_the_cases(name, tmp_path, monkeypatch):
     for file, content in {name: case["text"], **case.get("extra_files", {})}.items():
         (tmp_path / file).write_text(content)
     if "refused" in case:
-        with pytest.raises(InputError, match=r"line 3: .*1/4\+2i"):
+        with pytest.raises(InputError, match=REFUSALS.get(name, r"line 3: .*1/4\+2i")):
             doscount.read(name)
         return
     done = CliRunner().invoke(app, [*case["args"], "--json", "--jobs", "1"], catch_exceptions=False)
@@ -33,7 +39,8 @@ def test_the_cases(name, tmp_path, monkeypatch):
     if "count" in case:
         assert Fraction(found["count"]) == Fraction(case["count"])
     elif "density" in case:
-        assert {str(it["energy"]): it["count"] for it in found["levels"]} == case["density"]
+        wanted = {float(energy): count for energy, count in case["density"].items()}
+        assert {it["energy"]: it["count"] for it in found["levels"]} == wanted
     elif "weights" in case:
         assert [it["weight"] for it in found["weights"]] == pytest.approx(case["weights"], abs=1e-3)
     elif "log10_z" in case:
@@ -42,6 +49,7 @@ def test_the_cases(name, tmp_path, monkeypatch):
         assert found["log10_count"] == pytest.approx(case["log10_count"], abs=1e-6)
     if case.get("warns"):
         assert [warning for warning in found["warnings"] if "ln Z is larger" not in warning]
+        assert WARNINGS.get(name, "") in " ".join(found["warnings"])
 
 
 def count(content, **options):
@@ -54,6 +62,10 @@ def count(content, **options):
         ("c MUST MULTIPLY BY 3/8 0\np cnf 2 1\n1 2 0\n", Fraction(9, 8)),
         ("p cnf 2 1\n1 2 0\nc must multiply by 2.5e-1\n", Fraction(3, 4)),
         ("p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 0 0\n", 0),
+        ("p cnf 2 1\n1 2 0\nc MUST MUTIPLY BY 2**10\n", 3072),
+        ("c t mc\np cnf 3 1\nc ind 1 0\n1 2 0\n", 6),
+        ("c t pmc\np cnf 3 1\n1 2 0\n", 1),
+        ("p wpcnf 3 1\nvp 1 2 0\n1 2 0\n", 3),
         ("p cnf 2 1\n1 2 0\nc MUST SHIFT BY 3 0\n", 24),
         ("p cnf 1 0\nc MUST MULTIPLY BY 1" + "0" * 5000, 2 * 10**5000),
         ("p cnf 2 1\n1 2 0\nc p weight 1 0.25 0\nc MUST MULTIPLY BY 2**2\n", 5),
@@ -155,6 +167,8 @@ def test_no_flag_reads_an_unknown_header(format, ignore_header):
 @pytest.mark.parametrize(
     ("content", "format", "cause"),
     [
+        ("p cnf 2 1\n1 2 0\n", "wcnf", "header says 'p cnf'"),
+        ("p cnf 1 0\nc p weight 1 0 0\n", None, "both signs"),
         ("p dnf 2 1\n1 2 0\n", "cnf", "header says 'p dnf'"),
         ("p dnf 2 1\n1 2 0\n", "ising", "not the header of an edge list"),
         ("p dnf 2 2\n1 2 0\nx1 2 0\n", None, "not terms"),
@@ -170,7 +184,7 @@ def test_no_flag_reads_an_unknown_header(format, ignore_header):
         ("# vartype=INTEGER\n0 1 1\n", "ising", "INTEGER"),
         ("p qubo 0 2 2 1\n0 0 1\n0 1 1\n", None, "--ignore-header"),
         ("%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 1\n", None, "--format"),
-        ("%%MatrixMarket matrix array real general\n1 1\n1\n", "ising", "coordinate"),
+        ("%%MatrixMarket matrix array complex general\n1 1\n1 0\n", "ising", "not a graph"),
         ("%%MatrixMarket matrix coordinate real general\n2 3 1\n2 1 1\n", "ising", "not square"),
     ],
 )

@@ -50,7 +50,7 @@ def test_forms_of_one_graph(content):
         ("3 3\n1 2 1\n", "3 edges, but the file has 1.*--ignore-header"),
         ("1 2 1\n2 3\n", "line 2: .*no weight"),
         ("1 2 0,5\n", "not a weight"),
-        ("1 2 3 4\n", "not an edge"),
+        ("1 2 1 4\n", "not an edge"),
         ("1 -2 3\n", "not a vertex"),
         ("1 99999999999 3\n", "limit"),
         ("# nothing\n", "no edge"),
@@ -114,6 +114,7 @@ def test_uai_entries_beyond_a_double():
         ("MARKOV 1 2 1 30" + " 0" * 30, "", "limit of 20,000,000 entries"),
         ("MARKOV 1 2 0", "1 0 2", "a value of variable 0"),
         ("MARKOV 1 2 0", "2 0 0 0 1", "two values"),
+        ("MARKOV 2 2 2 0", "2\n1 0 1\n0\n", "2 sets"),
         ("MARKOV 1 2 0", "2 0 1", "does not match"),
     ],
 )

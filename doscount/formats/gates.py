@@ -1,29 +1,16 @@
-"""What OPB says beyond bounded sums: an objective, a top cost, and sums that must differ.
+"""What OPB says beyond bounded sums: a top cost, and sums that must differ.
 
-The last two need *gates*: further variables, each of which hard constraints tie to whether a sum
+Both need *gates*: further variables, each of which hard constraints tie to whether a sum
 reaches a bound. An assignment leaves a gate one value, so no count changes.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from doscount.formats.numbers import Exact
-from doscount.model.clauses import listed_formula
 from doscount.model.constraints import Polynomial, Term
-from doscount.model.problem import Problem, clause_problem
-from doscount.model.quadratic import product_clauses
 
 Sum = tuple[tuple[Term, int], ...]
-
-
-def with_objective(problem: Problem, terms: Sequence[tuple[Term, Exact]]) -> Problem:
-    """The problem with the value of a sum of products added to its energy."""
-    paid = [(clause, abs(size)) for term, size in terms for clause in product_clauses(term, size)]
-    given = listed_formula(problem.variables, [clause for clause, _ in paid])
-    soft = clause_problem(problem.variables, given.starts, given.literals, [w for _, w in paid])
-    whole = problem.extended(soft.formula, soft.weights or [])
-    return replace(whole, offset=sum(size for _, size in terms if size < 0))
 
 
 class Gates:

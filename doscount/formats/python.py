@@ -1,0 +1,89 @@
+"""Which problem a Python object means. It is clauses only if it can be nothing else."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from doscount.errors import InputError
+from doscount.model import couplings, matrices
+from doscount.model.clauses import listed_formula
+from doscount.model.constraints import Dnf
+from doscount.model.objects import clauses_of
+from doscount.model.problem import Problem, term_problem
+from doscount.model.quadratic import ENERGIES
+
+_SAY = 'pass format="qubo", "ising", "spin" or "maxcut" to say which energy it means'
+
+
+def problem_of(source: Any, format: str | None) -> Problem:
+    """`format` is obeyed, or refused."""
+    pysat = hasattr(source, "nv")
+    if (
+        stated := "wcnf"
+        if hasattr(source, "wght")
+        else "cnf"
+        if pysat
+        else couplings.stated_energy(source)
+    ):
+        if format not in (None, stated):
+            raise InputError(f"this {type(source).__name__} is format={stated!r}, not {format!r}")
+        format = stated
+    if isinstance(source, Problem):
+        if format is not None:
+            raise InputError("a Problem has been read already: give format to doscount.read")
+        return source
+    if pysat:
+        return Problem.from_clauses(source)
+    if couplings.is_graph(source):
+        return Problem.from_graph(source, format)
+    if couplings.is_bqm(source):
+        return Problem.from_bqm(source)
+    source = list(source) if isinstance(source, Iterator) else source
+    if format in ENERGIES:
+        warnings: list[str] = []
+        terms = couplings.terms_of(source, format, warnings.append)
+        return replace(term_problem(terms, format), warnings=tuple(warnings))
+    if format == "dnf":
+        given = clauses_of(source, None, None)
+        whole = Dnf(tuple(tuple(map(int, term)) for term in given.clauses))
+        return Problem(listed_formula(given.variables, []), len(whole.terms), others=(whole,))
+    if format == "wcnf":
+        raise InputError("give weighted clauses as Problem.from_clauses(clauses, weights=...)")
+    if format not in (None, "cnf"):
+        raise InputError(f"format={format!r} is for a file, not for a {type(source).__name__}")
+    return Problem.from_clauses(source) if format else _clauses_if_nothing_else(source)
+
+
+def _clauses_if_nothing_else(source: Any) -> Problem:
+    if hasattr(source, "tocoo") or couplings.is_mapping(source) or couplings.is_bundle(source):
+        raise InputError(f"a {type(source).__name__} of couplings is not clauses: {_SAY}")
+    array = isinstance(source, np.ndarray)
+    given = source.tolist() if array else getattr(source, "clauses", source)
+    if not isinstance(given, Iterable) or not all(isinstance(it, Iterable) for it in given):
+        return Problem.from_clauses(source)  # which says what clauses are
+    rows = [row if isinstance(row, tuple) else list(row) for row in given]
+    literals = all(isinstance(it, int | np.integer) and it for row in rows for it in row)
+    lengths, kind = set(map(len, rows)), None
+    # A clause is usually a list, and a bond a tuple whose first two numbers are not negative.
+    bonds = bool(rows) and all(couplings.is_number(v) and v >= 0 for row in rows for v in row[:-1])
+    tuples = array or all(isinstance(row, tuple) for row in rows)
+    if couplings.is_square(rows) and len(rows) > 1:
+        closed = all(all(row[:-1]) and not row[-1] for row in rows)
+        regular = literals and len(rows) > 2 and matrices.is_symmetric_or_triangular(rows)
+        kind = "a square matrix" if array or regular or not (literals or closed) else None
+    if kind is None and tuples and lengths == {2}:
+        kind = "edges" if (bonds and all(isinstance(b, int) and b >= 0 for _, b in rows)) else None
+    elif kind is None and (tuples or lengths == {3}) and lengths and max(lengths) >= 3:
+        twice = literals and any(len({abs(it) for it in row}) < len(row) for row in rows)
+        named = any(isinstance(it, str | tuple) for row in rows for it in row[:-1])
+        weighted = not literals and any(row[-1] != 0 for row in rows if row)
+        kind = "weighted edges" if named or (bonds and (tuples or twice or weighted)) else None
+    if kind:
+        raise InputError(f'this could be {kind}: {_SAY}, or format="cnf" if it is clauses')
+    problem = Problem.from_clauses(rows)
+    if bonds and lengths == {3} and len(rows) > 1:
+        warning = f"these rows were read as clauses; if they are edges and weights, {_SAY}"
+        return replace(problem, warnings=(warning,))
+    return problem
