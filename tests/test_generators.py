@@ -1,7 +1,9 @@
 import math
 import shlex
 from collections import Counter
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from scipy import stats
 from support import ROOT, brute_density, cli, shared
@@ -148,3 +150,25 @@ def test_copies_drop_nothing_of_a_file(line, tmp_path):
     (file := tmp_path / "f").write_text(f"p cnf 2 1\n{line}\n")
     with pytest.raises(InputError, match="more than plain clauses"):
         generate("copies", file=file, copies=2)
+
+
+@pytest.mark.parametrize("kind", ["ising", "spinglass"])
+@pytest.mark.parametrize("field", [0, -0.3, 20])
+def test_bonds_and_clauses_are_one_lattice(kind, field, tmp_path):
+    flags = {"size": 3, "height": 1, "depth": 3, "torus": True, "field": field, "seed": 1}
+    bonds = generate(kind, bonds=True, out=tmp_path / "b", **flags)
+    clauses = generate(kind, out=tmp_path / "c", **flags)
+    problems = bonds, doscount.read(tmp_path / "b"), clauses, doscount.read(tmp_path / "c")
+    h = Fraction(str(field))
+    for values in np.random.default_rng(1).integers(0, 2, (20, 9)):
+        made, read, *costs = (problem.energy(values) for problem in problems)
+        assert [read, *(2 * cost - 18 - 9 * abs(h) for cost in costs)] == [made] * 3
+        s = (2 * values - 1).reshape(3, 3)
+        if kind == "ising":
+            pairs = s * np.roll(s, 1, 0) + s * np.roll(s, 1, 1)
+            assert made == -int(pairs.sum()) - h * int(s.sum())
+
+
+def test_a_cube_has_twelve_edges():
+    done = CliRunner().invoke(app, shlex.split("generate ising --size 2 --depth 2 --bonds"))
+    assert done.stdout.splitlines()[1:5] == ["8 12", "1 2 1", "1 3 1", "1 5 1"]

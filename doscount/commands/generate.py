@@ -27,6 +27,9 @@ FLAGS = {
     "colours": optional(int, "N", "colouring: how many colours. Default: 3."),
     "size": optional(int, "N", "ising, spinglass: the width. latin, langford: the order."),
     "height": optional(int, "N", "ising, spinglass: by default, the width."),
+    "depth": optional(int, "N", "ising, spinglass: so many layers of a cubic lattice."),
+    "field": optional(float, "H", "ising, spinglass: a field on every spin."),
+    "bonds": _switch("--bonds", "ising, spinglass: an edge list, with E = -sum J s s - H sum s."),
     "torus": _switch("--torus", "ising, spinglass: join the opposite sides."),
     "reduced": _switch("--reduced", "latin: fix the first row and column."),
     "file": optional(str, "FILE", "copies: the formula to copy."),
@@ -40,15 +43,14 @@ def register(app: typer.Typer) -> None:
     @app.command()
     @with_flags(FLAGS)
     def generate(kind: Annotated[str, typer.Argument(metavar="KIND")], **options: Any) -> None:
-        """Write a formula in DIMACS.
+        """Write a formula in DIMACS, or with --bonds an edge list.
 
         KIND is random, pigeonhole, ramsey, ising, spinglass, latin, langford, colouring, uniform
         or copies. For example: dos-cli generate random --variables 60 --ratio 3.5 --seed 1
         """
         from doscount import generators
-        from doscount.formats.writing import dimacs_text
 
         given = {name: value for name, value in options.items() if value is not False}
-        problem = generators.generate(kind, **given)
+        formula, name = generators.made(kind, **given)
         if options["out"] is None:
-            say(dimacs_text(problem).removesuffix("\n"))
+            say(formula.text(name).removesuffix("\n"))

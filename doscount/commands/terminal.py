@@ -47,7 +47,7 @@ def complain(kind: str, message: str) -> None:
 
 def show(result: "Result", as_json: bool, text: str | None = None) -> None:
     """Print a result (or `text` for it) with its warnings, and set the exit status."""
-    say(result.to_json() if as_json else text or str(result))
+    say(result.to_json() if as_json else text or result._text(warnings=[]))
     for warning in result.warnings:
         complain("warning", warning)
     if result.status == "interrupted":

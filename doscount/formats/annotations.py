@@ -171,7 +171,7 @@ class Annotations:
         """The weight of a literal's negation, where the file gives none."""
         place, value = self.weights[literal]
         if not 0 <= value <= 1 or (literal in self.strict and value in (0, 1)):
-            cause = f"literal {literal} has a weight that is not between 0 and 1, and {-literal} has none"
+            cause = f"literal {literal} has a weight not between 0 and 1, and {-literal} has none"
             raise self.text.refusal(place, cause, "give the weights of both signs")
         return 1 - value
 

@@ -49,6 +49,8 @@ def detect(text: Text, told: str | None) -> str | None:
         text.warn(f"it was read as --format {told}; dimod means --format spin, or --format qubo")
     if told is not None:
         return told
+    if re.match(rb"# dos-cli generate .* --bonds\b", text.data):
+        return "ising"
     if kind in GRAPH_KINDS or MATRIX_MARKET.match(text.data) or ".coo" in text.name.lower()[-8:]:
         cause = f"{quoted(line.strip())} starts an edge list, which does not say what it means"
         raise text.refusal(place, cause, _SAY)
@@ -68,7 +70,7 @@ def detect(text: Text, told: str | None) -> str | None:
 def _refuse_unless_clauses(text: Text, place: int, line: bytes) -> None:
     """A file with no sign of its format is clauses only if it looks like nothing else."""
     quiet = Text(text.path, text.data)  # its comments are the reader's to warn of
-    if found := square(quiet):
+    if (found := square(quiet)) and len(found[0]) > 1:
         rows = [[float(word) for word in row.words] for row in found[0]]
         clauses = all(all(row[:-1]) and not row[-1] for row in rows)
         if not clauses and (len(rows) > 2 or rows[0][0] == 0 or rows[0][1] == rows[1][0]):

@@ -27,6 +27,7 @@ MATRIX_MARKET = re.compile(rb"\s*+%%? *MatrixMarket(.*)", re.IGNORECASE)
 _GRAPH_MATRIX = re.compile(
     rb"matrix (coordinate|array) (?:real|double|integer|pattern) (symmetric|general)"
 )
+_DECIMAL_POINT = re.compile(rb"[-+\d ,;]*+\.")
 _SIGNED_SIZES = re.compile(rb"-\d++ -?\d++|\d++ -\d++")
 
 
@@ -209,7 +210,7 @@ def _without_sizes(text: Text, edges: Listing, energy: str) -> Listing:
 def _without_two_sizes(text: Text, edges: Listing, energy: str) -> Listing:
     """A first line of two numbers is a header, an edge with no weight, or a field."""
     vertices, count, place = int(edges.ends[0, 0]), edges.values[0], edges.places[0]
-    if not isinstance(count, int) or count < 0 or b"." in text.data[place:].split(maxsplit=2)[1]:
+    if not isinstance(count, int) or count < 0 or _DECIMAL_POINT.match(text.data, place):
         return edges
     rest = edges.without_first(vertices, count)
     used = (rest.as_unweighted() if rest.is_unweighted else rest).vertices

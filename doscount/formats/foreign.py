@@ -41,7 +41,8 @@ _KINDS = (
 _COMMENTS = re.compile(rb"(?:\s++|(?:[#%;\\]|//|\*(?![A-Za-z])).*+)*+")
 # NAME VARIABLES LARGEST-DOMAIN FUNCTIONS TOP, and the domains. The name may pass for a comment.
 _WCSP = re.compile(
-    rb"\s*+(?![chpkwx] )[^\W\d]\S*+ +(\d{1,8})(?: +\d+){3} *\n((?: *[1-9]\d*+)++) *\n"
+    rb"\s*+(?![chpkwx] |x\d|[-+.\de]++ )[^\s#%*/]\S*+ +(\d{1,8})(?: +\d+){3} *\n"
+    rb"((?: *[1-9]\d*+)++) *\n"
 )
 _BY_EXTENSION = {"wcsp": "WCSP", "fg": "libDAI's format", "erg": "Ergo's format"}
 

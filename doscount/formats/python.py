@@ -60,30 +60,33 @@ def _clauses_if_nothing_else(source: Any) -> Problem:
     if hasattr(source, "tocoo") or couplings.is_mapping(source) or couplings.is_bundle(source):
         raise InputError(f"a {type(source).__name__} of couplings is not clauses: {_SAY}")
     array = isinstance(source, np.ndarray)
-    given = source.tolist() if array else getattr(source, "clauses", source)
+    given = source.tolist() if array else source
     if not isinstance(given, Iterable) or not all(isinstance(it, Iterable) for it in given):
         return Problem.from_clauses(source)  # which says what clauses are
     rows = [row if isinstance(row, tuple) else list(row) for row in given]
-    literals = all(isinstance(it, int | np.integer) and it for row in rows for it in row)
-    lengths, kind = set(map(len, rows)), None
-    # A clause is usually a list, and a bond a tuple whose first two numbers are not negative.
-    bonds = bool(rows) and all(couplings.is_number(v) and v >= 0 for row in rows for v in row[:-1])
-    tuples = array or all(isinstance(row, tuple) for row in rows)
-    if couplings.is_square(rows) and len(rows) > 1:
-        closed = all(all(row[:-1]) and not row[-1] for row in rows)
-        regular = literals and len(rows) > 2 and matrices.is_symmetric_or_triangular(rows)
-        kind = "a square matrix" if array or regular or not (literals or closed) else None
-    if kind is None and tuples and lengths == {2}:
-        kind = "edges" if (bonds and all(isinstance(b, int) and b >= 0 for _, b in rows)) else None
-    elif kind is None and (tuples or lengths == {3}) and lengths and max(lengths) >= 3:
-        twice = literals and any(len({abs(it) for it in row}) < len(row) for row in rows)
-        named = any(isinstance(it, str | tuple) for row in rows for it in row[:-1])
-        weighted = not literals and any(row[-1] != 0 for row in rows if row)
-        kind = "weighted edges" if named or (bonds and (tuples or twice or weighted)) else None
-    if kind:
+    if kind := _other_reading(rows, array):
         raise InputError(f'this could be {kind}: {_SAY}, or format="cnf" if it is clauses')
     problem = Problem.from_clauses(rows)
-    if bonds and lengths == {3} and len(rows) > 1:
+    if len(rows) > 1 and all(len(row) == 3 and min(row[:2]) > 0 for row in rows):
         warning = f"these rows were read as clauses; if they are edges and weights, {_SAY}"
         return replace(problem, warnings=(warning,))
     return problem
+
+
+def _other_reading(rows: list[Any], array: bool) -> str | None:
+    """A clause is usually a list. A bond is usually a tuple, and its vertices are not negative."""
+    literals = all(isinstance(it, int | np.integer) and it for row in rows for it in row)
+    if couplings.is_square(rows) and len(rows) > 1:
+        closed = all(all(row[:-1]) and not row[-1] for row in rows)  # clauses, with DIMACS's 0
+        regular = literals and len(rows) > 2 and matrices.is_symmetric_or_triangular(rows)
+        if array or regular or not (literals or closed):
+            return "a square matrix"
+    if any(isinstance(it, str | tuple) for row in rows if len(row) > 1 for it in row[:1]):
+        return "edges between labels"
+    lengths, tuples = set(map(len, rows)), array or all(isinstance(it, tuple) for it in rows)
+    vertices = (v for row in rows for v in (row if lengths == {2} else row[:-1]))
+    if max(lengths, default=0) < 2 or not all(couplings.is_number(v) and v >= 0 for v in vertices):
+        return None
+    twice = literals and any(len(set(map(abs, row))) < len(row) for row in rows)
+    weighted = not literals and any(row[-1] != 0 for row in rows if row)
+    return "edges" if tuples or (lengths == {3} and (twice or weighted)) else None

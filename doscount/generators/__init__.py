@@ -11,17 +11,17 @@ import numpy as np
 
 from doscount.errors import InputError, check_whole, flag
 from doscount.files import FileName, check_writable, write_whole
-from doscount.formats.writing import dimacs_text
-from doscount.generators import puzzles, stochastic
+from doscount.generators import lattices, puzzles, stochastic
 from doscount.generators.clauses import Clauses, copies_of_file
+from doscount.generators.lattices import Lattice
 from doscount.model.problem import Problem
 
-KINDS: dict[str, Callable[..., Clauses]] = {
+KINDS: dict[str, Callable[..., Clauses | Lattice]] = {
     "random": stochastic.random_ksat,
     "pigeonhole": puzzles.pigeonhole,
     "ramsey": puzzles.ramsey,
-    "ising": stochastic.ising,
-    "spinglass": stochastic.spin_glass,
+    "ising": lattices.ising,
+    "spinglass": lattices.spin_glass,
     "latin": puzzles.latin_squares,
     "langford": puzzles.langford,
     "colouring": stochastic.colouring,
@@ -46,7 +46,7 @@ def generate(
     | `random` | `variables`, `clauses` or `ratio`, `k=3` |
     | `pigeonhole` | `holes`, `pigeons=holes + 1`, `functional=False` |
     | `ramsey` | `vertices`, `clique=3`, `independent=4` |
-    | `ising`, `spinglass` | `size`, `height=size`, `torus=False` |
+    | `ising`, `spinglass` | `size`, `height=size`, `depth`, `torus`, `field`, `bonds` |
     | `latin` | `size`, `reduced=False` |
     | `langford` | `size` |
     | `colouring` | `vertices`, `edges`, `colours=3` |
@@ -57,8 +57,16 @@ def generate(
         kind: the family.
         copies: how many copies of the formula to join, each on variables of its own.
         seed: for `random`, `spinglass` and `colouring`. Without it, one is drawn.
-        out: write the formula here, in DIMACS.
+        out: write the formula here, in DIMACS, or with `bonds` as an edge list.
     """
+    formula, name = made(kind, copies=copies, seed=seed, out=out, **parameters)
+    return replace(formula.problem(), name=name)
+
+
+def made(
+    kind: str, *, copies: int | None, seed: int | None, out: FileName | None, **parameters: Any
+) -> tuple[Clauses | Lattice, str]:
+    """`generate`, up to the formula and the command that makes it again."""
     kind = _SPELLINGS.get(kind, kind)
     if kind not in KINDS:
         raise InputError(f"there is no kind {kind!r}; choose one of {', '.join(KINDS)}")
@@ -75,10 +83,10 @@ def generate(
         clauses, shown["copies"] = clauses.copied(check_whole("copies", copies)), copies
     flags = [flag(name) + f" {value}" * (value is not True) for name, value in shown.items()]
     command = [kind, *(text for text in flags if not text.endswith(" False"))]
-    problem = replace(clauses.problem(), name=" ".join(["dos-cli generate", *command]))
+    name = " ".join(["dos-cli generate", *command])
     if out is not None:
-        write_whole(out, dimacs_text(problem).encode(errors="replace"))
-    return problem
+        write_whole(out, clauses.text(name).encode(errors="replace"))
+    return clauses, name
 
 
 def _check_parameters(kind: str, given: dict[str, Any]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.files import FileName
 from doscount.formats import read
+from doscount.formats.writing import dimacs_text
 from doscount.model.problem import Problem, check_size, clause_problem
 from doscount.refimpl.formula import IntArray
 
@@ -34,6 +35,9 @@ class Clauses:
         starts = np.concatenate([[0], np.cumsum(self.lengths)])
         problem = clause_problem(self.variables, starts, self.literals)
         return replace(problem, constraints=problem.formula.constraints)
+
+    def text(self, name: str) -> str:
+        return dimacs_text(replace(self.problem(), name=name))
 
 
 def numbered(*shape: int) -> IntArray:

@@ -1,4 +1,4 @@
-"""Formulas with disorder, and the Ising ferromagnet, which is the spin glass without it."""
+"""Random formulas."""
 
 import math
 
@@ -8,7 +8,6 @@ from numpy.random import Generator
 from doscount.errors import InputError, check_between, check_whole
 from doscount.generators.clauses import Clauses, at_most_one, numbered
 from doscount.model.problem import check_size
-from doscount.refimpl.formula import IntArray
 
 
 def random_ksat(
@@ -32,37 +31,6 @@ def random_ksat(
         drawn = rng.integers(1, top + 1, clauses)
         chosen[:, column] = np.where((chosen == drawn[:, None]).any(axis=1), top, drawn)
     return Clauses.of(variables, chosen * rng.choice([-1, 1], chosen.shape))
-
-
-def ising(size: int, height: int | None = None, torus: bool = False) -> Clauses:
-    """A grid of spins. The energy is the number of neighbours that disagree."""
-    spins, edges = _grid(size, height, torus)
-    return _couplings(spins, edges)
-
-
-def spin_glass(
-    rng: Generator, size: int, height: int | None = None, torus: bool = False
-) -> Clauses:
-    """A grid in which a coin says whether neighbours should agree. The energy counts the rest."""
-    spins, edges = _grid(size, height, torus)
-    edges[:, 1] *= rng.choice([-1, 1], len(edges))
-    return _couplings(spins, edges)
-
-
-def _grid(size: int, height: int | None, torus: bool) -> tuple[int, IntArray]:
-    """How many spins there are, and the edges from each to the right and downward."""
-    size = check_whole("size", size)
-    height = size if height is None else check_whole("height", height)
-    check_size(size * height, 8 * size * height)
-    spins = numbered(height, size)
-    neighbours = np.stack([np.roll(spins, -1, axis=1), np.roll(spins, -1, axis=0)], axis=-1)
-    edges = np.stack([np.repeat(spins.ravel(), 2), neighbours.ravel()], axis=-1)
-    return spins.size, edges[edges[:, 0] != edges[:, 1] if torus else edges[:, 0] < edges[:, 1]]
-
-
-def _couplings(spins: int, edges: IntArray) -> Clauses:
-    """Two clauses an edge, of which one is violated if its two literals differ."""
-    return Clauses.of(spins, (edges[:, None, :] * np.array([[1, -1], [-1, 1]])).reshape(-1, 2))
 
 
 def colouring(rng: Generator, vertices: int, edges: int, colours: int = 3) -> Clauses:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 _NAMING = re.compile(r"[cC] +([1-9]\d{0,8})\$? +(?![-+.\d ]*+$)(.+)")  # and not an old clause
-_COUNTED = re.compile(r"(?i)(?:var|variable|clause|literal|solution|model)s?\W*")
+_COUNTED = re.compile(r"(?:var|variable|clause|literal|solution|model)s\b.*|clause\b.*")
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class SomeNames(Sequence[str]):
 def names_in_comments(comments: Iterable[str], variables: int) -> SomeNames | None:
     """From the lines `c 1 NAME`, with which FeatureIDE and others name their variables.
 
-    A comment such as `c 40 clauses follow` is prose. So unless most variables are named, only a
-    single word is a name, and not one that counts something.
+    A comment such as `c 40 clauses follow` is prose. So a name counts nothing, and unless most
+    variables are named, it is a single word.
     """
     given: dict[int, str] = {}
     for match in map(_NAMING.match, comments):
-        if match and (variable := int(match[1])) <= variables:
+        if match and not _COUNTED.fullmatch(match[2]) and (variable := int(match[1])) <= variables:
             name = match[2].strip()
             if variable not in given or _is_prose(given[variable]):
                 given[variable] = name
@@ -46,7 +46,7 @@ def names_in_comments(comments: Iterable[str], variables: int) -> SomeNames | No
 
 
 def _is_prose(text: str) -> bool:
-    return (" " in text and not text.startswith('"')) or bool(_COUNTED.fullmatch(text))
+    return " " in text and not text.startswith('"')
 
 
 def distinct(labels: Iterable[object]) -> list[str]:

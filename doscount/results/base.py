@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 3
+GENERATED = "dos-cli generate "  # how the name of a generated problem starts
 
 
 class Header(TypedDict):
@@ -100,7 +101,11 @@ class Result:
                 self.warnings.append(f"{display.NOT_WRITTEN}{error}")
 
     def __str__(self) -> str:
-        return display.as_text(self._facts() + self._run_facts(), self._table())
+        return self._text(self.warnings)
+
+    def _text(self, warnings: list[str]) -> str:
+        notes = [("warning", warning) for warning in warnings]
+        return display.as_text(self._facts() + self._run_facts() + notes, self._table())
 
     def __repr__(self) -> str:
         facts = "; ".join(f"{label}: {text}" for label, text in self._facts()[:2])
@@ -113,7 +118,10 @@ class Result:
     def _title(self, what: str) -> str:
         """For a plot."""
         how = ", ".join(dict.fromkeys((self.method, self.status)))
-        return f"{what}{' of ' + self.name if self.name else ''} ({how})"
+        name = self.name
+        if name.startswith(GENERATED):  # a title says what it is, and not how it was made
+            name = name.removeprefix(GENERATED).replace(" --", ", ")
+        return f"{what}{' of ' + name if name else ''} ({how})"
 
     def _run_facts(self) -> list[tuple[str, str]]:
         size = f"{self.variables:,} variables, {self.constraints:,} constraints"

@@ -77,7 +77,8 @@ class Count(Result):
             return [estimate, f"c s exact arb {notation} {text}"]
         if self.kind not in ("exact", "estimate"):
             return []
-        solver, value = "exact" if self.kind == "exact" else "heuristic", f"{self.log10_count:.15g}"
+        inexact = "approx" if self.engine == "approxmc" else "heuristic"  # the one has a guarantee
+        solver, value = "exact" if self.kind == "exact" else inexact, f"{self.log10_count:.15g}"
         return [f"c s log10-estimate {value}", f"c s {solver} double log10 {value}"]
 
     def _records(self) -> list[dict[str, Any]]:

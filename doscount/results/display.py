@@ -3,7 +3,7 @@
 import csv
 import html
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from doscount.errors import printable as printable
@@ -25,9 +25,17 @@ def energy_text(energy: Any) -> str:
     return f"{energy:.8g}" if isinstance(energy, float) else str(energy)
 
 
+def assignment_text(literals: Sequence[int], names: Mapping[int, str]) -> str:
+    """As `--assume` takes it: `Lights !Bell`. `names` are by variable, from 1."""
+    spelled = (names.get(abs(it), str(abs(it))).replace("\n", r"\n") for it in literals)
+    words = (f'"{name}"' if " " in name and name[-1] != ")" else name for name in spelled)
+    return " ".join("!" * (it < 0) + word for it, word in zip(literals, words, strict=True))
+
+
 def as_text(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) -> str:
     """Columns of numbers are aligned to the right, and columns of words or bars to the left."""
     columns = []
+    table = [[printable(cell).replace("\n", r"\n") for cell in row] for row in table]
     for column in zip(*table, strict=True):
         width = max(map(len, column))
         words = any(cell[:1].isalpha() or cell[:1] in (BAR, "!", "(") for cell in column[1:])
@@ -58,6 +66,6 @@ def as_csv(records: Sequence[dict[str, Any]]) -> str:
     text = io.StringIO()
     names = list(dict.fromkeys(name for record in records for name in record))
     writer = csv.DictWriter(text, names, lineterminator="\n")
-    writer.writeheader()
+    writer.writerow({name: cell(name) for name in names})
     writer.writerows({name: cell(value) for name, value in record.items()} for record in records)
     return text.getvalue()

@@ -48,11 +48,17 @@ class Marginals(Result):
     high: list[FloatArray]
 
     def __getitem__(self, label: int | str) -> FloatArray:
-        return self.probabilities[self._places[_key(label)]]
+        places = self._places
+        return self.probabilities[places[label if label in places else _key(str(label))]]
 
     @cached_property
     def _places(self) -> dict[int | str, int]:
-        return {_key(label): place for place, label in enumerate(self.labels)}
+        """By label, and by number too unless that could be taken for another's label."""
+        labelled = {label: place for place, label in enumerate(self.labels)}
+        places = {_key(label): place for label, place in labelled.items()} | labelled
+        if all(it == str(at + 1) for it, at in labelled.items() if str(it).isdecimal()):
+            return {place + 1: place for place in labelled.values()} | places
+        return places
 
     def to_competition(self) -> str:
         """The text that `--competition` prints: the answer to a UAI `MAR` query, if known."""
@@ -126,6 +132,8 @@ class Marginals(Result):
             raise InputError("there is nothing to plot: no probability is known")
         boolean, rows = self._is_boolean(), self._shown()
         labels = [f"{it['variable']}" + ("" if boolean else f" is {it['value']}") for it in rows]
-        labels = [f"variable {label}" if label[:1].isdigit() else label for label in labels]
+        labels = [
+            f"variable {label}" if label.split(" is ")[0].isdigit() else label for label in labels
+        ]
         middle, low, high = (np.array([it[k] for it in rows]) for k in ("probability", *ARRAYS[1:]))
         return marginals(self._title("Marginals"), labels, middle, low, high, boolean)

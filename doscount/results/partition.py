@@ -119,8 +119,12 @@ class Partition(Result):
         return facts
 
     def _competition(self) -> str:
-        """The answer to a UAI `PR` query, which is log10 Z."""
-        return "\n".join(["PR", *(f"{log10_z:.10g}" for log10_z in self.log10_z)])
+        """The answer to a UAI `PR` query, which is log10 Z or a bound on it. `PR` alone is none."""
+        bound = np.where(
+            np.isfinite(self.log10_lower_bound), self.log10_lower_bound, self.log10_upper_bound
+        )
+        answers = np.where(np.isnan(self.log10_z), bound, self.log10_z)
+        return "\n".join(["PR", *(f"{it:.10g}" for it in answers if (answers < math.inf).all())])
 
     def _draw(self, kind: str) -> "Figure":
         from doscount.plots.partition import thermodynamics

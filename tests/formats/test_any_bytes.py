@@ -74,5 +74,15 @@ def test_long_runs_of_one_character(run):
     for format, sample in SAMPLES.items():
         if format not in ("maxcut", "alchemy"):
             check(sample + "1 " + run * 30_000 + " 1", format)
-    for start in ("", "p cnf 1 1\nx", "p cnf 1 1\nc weights ", "* xor ", "* w ", "# a=", "#"):
+    for start in (
+        "",
+        "p cnf 1 1\nx",
+        "p cnf 1 1\nc weights ",
+        "* xor ",
+        "* w ",
+        "# a=",
+        "#",
+        "[[",
+        "c 1 ",
+    ):
         check(start + run * 30_000, None)

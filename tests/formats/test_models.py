@@ -1,6 +1,7 @@
 """The readers of edge lists, UAI and OPB, each against its definition."""
 
 import itertools
+import json
 import math
 import operator
 import random
@@ -10,8 +11,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from reading import density, energies, ln_z, meaning, problem_of
-from support import CASES
+from support import CASES, ROOT
 
+import doscount
 from doscount import InputError
 
 
@@ -86,6 +88,20 @@ def test_a_uai_model_gives_each_assignment_the_product_of_its_tables(seed, tmp_p
     }
     products = {values: math.exp(-energy) for values, energy in found.items()}
     assert products == pytest.approx({values: p for values, p in wanted.items() if p}, rel=1e-12)
+
+
+def test_the_order_of_pyagrum(tmp_path):
+    cases = json.loads((ROOT / "tests/inputs.json").read_text())
+    (tmp_path / "e").write_text("1 1 1")
+    bayes = problem_of(cases[0]["text"], format="agrum", evidence=tmp_path / "e")
+    assert math.exp(ln_z(bayes)) == pytest.approx(0.43) and not bayes.warnings
+    assert math.exp(ln_z(problem_of(cases[1]["text"], format="uai"))) == pytest.approx(189)
+
+
+def test_a_bound_answers_a_competition_where_there_is_no_estimate():
+    model = problem_of("MARKOV 2 2 2 1 2 0 1 4 1 2 3 4")
+    found = doscount.partition(model, method="meanfield", jobs=1, steps=1000)
+    assert 0.9 < float(found._competition().split()[1]) <= 1 + 1e-9
 
 
 def test_the_uai_case(tmp_path):

@@ -81,7 +81,7 @@ class MarginalsQuestion(Question[MarginalsFindings, Marginals]):
         if beta is None and problem.weights is not None:
             costs = (cost for cost in problem.costs if cost is not None)
             maxsat = problem.offset == 0 and all(type(c) is int and c >= 0 for c in costs)
-            if problem.tables or not maxsat or (problem.names and has_soft(problem)):
+            if problem.tables or not maxsat or (problem.thermal and has_soft(problem)):
                 beta = 1.0
         return MarginalsQuestion(beta)
 
