@@ -59,9 +59,9 @@ def split_buckets(graph: FactorGraph, order: Sequence[int], most: float) -> list
             MiniBucket(factor.scope, [number])
         )
     buckets = []
-    for variable, pieces in polled(zip(order, waiting, strict=True)):
+    for variable, pieces in polled(zip(order, waiting, strict=True), 1):
         bucket: Bucket = []
-        for piece in sorted(pieces, key=lambda it: -entries(it.scope)):
+        for piece in polled(sorted(pieces, key=lambda it: -entries(it.scope))):
             own, home, least = set(piece.scope), None, math.inf
             for mini in bucket:
                 growth = entries(own.difference(mini.scope))
@@ -170,7 +170,8 @@ class WeightedMiniBuckets:
     @property
     def rounding(self) -> float:
         """What must be added to the result of `forward`, for a bound that rounding cannot break."""
-        return allowance(self.operations, self.reach + sum(map(reach, self.shifts.values())))
+        shifts = sum(map(reach, polled(self.shifts.values())))
+        return allowance(self.operations, self.reach + shifts)
 
     def match(self, bucket: Bucket, products: list[Array], step: float) -> None:
         """Move each belief about the shared variables to the weighted geometric mean of all."""

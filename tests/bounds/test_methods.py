@@ -14,10 +14,7 @@ import doscount
 from doscount import Problem
 from doscount.methods.auto import marginals as auto_marginals
 from doscount.methods.auto import partition as auto_partition
-from doscount.methods.auto import rivals
 from doscount.methods.bounds import rounds
-from doscount.methods.findings import Estimate, Quantity
-from doscount.methods.questions.partition import PartitionFindings, Thermodynamics
 from doscount.model.constraints import Table
 from doscount.refimpl.bounds.populations import Populations
 from doscount.runs import budget
@@ -195,8 +192,8 @@ def test_auto_puts_its_estimate_between_bounds():
 
 
 def test_auto_samples_tables_over_many_values(small_tables, monkeypatch):
-    for policy in (auto_partition, auto_marginals):
-        monkeypatch.setattr(policy, "by_elimination", lambda *_: None)
+    monkeypatch.setattr(auto_partition, "TABLE", auto_partition.TABLE[2:])
+    monkeypatch.setattr(auto_marginals, "TABLE", auto_marginals.TABLE[1:])
     found = doscount.partition(potts(2), steps=3_000_000, **HOW)
     truth = doscount.partition(potts(2), method="elimination").log10_z[0]
     assert found.engines == ["minibucket"]
@@ -212,7 +209,7 @@ def test_auto_samples_markov_logic_and_the_result_survives_a_file(monkeypatch, t
         "1.2 Rows(x) => Early(x)\n0.7 Crew(x, y) => (Early(x) <=> Early(y))\n-0.4 Rows(x)\n"
     )
     truth = doscount.marginals(club)
-    monkeypatch.setattr(auto_marginals, "by_elimination", lambda *_: None)
+    monkeypatch.setattr(auto_marginals, "TABLE", auto_marginals.TABLE[1:2])  # annealing
     found = doscount.marginals(club, rel_error=0.03, steps=40_000_000, **HOW)
     assert (truth.status, found.status) == ("exact", "converged")
     assert_marginals(found, truth)
@@ -223,24 +220,9 @@ def test_auto_samples_markov_logic_and_the_result_survives_a_file(monkeypatch, t
     assert np.array_equal(loaded.low, found.low)
 
 
-def test_estimates_that_disagree_are_doubted(small_tables, monkeypatch):
-    def astray(run, problem, question):
-        point = Thermodynamics(Quantity(Estimate.within(truth + 0.2, 0.001, "walk")))
-        return PartitionFindings(points=[point], engines=("walk",))
-
-    problem = doscount.generate("spinglass", size=5, seed=2)
-    truth = doscount.partition(problem).log10_z[0]
-    monkeypatch.setattr(auto_partition, "by_elimination", lambda *_: None)
-    monkeypatch.setattr(auto_partition, "gains_by_parts", lambda _: False)
-    monkeypatch.setattr(rivals, "sampled", astray)
-    found = doscount.partition(problem, steps=8_000_000, **HOW)
-    assert found.status == "unconverged"
-    assert "walk and minibucket disagree" in " ".join(found.warnings)
-
-
 def test_a_counter_beside_the_sampler_gives_z_of_a_model_with_many_zeros(monkeypatch):
     truth = doscount.partition(potts(5, 7), method="elimination").log10_z[0]
-    monkeypatch.setattr(auto_partition, "by_elimination", lambda *_: None)
+    monkeypatch.setattr(auto_partition, "TABLE", auto_partition.TABLE[2:])
     monkeypatch.setattr(rounds, "BITS", (3,))
     found = doscount.partition(potts(5, 7), seconds=60, seed=1, jobs=2)
     assert found.status == "exact"

@@ -111,10 +111,10 @@ class Rounds(Anytime[Progress, Array | float]):
             state.rows[-1].append(result)
             return state
         assert self._tuned is not None
-        upper = self.tables.upper(self.beta, result + self._tuned.rounding)
+        upper = self.tables.upper(self.beta, result)
         state.ln_upper, state.passes = min(state.ln_upper, upper), state.passes + 1
         if self._tuned.is_exact:
-            state.ln_exact = result + self.tables.ln_rest(self.beta)
+            state.ln_exact = self._tuned.bounds[-1] + self.tables.ln_rest(self.beta)
         return state
 
     def is_complete(self, state: Progress) -> bool:
@@ -195,7 +195,7 @@ class Rounds(Anytime[Progress, Array | float]):
 
 def _pass(budget: Budget, price: float, tuned: WeightedMiniBuckets) -> float:
     pay(budget, price)
-    return tuned.tighten()
+    return tuned.tighten() + tuned.rounding
 
 
 def _population(

@@ -16,8 +16,7 @@ from doscount.refimpl.bounds.reduced import Reduced
 from doscount.refimpl.bounds.rounding import allowance
 from doscount.refimpl.elimination.chains import TooLarge
 from doscount.refimpl.elimination.factors import Array, FactorGraph
-from doscount.runs.budget import STEP_SECONDS as STEP_SECONDS
-from doscount.runs.budget import Budget
+from doscount.runs.budget import STEP_SECONDS, Budget
 from doscount.runs.run import Run
 
 LARGEST = 1e250  # of B times an energy
