@@ -57,7 +57,8 @@ def _square(text: Text, named: bool) -> tuple[list[Row], list[str] | None, bool]
     counted = labels == [b"%d" % at for at in range(len(labels))]
     if not (counted or not all(map(numbers.is_decimal, top))):
         return None
-    if len(body) == width == len(top) and _all_numbers(body):
+    sound = sum(_all_numbers([row]) for row in body)  # a bad cell is for the reader to point at
+    if len(body) == width == len(top) and (sound == width or sound > max(2, width // 2)):
         commented = top[0] in (b"c", b"C", b"p") or (counted and width == 2)
         return None if commented else (body, names, False)
     sides, body = [it.words[0] for it in body], [Row(it.place, it.words[1:]) for it in body]

@@ -71,7 +71,7 @@ def _refuse_unless_clauses(text: Text, place: int, line: bytes) -> None:
     """A file with no sign of its format is clauses only if it looks like nothing else."""
     quiet = Text(text.path, text.data)  # its comments are the reader's to warn of
     if (found := square(quiet)) and len(found[0]) > 1:
-        rows = [[float(word) for word in row.words] for row in found[0]]
+        rows = [[numbers.weight(text, it.place, word) for word in it.words] for it in found[0]]
         clauses = all(all(row[:-1]) and not row[-1] for row in rows)
         if not clauses and (len(rows) > 2 or rows[0][0] == 0 or rows[0][1] == rows[1][0]):
             other = " or an edge list" * (len(rows) < 4)

@@ -56,7 +56,7 @@ def read_edges(text: Text, ignore_header: bool, energy: str) -> Problem:
 
 def _lone_number(text: Text, start: list[Row]) -> int | None:
     """Take a first line of one number out of `start`. Returns it, if it counts the vertices."""
-    place, (word,), _ = start.pop(0)
+    place, (word,), *_ = start.pop(0)
     number = numbers.whole(text, place, word, "a count", MAX_VARIABLES)
     if len(start[0].words) != 2 or not all(map(bytes.isdigit, start[0].words)):
         text.warn(f"line {text.line(place)} was taken for the number of vertices")
@@ -70,7 +70,7 @@ def _lone_number(text: Text, start: list[Row]) -> int | None:
 
 def _qpbo(text: Text, rows: Iterator[Row], ignore_header: bool, energy: str) -> Problem:
     """toulbar2's `N M`: a negative N means spins, and a negative M asks for the maximum."""
-    place, words, _ = next(rows)
+    place, words, *_ = next(rows)
     if energy not in ("biqmac", "qubo"):
         cause = "a negative size is toulbar2's sign of spins, whose pairs count twice"
         raise text.refusal(place, cause, "use --format biqmac")

@@ -71,17 +71,20 @@ def rows_under_titles(text: Text, named: bool = False) -> Iterator[Row]:
     for first in itertools.islice(rows, 1):
         indexed = not first.words[0]
         titles = first.words[indexed:]
-        if indexed and len(titles) in (2, 3):
-            return (it._replace(words=it.words[1:] or it.words) for it in rows)
-        if first.attributes or len(titles) not in (2, 3) or not all(map(_TITLE.fullmatch, titles)):
+        worded = indexed or all(map(_TITLE.fullmatch, titles))
+        if first.attributes or len(titles) not in (2, 3) or not worded:
             return itertools.chain([first], rows)
+        if len(titles) == 3 and b"weight" in map(bytes.lower, titles[:2]):
+            raise text.refusal(first.place, "the weight is not the last column", "move it there")
+        if indexed:
+            return (it._replace(words=it.words[1:] or it.words) for it in rows)
     return rows
 
 
 def has_names(text: Text) -> bool:
     """Whether every line is two vertices and a weight, and the vertices are not just numbered."""
     some = False
-    for _, words, attributes in rows_under_titles(text, named=True):
+    for _, words, attributes, _ in rows_under_titles(text, named=True):
         numbered = [numbers.is_decimal(word) for word in words]
         if (len(words) != 2) if attributes else numbered != [False, False, True]:
             return False
@@ -92,7 +95,7 @@ def has_names(text: Text) -> bool:
 def listing_of(text: Text, rows: Iterator[Row], named: bool) -> Listing:
     found, ends = Listing(), []
     labels: dict[bytes, int] = {}
-    for place, words, attributes in rows:
+    for place, words, attributes, unfinished in rows:
         if words[0] in (b"p", b"P") and not (named or found.header or len(found)):
             found.header, found.kind = _p_line(text, place, words)
             continue
@@ -100,6 +103,8 @@ def listing_of(text: Text, rows: Iterator[Row], named: bool) -> Listing:
             words = words[1:]
         if attributes:
             words, found.kind = [*words, _weight_among(text, place, attributes)], b"dictionaries"
+        if unfinished and len(words) == 2 and len(found):  # a line of sizes may be padded
+            raise text.refusal(place, "this edge has no weight in its last cell", "give it one")
         if named:
             scope = [labels.setdefault(word, len(labels) + 1) for word in words[:-1]]
         else:

@@ -26,6 +26,7 @@ class Row(NamedTuple):
     place: int
     words: list[bytes]
     attributes: bytes = b""  # the dictionary with which NetworkX ends a line
+    unfinished: bool = False  # its last cell is empty
 
 
 def rows_of(text: Text, named: bool = False) -> Iterator[Row]:
@@ -52,12 +53,13 @@ def rows_of(text: Text, named: bool = False) -> Iterator[Row]:
 def _split(place: int, line: bytes) -> Row:
     head, brace, rest = line.partition(b"{")
     head, comment, _ = head.partition(b"#")
-    head = head.rstrip(b" ,;")
+    unfinished, head = head.rstrip().endswith(b","), head.rstrip(b" ,;")
     if separator := _SEPARATOR.match(head):
         words = _CELLS[separator[1]].findall(head + separator[1])
     else:
         words = _WORD.findall(head)
-    return Row(place, [word.strip(b' "') for word in words], b"" if comment else brace + rest)
+    attributes = b"" if comment else brace + rest
+    return Row(place, [word.strip(b' "') for word in words], attributes, unfinished)
 
 
 def _as_typed(row: Row) -> Row:
