@@ -93,7 +93,8 @@ def has_names(text: Text) -> bool:
 
 
 def listing_of(text: Text, rows: Iterator[Row], named: bool) -> Listing:
-    found, ends = Listing(), []
+    found = Listing()
+    ends: list[int] = []
     labels: dict[bytes, int] = {}
     for place, words, attributes, unfinished in rows:
         if words[0] in (b"p", b"P") and not (named or found.header or len(found)):

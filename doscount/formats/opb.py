@@ -245,7 +245,7 @@ def _sum(
     if words[at:].strip() or len(names) > known:
         cause = f"{quoted(words[at:].strip() or words.strip())} cannot be read"
         raise text.refusal(place + at, cause, "write an objective as 'min: +2 x1 -1 x2 ;'")
-    if any(abs(size) > numbers.MAX_WEIGHT for _, size in terms):
+    if any(max(size, -size) > numbers.MAX_WEIGHT for _, size in terms):
         raise text.refusal(place, "a coefficient is beyond the limit of 1e100", "scale them down")
     return [(tuple(signed[v] for v in term), sign * size) for term, size in terms]
 

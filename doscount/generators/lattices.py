@@ -45,7 +45,8 @@ class Lattice:
         plain = Clauses.of(self.spins, self._clauses()).problem()
         if not field:
             return plain
-        against = [((-spin if field > 0 else spin,), abs(strength)) for spin in pulled.tolist()]
+        cost = max(strength, -strength)
+        against = [((-spin if field > 0 else spin,), cost) for spin in pulled.tolist()]
         whole = with_products(plain, against)
         return replace(whole, constraints=whole.formula.constraints)
 

@@ -203,7 +203,7 @@ def _keyed(items: Iterable[tuple[Any, Any]]) -> Labelled:
 
 def _of_bundle(source: Any, energy: str, warn: Warn) -> Terms:
     fields, couplings, *offset = ({}, *source) if is_number(source[1]) else source
-    if len(offset) > 1 or not isinstance(fields, Iterable):
+    if len(offset) > 1 or not hasattr(fields, "__iter__"):
         raise InputError("give (h, J), (h, J, offset) or (Q, offset)")
     if energy == "ising":
         warn("the energy is minus the sum, as 'ising' says; dimod's plus is format='spin'")

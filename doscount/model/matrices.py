@@ -1,5 +1,6 @@
 """A matrix of couplings as edges, and how to tell one from a list of terms."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -50,7 +51,7 @@ def is_mirrored(ends: IntArray, values: Sequence[Weight]) -> bool:
 def _close(one: Weight | None, other: Weight) -> bool:
     if one is None or one == other or isinstance(other, int):
         return one == other
-    return abs(one - other) <= ROUNDING * abs(other)
+    return math.isclose(one, other, rel_tol=ROUNDING)
 
 
 def is_symmetric_or_triangular(rows: Rows) -> bool:

@@ -278,7 +278,7 @@ def term_problem(terms: Terms, energy: str) -> Problem:
     elif terms.others:
         signed = [(term, -w if energy == "ising" else w) for term, w in terms.others if w]
         parities = tuple(spin_parity(term, w) for term, w in signed if term)
-        least = sum(-abs(w) if term else w for term, w in signed)
+        least = sum(min(w, -w) if term else w for term, w in signed)
         problem = replace(problem, others=parities, offset=problem.offset + least)
     return replace(problem, constraints=len(terms.values) + len(terms.others))
 
@@ -286,7 +286,7 @@ def term_problem(terms: Terms, energy: str) -> Problem:
 def with_products(problem: Problem, terms: Sequence[tuple[Term, Weight]]) -> Problem:
     """The problem with products of literals, each times its coefficient, added to its energy."""
     check_size(0, sum(len(term) ** 2 // 2 for term, size in terms if size < 0))
-    paid = [(it, abs(size)) for term, size in terms if term for it in product_clauses(term, size)]
+    paid = [(it, max(w, -w)) for term, w in terms if term for it in product_clauses(term, w)]
     given = listed_formula(problem.variables, [clause for clause, _ in paid])
     soft = clause_problem(problem.variables, given.starts, given.literals, [w for _, w in paid])
     least = sum(size for term, size in terms if size < 0 or not term)

@@ -77,7 +77,7 @@ def product_clauses(term: Term, value: Weight) -> list[list[int]]:
 
 def spin_parity(term: Term, value: Weight) -> Parity:
     """It is violated where value times the product of the spins is at its higher value."""
-    return Parity.of([-variable for variable in term], odd=value > 0, weight=2 * abs(value))
+    return Parity.of([-variable for variable in term], odd=value > 0, weight=2 * max(value, -value))
 
 
 def _total(values: Sequence[Weight]) -> Weight:
