@@ -102,6 +102,7 @@ nav:
       - tutorials/8-elimination.md
       - tutorials/9-annealing.md
       - tutorials/10-bounds.md
+      - tutorials/11-maxsat.md
   - Assignments:
       - Setting and marking: assignments.md
       - Handouts:

@@ -17,7 +17,8 @@ from doscount.runs.memory import available_memory
 
 NEAR = 0.2  # an estimate within this share answers a file
 MARGINAL_TOLERANCE = 1e-4  # the published marginals have six digits
-NATIVE_SOLVERS = ("pyganak", "pyapproxmc", "pycryptosat", "goatd")  # the extra `solvers`
+# The extra `solvers`.
+NATIVE_SOLVERS = ("pyganak", "pyapproxmc", "pycryptosat", "goatd", "ortools")
 PEER_TASKS = {"ganak": ("mc", "wmc", "pmc", "pwmc"), "approxmc": ("mc", "pmc"), "pygms": ("PR",)}
 
 

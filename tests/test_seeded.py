@@ -18,7 +18,8 @@ CASES = [f"{question}-{row.name}" for row in METHODS for question in row.questio
 FIELDS = ("status", "steps", "least_energy", "levels", "log10_count", "log10_low", "log10_high")
 FIELDS += ("log10_lower_bound", "log10_upper_bound", "points", "marginals", "samples", "weights")
 LARGE = ("auto", "annealing", "approxmc", "sampleminisat", "minibucket")
-SOLVING = ("approxmc", "sampleminisat", "samplesearch")  # their steps are calls of a SAT solver
+# The steps of these are calls of a SAT solver.
+SOLVING = ("approxmc", "sampleminisat", "samplesearch", "maxsat")
 OPTIONS = {
     "samplecount": {"residual": 4, "trials": 7},
     "approxcount": {"residual": 4, "trials": 3},

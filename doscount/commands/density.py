@@ -15,13 +15,19 @@ from doscount.errors import InputError
 def estimate(
     file: File,
     lowest: Annotated[int | None, Option(metavar="K", help="Only the K lowest energies.")] = None,
+    competition: Annotated[
+        bool, Option("--competition", help="Print the optimum as in the MaxSAT Evaluation.")
+    ] = False,
     as_json: Json = False,
     **options: Any,
 ) -> None:
     """Count the assignments at each energy: the density of states."""
+    if competition and as_json:
+        raise InputError("--json and --competition both want the output; use --out FILE.json")
+    lowest = 1 if competition and lowest is None else lowest
     with progress_bar() as progress:
         result = doscount.estimate(file, lowest=lowest, progress=progress, **options)
-    show(result, as_json)
+    show(result, as_json, result._competition() if competition else None)
 
 
 @with_flags(method_flags("partition"), SHARED)

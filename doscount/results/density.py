@@ -44,6 +44,7 @@ class Density(Result):
         least_energy_bound: no assignment has a lower energy than this.
         witness: an assignment of that energy as DIMACS literals, if the method keeps one.
             Where variables have other values than 0 and 1, it lists the values instead.
+        names: those of the witness's variables, if they have any.
     """
 
     _TYPE = "density"
@@ -66,6 +67,9 @@ class Density(Result):
     optimal: bool = False
     least_energy_bound: float | None = None
     exact: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    names: list[str] | None = None
+    _boolean: bool = True
+    _gates: int = 0  # so many of the witness's last variables are not the user's
     _counts: list[int | None] = field(default_factory=list)  # of those levels that are exact
     _history: list[list[float | None]] = field(default_factory=list)  # [steps, worst error]
     _moves: list[list[float]] = field(default_factory=list)  # [energy, six kinds of move]
@@ -141,6 +145,7 @@ class Density(Result):
             "least_energy_bound": self.least_energy_bound,
             "levels": self._records(),
             "witness": self.witness,
+            **({} if self.names is None else {"names": self.names}),
             "diagnostics": {
                 "deviations": self._deviations,
                 "history": self._history,
@@ -170,6 +175,7 @@ class Density(Result):
             "optimal": bool(data.get("optimal", plainly_least)),
             "least_energy_bound": data.get("least_energy_bound", least if plainly_least else None),
             "witness": data["witness"],
+            "names": data.get("names"),
             "_counts": counts,
             "_weighted": data["weighted"],
             "_variances": np.array([level.get("variance", 0) for level in levels], dtype=float),
@@ -259,6 +265,21 @@ class Density(Result):
             return "at least 1 (found, but not measured)"
         none = self.status == "exact" or (self.least_energy_bound or 0) > 0
         return "0 (exact)" if none else "unknown (none was found)"
+
+    def _competition(self) -> str:
+        """The MaxSAT Evaluation's lines. What it has no line for is in comments."""
+        lines = [f"c {label}: {text}" for label, text in self._facts()]
+        for level, energy in enumerate(self.energies.tolist()):
+            lines.append(f"c energy {energy}: {self._count(level, 60)} ({self._band(level)})")
+        if self.witness is None:
+            infeasible = self.status == "exact" and self.least_energy is None
+            return "\n".join([*lines, f"s {'UNSATISFIABLE' if infeasible else 'UNKNOWN'}"])
+        values = self.witness[: len(self.witness) - self._gates]
+        shown = " ".join(map(str, values))
+        if self._boolean:
+            shown = "".join(str(int(literal > 0)) for literal in values)
+        status = "OPTIMUM FOUND" if self.optimal else "SATISFIABLE"
+        return "\n".join([*lines, f"o {self.least_energy}", f"s {status}", f"v {shown}"])
 
     def _draw(self, kind: str) -> "Figure":
         from doscount.plots import density

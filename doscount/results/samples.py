@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from doscount.model.names import distinct
 from doscount.refimpl.formula import BoolArray, IntArray
 from doscount.results.base import Result
-from doscount.results.display import energy_text
+from doscount.results.display import assignment_text, energy_text
 
 PLAIN = ("energy", "least_energy", "witness")
-LATER = ("uniformity", "tolerance", "weighted", "shown", "names", "notation")  # not in format 1
+# Format 1 had none of these.
+LATER = ("uniformity", "tolerance", "weighted", "shown", "names", "notation", "optimal")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -23,6 +25,7 @@ class Samples(Result):
         assignments: a row for each, with a column for each variable that is shown.
         least_energy: the least that was met on the way.
         witness: an assignment of that energy, with all the variables.
+        optimal: whether it is proved that no assignment has a lower energy than that.
         uniformity: `exact`, `near` (proved to within `tolerance`) or `heuristic` (not proved).
         tolerance: each assignment's chance is within a factor of 1 + this of what it should be.
         weighted: whether they are drawn by their literal weights, and not all alike.
@@ -43,6 +46,7 @@ class Samples(Result):
     shown: list[int] | None = None
     names: list[str] | None = None
     notation: str = "literals"
+    optimal: bool = False
 
     def _columns(self) -> IntArray:
         every = np.arange(1, self.variables + 1)
@@ -57,6 +61,7 @@ class Samples(Result):
 
     def _records(self) -> list[dict[str, Any]]:
         names = self.names or [f"x{variable}" for variable in self._columns().tolist()]
+        names = distinct(["energy", *names])[1:]
         rows = self.assignments.astype(int).tolist()
         return [{"energy": self.energy, **dict(zip(names, row, strict=True))} for row in rows]
 
@@ -78,7 +83,8 @@ class Samples(Result):
         if len(self.assignments):
             facts += [("uniformity", self._uniformity_in_words())]
         if self.witness is not None:
-            facts += [("least energy", f"{energy_text(self.least_energy)} (the least found)")]
+            how = "optimal" if self.optimal else "the least found"
+            facts += [("least energy", f"{energy_text(self.least_energy)} ({how})")]
             facts += [("witness", self._line(self.witness))]
         return facts + [("sample", self._line(row)) for row in self._spelled()]
 
@@ -89,6 +95,10 @@ class Samples(Result):
         return f"exactly {law}" if self.uniformity == "exact" else f"only heuristically {law}"
 
     def _line(self, row: list[int]) -> str:
+        if self.names and self.notation == "literals":
+            return assignment_text(
+                row, dict(zip(self._columns().tolist(), self.names, strict=True))
+            )
         return " ".join(map(str, [*row, 0] if self.notation == "literals" else row))
 
 

@@ -18,6 +18,8 @@ answers. Read them in this order:
     annealing     splitting with temperatures for levels
     bitslicing    many assignments in one machine word
     minibuckets   bounds where elimination is too costly
+    cores         the least energy, proved, and its assignments
+    draws         a density from a SAT solver's draws
 
 >>> from random import Random
 >>> density = wang_landau([[1, 2], [-1, 3], [-2, -3]], 3, Random(1))
@@ -26,6 +28,8 @@ answers. Read them in this order:
 """
 
 from .annealing import population_annealing
+from .cores import degeneracy, least_energy
+from .draws import drawn_density
 from .elimination import count_models, density_of_states, partition_function
 from .flatsat import wang_landau
 from .focused import focused_flatsat
@@ -39,11 +43,14 @@ from .transitions import transition_matrix_estimate
 
 __all__ = [
     "count_models",
+    "degeneracy",
     "density_of_states",
+    "drawn_density",
     "exact_density",
     "focused_flatsat",
     "joint_density",
     "learn_weights",
+    "least_energy",
     "mini_bucket_bounds",
     "multilevel_splitting",
     "partition_function",

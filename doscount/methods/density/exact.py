@@ -9,10 +9,11 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.methods.density import tasks
 from doscount.methods.density.plan import PartSpectra
+from doscount.methods.questions.estimate import DensityFindings, lowest_levels
 from doscount.model.lowering import Scale, lower, shift_for, soft_weights, step_cost
 from doscount.model.problem import Problem
 from doscount.refimpl.components import components, distinct_parts
-from doscount.refimpl.convolution import MOST_LEVELS
+from doscount.refimpl.convolution import MOST_LEVELS, combine, convolve
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.refimpl.walks.binning import Binning
@@ -27,8 +28,13 @@ PIECE_NANOSECONDS = 6e7
 UNFINISHED = replace(NOTHING, doubts=("the enumeration ran out of time",))
 
 
-def each_enumerated(run: Run, problem: Problem, joint: bool, for_levels: bool) -> PartSpectra:
-    """The split of `--method exact`: into components, which leaves nothing to sample."""
+def each_enumerated(
+    run: Run, problem: Problem, joint: bool, for_levels: bool, lowest: int | None = None
+) -> PartSpectra:
+    """The split of `--method exact`: into components, which leaves nothing to sample.
+
+    With `lowest`, each keeps only so many levels, and so never needs bins.
+    """
     formula, scale = lower(problem, any_size=True)
     found = PartSpectra.of(formula, scale, distinct_parts(formula, components(formula)))
     if (largest := max((it.formula.variables for it in found.parts), default=0)) > MOST_VARIABLES:
@@ -37,9 +43,28 @@ def each_enumerated(run: Run, problem: Problem, joint: bool, for_levels: bool) -
             f"this input has {largest:,}; use --method auto"
         )
     for number, part in enumerate(found.parts):
-        answer = enumerated(run, part.formula, scale, joint)
+        answer = enumerated(run, part.formula, scale, joint, lowest)
         found.spectra[number], found.witnesses[number] = answer or (UNFINISHED, None)
     return found
+
+
+def lowest_enumerated(run: Run, problem: Problem, lowest: int) -> DensityFindings:
+    """The lowest levels of the whole are made of the lowest levels of its parts."""
+    most = lowest + 1  # the last shows whether there are more
+    found = each_enumerated(run, problem, True, True, most)
+    spectrum = combine([])
+    for part, copies in found.factors():
+        while copies:  # by repeated squaring
+            if copies % 2:
+                spectrum = lowest_levels(convolve(spectrum, part), most)
+            if copies := copies // 2:
+                part = lowest_levels(convolve(part, part), most)
+    return DensityFindings(
+        spectrum=found.whole() if found.impossible() else spectrum.times_free(found.unused),
+        scale=found.scale,
+        witness=found.witness(),
+        engines=found.engines,
+    ).lowest(lowest)
 
 
 def as_one_part(run: Run, problem: Problem, joint: bool, for_levels: bool) -> PartSpectra:
@@ -54,10 +79,10 @@ def as_one_part(run: Run, problem: Problem, joint: bool, for_levels: bool) -> Pa
 
 
 def enumerated(
-    run: Run, formula: Formula, scale: Scale, every_energy: bool
+    run: Run, formula: Formula, scale: Scale, every_energy: bool, lowest: int | None = None
 ) -> tuple[Spectrum, IntArray] | None:
     """The density and an assignment of least energy; None if the budget ends first."""
-    method = Enumerating(formula, scale, every_energy, run.backend)
+    method = Enumerating(formula, scale, every_energy, run.backend, lowest)
     if formula.variables <= TINY:
         state = method.init()
         (task,) = method.tasks(state, run.budget)
@@ -69,7 +94,12 @@ def enumerated(
     spectrum = replace(
         spectrum, width=1 << binning.cell_shift, moments=cell_moments(cells, binning)
     )
-    return spectrum, (state.best[0][1] >> np.arange(formula.variables)) & 1
+    return lowest_levels(spectrum, lowest), (state.best[0][1] >> np.arange(formula.variables)) & 1
+
+
+def _piece(budget: Budget, lowest: int | None, *arguments: Any) -> tasks.Piece:
+    keys, sums, least, assignment = tasks.enumerate_piece(budget, *arguments)
+    return keys[:lowest], sums[:lowest], least, assignment
 
 
 @dataclass
@@ -84,7 +114,9 @@ class Enumerating(Anytime[Enumerated, tasks.Piece]):
 
     name = "enumeration"
 
-    def __init__(self, formula: Formula, scale: Scale, every_energy: bool, backend: str) -> None:
+    def __init__(
+        self, formula: Formula, scale: Scale, every_energy: bool, backend: str, lowest: int | None
+    ) -> None:
         self.formula, self.backend = formula, "ref" if formula.weights.dtype == object else backend
         shift, free = 0, formula.variables
         if 2**formula.variables > MOST_LEVELS and not every_energy:
@@ -95,14 +127,14 @@ class Enumerating(Anytime[Enumerated, tasks.Piece]):
                 free = min(free, 16)
         self.binning = Binning(scale.hard_shift, shift, shift)
         self.free, self.pieces = free, 1 << (formula.variables - free)
-        self.work = tasks.enumerate_piece
+        self.lowest, self.work = lowest, _piece
 
     def init(self) -> Enumerated:
         return Enumerated(Histogram(np.zeros((3, 0)), np.zeros(0, self.formula.weights.dtype)), [])
 
     def tasks(self, state: Enumerated, budget: Budget) -> Iterator[tuple[Any, ...]]:
         for piece in range(state.done, self.pieces):
-            yield self.formula, self.binning, self.free, piece, self.backend
+            yield self.lowest, self.formula, self.binning, self.free, piece, self.backend
 
     def update(self, state: Enumerated, results: list[Any]) -> Enumerated:
         for keys, sums, least, assignment in results:

@@ -11,8 +11,10 @@ from doscount.errors import InputError, RunError
 from doscount.methods.findings import Findings
 from doscount.methods.questions.base import Question, spelled, warned
 from doscount.methods.questions.count import to_count
+from doscount.methods.verdict import LONGER
 from doscount.model.constraints import Table, Weight
 from doscount.model.encoding import Encoding
+from doscount.model.extremes import least_possible, resolution
 from doscount.model.problem import Problem
 from doscount.refimpl.formula import IntArray
 from doscount.results.base import Header
@@ -29,6 +31,7 @@ class SampleFindings(Findings):
         assignments: a row for each sample.
         uniform: whether they are exactly uniform, or it is proved that there are none.
         tolerance: else, if it is proved, each chance is right to within 1 + this times.
+        optimal: whether `least_energy` is proved to be the least.
     """
 
     subject = "the samples"
@@ -39,6 +42,7 @@ class SampleFindings(Findings):
     tolerance: float | None = None
     least_energy: float | None = None
     witness: IntArray | None = None
+    optimal: bool = False
 
     @property
     def exact(self) -> bool:
@@ -58,6 +62,23 @@ class SampleFindings(Findings):
     def likely_error(self) -> float:
         """Of two doubted lots, the larger is the better."""
         return 1 / len(self.assignments) if len(self.assignments) else math.inf
+
+    def with_proofs_of(self, *others: "SampleFindings") -> Self:
+        """With the best witness. Samples of what only seemed the least energy are doubted."""
+        met = [
+            (it.least_energy, not it.optimal, it)
+            for it in (self, *others)
+            if it.least_energy is not None
+        ]
+        if not met or (best := min(met, key=lambda it: it[:2])[2]) is self:
+            return self
+        found = replace(
+            self, least_energy=best.least_energy, witness=best.witness, optimal=best.optimal
+        )
+        sought_least = best.energy in (None, best.least_energy) and self.energy == self.least_energy
+        if sought_least and self.energy not in (None, best.least_energy):
+            return found.doubting(f"an assignment of lower energy than these was met; {LONGER}")
+        return found
 
     def decoded(self, encoding: Encoding) -> Self:
         witness = None if self.witness is None else encoding.decode(self.witness)
@@ -138,11 +159,14 @@ class SampleQuestion(Question[SampleFindings, Samples]):
         values = values if problem.lowest is None else values + problem.lowest
         boolean = problem.sizes is None and problem.lowest is None
         exact = findings.uniform and not findings.doubts
+        least, is_lowest_level = findings.least_energy, self.energy is None and exact
+        is_plain = least is not None and least - least_possible(problem) <= resolution(problem)
         return Samples(
             **header,
             energy=findings.energy,
             assignments=values[:, columns].astype(bool if boolean else np.int64),
-            least_energy=findings.least_energy,
+            least_energy=least,
+            optimal=least is not None and (findings.optimal or is_lowest_level or is_plain),
             witness=None if findings.witness is None else spelled(problem, findings.witness),
             uniformity="exact" if exact else "near" if findings.tolerance else "heuristic",
             tolerance=0.0 if exact else findings.tolerance,

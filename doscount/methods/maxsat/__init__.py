@@ -1,0 +1,1 @@
+"""The methods that prove their levels with a solver: `maxsat` and `polynomial`."""

@@ -1,0 +1,164 @@
+"""The levels of a problem with linear rows, by CP-SAT (Perron and Didier), if it is installed.
+
+Clauses hide the sums of a row, and with them the bounds that a linear relaxation gives. CP-SAT
+keeps the rows, and checks what the relaxation tells it in whole numbers.
+"""
+
+import contextlib
+import importlib.util
+import math
+import queue
+from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from doscount.methods.maxsat.cores import WEIGHTS, Prover
+from doscount.methods.maxsat.costs import Costs
+from doscount.model.circuits import FALSE, Circuit
+from doscount.model.clauses import as_rows
+from doscount.model.encoding import encode
+from doscount.model.linear import rows_of
+from doscount.model.problem import Problem, Weight
+from doscount.refimpl.formula import IntArray
+from doscount.refimpl.polling import Meter, OutOfBudget, polled
+
+ABSENT = (
+    "CP-SAT is much stronger on linear constraints, but is not installed: "
+    "install doscount with the extra `solvers`"
+)
+LARGEST = 2**50  # of a sum: it reports its bounds as doubles
+POLL_SECONDS = 0.05
+
+
+def is_installed() -> bool:
+    return importlib.util.find_spec("ortools") is not None
+
+
+def takes(problem: Problem) -> bool:
+    if not (rows := problem.formula.linear):
+        return False
+    costs = Costs(problem)
+    small = max(costs.span, np.abs(rows.coefficients).sum(dtype=float)) < LARGEST
+    return small and not costs.resolution
+
+
+class CpSat(Prover):
+    engine = "CP-SAT"
+
+    def __init__(self, problem: Problem, meter: Meter) -> None:
+        from ortools.sat.python import cp_model
+
+        super().__init__(problem)
+        self.cp, self.meter, self.costs = cp_model, meter, Costs(problem)
+        self.model: Any = cp_model.CpModel()
+        self.values = [self.model.new_bool_var("") for _ in range(problem.variables)]
+        rows = zip(rows_of(as_rows(problem.formula)), self.costs.weights, strict=True)
+        paid = [self._paid(*row, weight) for row, weight in polled(rows)]
+        self.cost = cp_model.LinearExpr.sum(paid)
+        self.lower = sum(min(weight or 0, 0) for weight in self.costs.weights)
+        self._best: IntArray | None = None
+
+    def _paid(self, terms: Any, lower: Any, upper: Any, weight: int | None) -> Any:
+        """Adds a row, and gives what it costs."""
+        variables = [self.values[variable - 1] for variable, _ in terms]
+        total = self.cp.LinearExpr.weighted_sum(variables, [size for _, size in terms])
+        lower, upper = max(lower, -LARGEST), min(upper, LARGEST)
+        if weight is not None and len(terms) < 2:
+            false, true = (not lower <= it <= upper for it in (0, terms[0][1] if terms else 0))
+            return weight * (false + (true - false) * sum(variables))
+        allowed = self.cp.Domain(lower, upper)
+        row = self.model.add_linear_expression_in_domain(total, allowed)
+        if weight is None:
+            return 0
+        violated = self.model.new_bool_var("")
+        row.only_enforce_if(~violated)
+        outside = self.model.add_linear_expression_in_domain(total, allowed.complement())
+        outside.only_enforce_if(violated)
+        return weight * violated
+
+    @property
+    def bound(self) -> Weight:
+        return self.costs.energy(self.lower)
+
+    @property
+    def best(self) -> IntArray | None:
+        return self._best
+
+    def minimise(self) -> bool:
+        self.model.minimize(self.cost)
+        for values in self._solutions(self.model, every=False):
+            self._best = values
+        if self._best is not None:
+            self.lower = self.costs.of(self._best)
+        return self._best is not None
+
+    def assignments(self, most: int) -> Generator[IntArray, None, None]:
+        model = self.model.clone()
+        model.clear_objective()
+        model.add(self.cost == self.lower)
+        for variable in self.free.tolist():
+            model.add(self.values[variable] == 0)
+        with contextlib.closing(self._solutions(model, every=True)) as solutions:
+            for _, values in zip(range(most), solutions, strict=False):
+                yield values
+
+    def _solutions(self, model: Any, every: bool) -> Any:
+        """As it finds them, in a thread that this one can stop. They end only with a proof."""
+        solver, found = self.cp.CpSolver(), queue.SimpleQueue[Any]()
+        parameters, size = solver.parameters, self.problem.variables
+        parameters.num_workers, parameters.linearization_level = 1, 2
+        parameters.catch_sigint_signal, parameters.enumerate_all_solutions = False, every
+        if not every:
+            solver.best_bound_callback = self._raise_bound
+
+        class Listener(self.cp.CpSolverSolutionCallback):  # type: ignore[name-defined,misc]
+            def on_solution_callback(self) -> None:
+                found.put(np.array(list(self.response_proto.solution)[:size], dtype=np.int64))
+
+        with ThreadPoolExecutor(1) as thread:
+            call = thread.submit(solver.solve, model, Listener())
+            call.add_done_callback(lambda _: found.put(None))
+            try:
+                while True:
+                    self.meter.spend()
+                    with contextlib.suppress(queue.Empty):
+                        if (values := found.get(timeout=POLL_SECONDS)) is None:
+                            break
+                        yield values
+            finally:
+                while not call.done():  # a stop is not heard until the search has begun
+                    solver.stop_search()
+                    with contextlib.suppress(TimeoutError):
+                        call.result(POLL_SECONDS)
+        if call.result() not in (self.cp.OPTIMAL, self.cp.INFEASIBLE):
+            raise OutOfBudget
+
+    def _raise_bound(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.lower = max(self.lower, math.floor(bound))
+
+    def level(self) -> Problem:
+        clauses = encode(self.problem, WEIGHTS).problem
+        circuit, costs = Circuit(clauses.variables), Costs(clauses)
+        terms, room = [], costs.at_most(self.bound)
+        for clause, weight in zip(clauses.formula.clauses(), costs.weights, strict=True):
+            if weight is None:
+                circuit.require(*clause)
+            elif (violated := -circuit.any_of(clause)) == -FALSE:
+                room -= weight
+            elif weight and violated != FALSE:
+                room -= min(weight, 0)
+                terms.append((violated if weight > 0 else -violated, abs(weight)))
+        if terms:
+            circuit.require(circuit.at_most(terms, room))
+            circuit.require(-circuit.at_most(terms, room - 1))
+        auxiliary = clauses.auxiliary + circuit.variables - clauses.variables
+        level = Problem.from_clauses(circuit.clauses, circuit.variables)
+        return replace(level, auxiliary=auxiliary)
+
+    def exclude_level(self) -> None:
+        self.lower, self._best = self.lower + 1, None
+        self.model.add(self.cost >= self.lower)

@@ -1,0 +1,1 @@
+"""The least energy, proved: core-guided MaxSAT. Begin with `oll.py`."""
