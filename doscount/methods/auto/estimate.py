@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from doscount.methods.auto.entries import Situation
+from doscount.methods.auto.entries import Entry, Situation
 from doscount.methods.auto.parts import is_enumerable
 from doscount.methods.auto.race import race
 from doscount.methods.auto.samplers import ANNEALING, ELIMINATION, ENUMERATION, WALK, is_merging
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
+from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
@@ -21,12 +22,20 @@ def is_tiny(now: Situation) -> bool:
     return plain and is_enumerable(now.run, now.problem, PLANNING_SECONDS)
 
 
+def has_hard(now: Situation) -> bool:
+    """Flips may never satisfy them; and the few assignments that do may be easy to count."""
+    return Feature.HARD_CONSTRAINTS in now.problem.features and not is_merging(now)
+
+
 TABLE = (
     replace(ENUMERATION, when=is_tiny),
     ELIMINATION,
     ENUMERATION,
+    Entry("maxsat", "background", 0.3, lambda now: not is_merging(now)),
+    Entry("polynomial", "exact", 0.3, lambda now: has_hard(now) and not now.question.lowest),
     WALK,
     ANNEALING,
+    Entry("sampleminisat", "fallback", 1.0, lambda now: has_hard(now) and not now.question.lowest),
 )
 
 

@@ -44,6 +44,9 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) ->
     def can_hash(now: Situation) -> bool:
         return wants_models(now) and (counted(now).exact or counted(now).value.estimate is not None)
 
+    def needs_walk(now: Situation) -> bool:
+        return not wants_models(now) and not (now.best.optimal and len(now.best.assignments))
+
     def at_zero(now: Situation) -> Reduction:
         return Reduction(problem, replace(question, energy=0), lambda found: found)
 
@@ -56,6 +59,9 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) ->
         Entry("approxmc", "fallback", 0.6, can_hash, via=models),
         Entry("walk", "fallback", 0.5, wants_models, via=at_zero),
         Entry("sampleminisat", "fallback", 1.0, wants_models, via=models),
-        Entry("walk", "fallback", 1.0, lambda now: not wants_models(now)),
+        Entry(
+            "maxsat", "fallback", 0.6, lambda now: question.energy is None and not wants_models(now)
+        ),
+        Entry("walk", "fallback", 1.0, needs_walk),
     )
     return race(run, problem, question, table)

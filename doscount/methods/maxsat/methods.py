@@ -17,7 +17,6 @@ from doscount.methods.findings import Bound, Quantity
 from doscount.methods.maxsat import cpsat
 from doscount.methods.maxsat.cores import Prover
 from doscount.methods.maxsat.search import Hopeless, Search
-from doscount.methods.questions.base import engines_of
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.questions.levels import Level, plain_number
@@ -108,7 +107,8 @@ def _count(run: Run, search: Search, prover: Prover, share: float) -> None:
         search.levels[-1] = Level(
             energy, found.value.with_bounds_of(listed.value), count, found.doubts
         )
-        search.engines |= dict.fromkeys(engines_of(found.value))
+        if source := found.value.estimate or found.value.lower:
+            search.engines[source.engine] = None
         search.tell()
 
     if complete or not search.levels[-1].value.estimate:
