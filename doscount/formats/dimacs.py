@@ -146,8 +146,10 @@ class _File:
         if self.kind:  # the counting competition of 2020 wrote `p wcnf` for weights on literals
             found = self.kind.startswith((b"wc", b"wk")) and not self.notes.weights
             if format == "wcnf" and not self.kind.startswith(b"w"):
-                cause = f"its header says 'p {self.kind.decode()}', and not wcnf"
-                raise self.text.refusal(None, cause, "leave out --format, or correct the header")
+                kind = self.kind.decode()
+                self.text.warn(
+                    f"its header says 'p {kind}', so no weights were read, despite --format"
+                )
         else:
             found = bool(format == "wcnf" or _HARD_LINE.search(self.body))
         if found and format in ("cnf", "dnf"):

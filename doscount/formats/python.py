@@ -31,9 +31,12 @@ def problem_of(source: Any, format: str | None) -> Problem:
             raise InputError(f"this {type(source).__name__} is format={stated!r}, not {format!r}")
         format = stated
     if isinstance(source, Problem):
-        if format is not None:
-            raise InputError("a Problem has been read already: give format to doscount.read")
-        return source
+        if format in ENERGIES and source.weights is None:
+            raise InputError(f"this Problem is clauses, and not {format}: give format to read")
+        unused = (
+            "format was not used, for a Problem has been read already: give it to doscount.read"
+        )
+        return replace(source, warnings=(*source.warnings, unused)) if format else source
     if pysat:
         return Problem.from_clauses(source)
     if couplings.is_graph(source):

@@ -167,7 +167,6 @@ def test_no_flag_reads_an_unknown_header(format, ignore_header):
 @pytest.mark.parametrize(
     ("content", "format", "cause"),
     [
-        ("p cnf 2 1\n1 2 0\n", "wcnf", "header says 'p cnf'"),
         ("p cnf 1 0\nc p weight 1 0 0\n", None, "both signs"),
         ("p dnf 2 1\n1 2 0\n", "cnf", "header says 'p dnf'"),
         ("p dnf 2 1\n1 2 0\n", "ising", "not the header of an edge list"),

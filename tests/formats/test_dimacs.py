@@ -153,3 +153,8 @@ def test_the_dialects_of_literal_weights():
     assert cachet.literal_weights == {1: quarter, -1: 3 * quarter, 2: 1, -2: 1, 3: half, -3: half}
     early = problem_of("p wcnf 2 1\nw 1 0.25 0\nw -1 0.5 0\n1 2 0\n")
     assert early.literal_weights == {1: quarter, -1: half} and early.weights is None
+
+
+def test_a_format_that_the_header_outranks_is_warned_of():
+    problem = problem_of("p cnf 2 1\n1 2 0\n", format="wcnf")
+    assert problem.weights is None and "no weights were read" in problem.warnings[0]

@@ -21,6 +21,6 @@ def test_one_module_and_one_row_make_a_method(monkeypatch):
     monkeypatch.setattr(table, "METHODS", (*table.METHODS, eval(row, vars(table))))
     clause = doscount.Problem.from_clauses([[1, 2]], variables=3)
     problem = doscount.Problem(clause.formula, 2, others=(Parity.of([1, 3]),))
-    result = doscount.count(problem, method="guessing", steps=6000, seed=1)
+    result = doscount.count(problem, method="guessing", steps=6000, seed=1, jobs=1)
     assert result.status == "converged"
     assert 10**result.log10_count == pytest.approx(3, rel=0.1)

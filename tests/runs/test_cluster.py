@@ -33,6 +33,10 @@ def run_on(scheduler):
         yield Run.of(session)
 
 
+def results(run, function, tasks):
+    return [result for _, result in sorted(run.each(function, tasks))]
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -119,7 +123,7 @@ def test_a_task_that_kills_every_worker_is_a_clear_error():
         run_on(cluster.scheduler_address) as run,
         pytest.raises(RunError, match="every Dask worker that took up one of the tasks died"),
     ):
-        run.map(os._exit, [(1,)])
+        results(run, os._exit, [(1,)])
 
 
 def test_a_late_worker_is_given_tasks_at_once(tmp_path):
@@ -141,7 +145,7 @@ def test_a_late_worker_is_given_tasks_at_once(tmp_path):
         distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOCAL) as cluster,
         run_on(cluster) as run,
     ):
-        assert run.map(meet, tasks()) == [True, True]
+        assert results(run, meet, tasks()) == [True, True]
 
 
 def test_a_cluster_object_brings_its_tls_keys():
@@ -159,10 +163,10 @@ def test_a_cluster_object_brings_its_tls_keys():
 
 def test_a_worker_with_other_sources_is_refused(cluster, monkeypatch):
     with run_on(cluster[0]) as run:
-        assert run.map(abs, [(-1,)]) == [1]
+        assert results(run, abs, [(-1,)]) == [1]
         monkeypatch.setattr("doscount.runs.sources.digest", lambda: "another commit")
         with pytest.raises(RunError, match="a worker has other sources"):
-            run.map(abs, [(-1,)])
+            results(run, abs, [(-1,)])
 
 
 def test_a_task_learns_of_its_memory_and_that_its_client_has_gone(tmp_path):

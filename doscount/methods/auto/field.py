@@ -34,6 +34,7 @@ class Field(Generic[F]):
         self.found: dict[Entry, F] = {}
         self.refusals: dict[Entry, InputError] = {}
         self._warnings: dict[Entry, list[str]] = {}
+        self._asked: dict[Entry, Reduction] = {}
         self._started: dict[Entry, _Started] = {}
         self._best: F | None = None
         self._cleanup = contextlib.ExitStack()
@@ -82,7 +83,7 @@ class Field(Generic[F]):
 
     @contextlib.contextmanager
     def turn(self, entry: Entry, asked: Reduction) -> Iterator[Exchange]:
-        session = self.run.session
+        session, self._asked[entry] = self.run.session, asked
         before, session.warnings = session.warnings, []
         try:
             yield _InProcess(self, entry, asked)
@@ -90,8 +91,20 @@ class Field(Generic[F]):
             self._warnings[entry], session.warnings = session.warnings, before
 
     def post(self, entry: Entry, findings: F) -> None:
+        """They replace those of any row that had asked the same method the same thing."""
+        for other in [it for it in self.found if it is not entry and self._is_same(it, entry)]:
+            del self.found[other]
         self.found[entry], self._best = findings, None
         self._broadcast()
+
+    def _is_same(self, first: Entry, second: Entry) -> bool:
+        if first not in self._asked or (first.method, first.options) != (
+            second.method,
+            second.options,
+        ):
+            return False
+        one, other = self._asked[first], self._asked[second]
+        return one.problem is other.problem and one.question == other.question
 
     def news_for(self, asked: Reduction) -> F | None:
         """It is no use to a method that has another problem, or another kind of question."""
