@@ -17,7 +17,8 @@ def source_of(file: str, name: str) -> str:
         node = next((each for each in node.body if getattr(each, "name", "") == part), None)
         if node is None:
             raise LookupError(f"refimpl/{file} has no {name}")
-    return textwrap.dedent("\n".join(text.splitlines()[node.lineno - 1 : node.end_lineno]))
+    first = min(each.lineno for each in [node, *node.decorator_list])
+    return textwrap.dedent("\n".join(text.splitlines()[first - 1 : node.end_lineno]))
 
 
 def filled(markdown: str) -> str:

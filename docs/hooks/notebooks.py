@@ -2,6 +2,8 @@
 
 A comment that begins with the line `<!-- check` holds assertions of what the text claims. They run
 with the other cells, so that a page cannot drift from the product, and no reader sees them.
+
+A listing of the textbook becomes a cell too, and editing it changes what the later cells run.
 """
 
 import os
@@ -15,19 +17,71 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 BLOCK = re.compile(r"^```python\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
+LISTING = re.compile(
+    r'^```python title="refimpl/textbook/(\w+)\.py"\n(.*?)\n```$', re.MULTILINE | re.DOTALL
+)
 CHECK = re.compile(r"^<!-- check\n(.*?)\n-->\n", re.MULTILINE | re.DOTALL)
 PICTURE = re.compile(r"^!\[.*\]\((\S+\.png)\)$", re.MULTILINE)
 LINK = re.compile(r"\[([^][]+)\]\((\S+?)\.md\S*?\)")
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+INSTALL = """\
+# Installs doscount if it is missing. Put the folder of your copy of its source here.
+from importlib.util import find_spec
+
+if find_spec("doscount") is None:
+    %pip install "/path/to/doscount\""""
+EDITING = '''\
+# Run this once. You can then change the algorithms below, and run the later cells again.
+import importlib
+import inspect
+
+from IPython import get_ipython
+from IPython.core.magic import register_cell_magic
+
+
+@register_cell_magic
+def textbook(name, code):
+    """Put a cell's code into a module of the textbook, until the kernel is restarted."""
+    module = vars(importlib.import_module(f"doscount.refimpl.textbook.{name}"))
+    before = dict(module)
+    exec(compile(code, get_ipython().compile.cache(code), "exec"), module)
+    for key, old in before.items():
+        if inspect.isfunction(old):  # change it in place, for whoever has imported it
+            new, module[key] = module[key], old
+            old.__code__, old.__defaults__ = new.__code__, new.__defaults__
+
+
+del textbook'''
+
+
+def cells_of(markdown: str) -> list[nbformat.NotebookNode]:
+    """The page in its order. The tag of a code cell says where it came from."""
+    found = [match for pattern in (BLOCK, LISTING, CHECK) for match in pattern.finditer(markdown)]
+    cells, done = [], 0
+
+    def add_text(text: str) -> None:
+        if text := LINK.sub(relink, PICTURE.sub("", text)).strip():
+            cells.append(new_markdown_cell(re.sub(r' title="(.*)"\n', r"\n# \1\n", text)))
+
+    def add_code(code: str, tag: str) -> None:
+        cells.append(new_code_cell(code, metadata={"tags": [tag]}))
+
+    for match in sorted(found, key=re.Match.start):
+        add_text(markdown[done : match.start()])
+        if not done:
+            add_code(INSTALL, "setup")
+            add_code(EDITING, "setup")
+        if match.re is LISTING:
+            add_code(f"%%textbook {match[1]}\n{match[2]}", "algorithm")
+        else:
+            add_code(match[1], "check" if match.re is CHECK else "example")
+        done = match.end()
+    add_text(markdown[done:])
+    return cells
 
 
 def code_cells(markdown: str) -> list[nbformat.NotebookNode]:
-    """The blocks and the checks, in their order on the page."""
-    found = sorted([*BLOCK.finditer(markdown), *CHECK.finditer(markdown)], key=re.Match.start)
-    return [
-        new_code_cell(each[1], metadata={"tags": ["check"] if each.re is CHECK else []})
-        for each in found
-    ]
+    return [cell for cell in cells_of(markdown) if cell.cell_type == "code"]
 
 
 def execute(markdown: str, folder: Path) -> list[list[nbformat.NotebookNode]]:
@@ -42,25 +96,21 @@ def execute(markdown: str, folder: Path) -> list[list[nbformat.NotebookNode]]:
     environment.pop("MPLBACKEND", None)
     client = NotebookClient(notebook, kernel, timeout=600, coalesce_streams=True)
     client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
-    return [cell.outputs for cell in notebook.cells if not cell.metadata.tags]
+    return [cell.outputs for cell in notebook.cells if "example" in cell.metadata.tags]
 
 
 def for_download(markdown: str, outputs: list[list[nbformat.NotebookNode]]) -> str:
     """The notebook's file. Its pictures are among the outputs, so the text leaves them out."""
-    pieces = BLOCK.split(LINK.sub(relink, PICTURE.sub("", CHECK.sub("", markdown))))
-    cells, results = [], enumerate(outputs, 1)
-    for position, piece in enumerate(pieces):
-        if position % 2:
-            number, shown = next(results)
-            shown = [
-                nbformat.from_dict({**each, "execution_count": number})
-                if "execution_count" in each
-                else each
-                for each in shown
-            ]
-            cells.append(new_code_cell(piece, outputs=shown, execution_count=number))
-        elif piece.strip():
-            cells.append(new_markdown_cell(re.sub(r' title="(.*)"\n', r"\n# \1\n", piece.strip())))
+    cells = cells_of(CHECK.sub("", markdown))
+    examples = [cell for cell in cells if "example" in cell.metadata.get("tags", ())]
+    for number, (cell, shown) in enumerate(zip(examples, outputs, strict=True), 1):
+        cell.execution_count = number
+        cell.outputs = [
+            nbformat.from_dict({**each, "execution_count": number})
+            if "execution_count" in each
+            else each
+            for each in shown
+        ]
     notebook = new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
     nbformat.validate(notebook)
     return nbformat.writes(notebook)

@@ -40,13 +40,14 @@ def package_digest() -> str:
 
 def results(page: File) -> tuple[Path, list]:
     """The folder with a tutorial's pictures, and each block's outputs. Runs it if need be."""
-    code = [cell.source for cell in notebooks.code_cells(page.content_string)]
+    markdown = listings.filled(page.content_string)
+    code = [cell.source for cell in notebooks.code_cells(markdown)]
     folder = CACHE / hashlib.sha256(repr((code, package_digest())).encode()).hexdigest()[:16]
     if not (folder / OUTPUTS).exists():
         logging.getLogger("mkdocs").info(f"Running {page.src_uri}")
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            outputs = notebooks.execute(page.content_string, folder)
+            outputs = notebooks.execute(markdown, folder)
         except CellExecutionError as error:
             raise PluginError(f"{page.src_uri}: {error}") from None
         (folder / OUTPUTS).write_text(json.dumps(outputs))
