@@ -26,6 +26,7 @@ LIBRT = re.compile(r"^#include <(.*_api)\.c>", re.M)
 HEADERS = re.compile(r'^#include "__native.*\n', re.M)
 # Side branches of a walk's step. Inlined, they would make the step itself too large to inline.
 SIDE_BRANCH = re.compile(r"___(Levels___look_up|Index___add|Cells___record|RoundTrips___extend)\(")
+VECTOR_LOOPS = re.compile(r"annealing___rows___Rows___|_vectors___")
 IN_BOUNDS = re.compile(r"= (\(uint64_t\)\w+ < \(uint64_t\)\w+);")
 
 
@@ -57,10 +58,10 @@ def cut(code: str, runtime: Path) -> list[Unit]:
 def _tuned(name: str, function: str) -> str:
     """Say that each test of an index will pass, or every access jumps over the negative case.
 
-    The loops over words in `annealing.rows` make their own tests beforehand. They lose these,
-    with which no compiler would turn them into vector instructions.
+    The loops over words in `annealing.rows` and `elimination.vectors` make their own tests
+    beforehand. They lose these, with which no compiler would turn them into vector instructions.
     """
-    if "annealing___rows___Rows___" in name and "cpy_r_word;" in function:
+    if VECTOR_LOOPS.search(name) and "cpy_r_word;" in function:
         return "WIDE_VECTORS " + IN_BOUNDS.sub("= 1;", function)
     return IN_BOUNDS.sub(r"= likely(\1);", function)
 

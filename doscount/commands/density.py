@@ -56,10 +56,18 @@ def partition(
     show(result, as_json, result._competition() if competition else None)
 
 
+def energy_value(text: str) -> float:
+    """A whole number that is too long for a double keeps its digits."""
+    number = float(text)
+    return int(text) if abs(number) >= 2**53 and text.lstrip("+-").isdecimal() else number
+
+
 @with_flags(method_flags("sample"), SHARED, without="plot rel_error")
 def sample(
     file: File,
-    energy: Annotated[float | None, Option(metavar="E", help="Default: the least found.")] = None,
+    energy: Annotated[
+        float | None, Option(metavar="E", parser=energy_value, help="Default: the least found.")
+    ] = None,
     number: Annotated[int, Option(metavar="K", help="How many to draw.")] = 1,
     distinct: Annotated[bool, Option("--distinct", help="Draw without replacement.")] = False,
     projected: Annotated[

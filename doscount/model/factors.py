@@ -20,6 +20,7 @@ from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import Array, Factor, FactorGraph, Scope
+from doscount.refimpl.polling import polled
 from doscount.refimpl.thermodynamics import NEGLIGIBLE
 
 SHORT = 8  # a constraint with the assignments of at most this many bits is one table
@@ -35,7 +36,7 @@ def factor_graph(problem: Problem, hard: bool = False) -> FactorGraph:
         chains.TooLarge: if linear rows have too many partial sums.
     """
     builder = _Builder(problem, (lambda weight: math.inf) if hard else float, float)
-    for table in problem.tables:
+    for table in polled(problem.tables):
         builder.add(_from_zero(table.scope), table.energies)
     if problem.offset:
         builder.add((), np.array(float(problem.offset)))
@@ -44,9 +45,11 @@ def factor_graph(problem: Problem, hard: bool = False) -> FactorGraph:
 
 def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
     """With whole energies that are never negative. Only real numbers are rounded for that."""
-    finite = [table.energies[table.energies < math.inf].tolist() for table in problem.tables]
+    finite = [
+        table.energies[table.energies < math.inf].tolist() for table in polled(problem.tables)
+    ]
     soft = [weight for weight in problem.costs if weight is not None]
-    given = {weight: Fraction(weight) for weight in itertools.chain(soft, *finite)}
+    given = {weight: Fraction(weight) for weight in polled(set(soft).union(*finite))}
     common = math.lcm(*(value.denominator for value in given.values()))
     unit = Fraction(math.gcd(*(int(value * common) for value in given.values())) or 1, common)
     reaches = [*soft, *(max(map(abs, own), default=0) for own in finite)]
@@ -60,12 +63,12 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
     coarse = rounding > NEGLIGIBLE or 1000 * rounding > lightest
     whole: dict[Weight, Any] = {weight: round(value / unit) for weight, value in given.items()}
     builder = _Builder(problem, whole.__getitem__, float if spare >= 0 else object)
-    for table in problem.tables:
+    for table in polled(problem.tables):
         energies = [whole.get(energy, math.inf) for energy in table.energies.flat]
         shaped: Array = np.array(energies, dtype=builder.kind).reshape(table.energies.shape)
         builder.add(_from_zero(table.scope), shaped)
     graph, factors, base = builder.graph(), [], 0
-    for factor in graph.factors:
+    for factor in polled(graph.factors):
         least = factor.energies.min()
         if least not in (0, math.inf):
             base += int(least)
@@ -73,6 +76,14 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
         factors.append(factor)
     scale = Scale(unit, Fraction(problem.offset) + unit * base, rounding=rounding, coarse=coarse)
     return FactorGraph(graph.sizes, factors), scale
+
+
+def tolerance(scale: Scale) -> int:
+    """How far apart `whole_graph` can leave two energies that ought to be equal.
+
+    Each term was rounded to a double, as -ln p is, and then to the unit.
+    """
+    return math.ceil(4 * Fraction(scale.rounding) / scale.unit)
 
 
 def _from_zero(scope: Scope) -> Scope:
@@ -91,15 +102,15 @@ class _Builder:
         self.moves_left, self.entries_left = MOST_MOVES, MOST_ENTRIES
         costs = iter([math.inf if it is None else price(it) for it in problem.costs])
         if problem.formula.is_cnf:
-            for clause in problem.formula.clauses():
+            for clause in polled(problem.formula.clauses()):
                 self.add_clause(clause, next(costs))
         else:
-            for terms, lower, upper in rows_of(problem.formula):
+            for terms, lower, upper in polled(rows_of(problem.formula)):
                 ordered = sorted(terms)
                 summands = [(c, [range(self.sizes[v - 1])]) for v, c in ordered]
                 machine = chains.sum_machine(summands, *_bounds(lower, upper))
                 self.add_machine([v - 1 for v, _ in ordered], machine, next(costs))
-        for constraint in problem.others:
+        for constraint in polled(problem.others):
             if not isinstance(constraint, Table):
                 self.add_machine(*_machine_of(constraint), next(costs))
 

@@ -17,6 +17,7 @@ from doscount.model.clauses import chosen, clause_formula, cleaned, joined, list
 from doscount.model.constraints import Table, Weight
 from doscount.model.limits import check_size
 from doscount.refimpl.formula import Formula, IntArray
+from doscount.refimpl.polling import polled
 
 
 def first_digits(sizes: IntArray) -> IntArray:
@@ -54,12 +55,12 @@ def table_clauses(
     """The clauses of the domains and then of each table, their weights, and the constant."""
     first = first_digits(sizes)
     alike = defaultdict(list)  # tables of one shape are done together
-    for number, table in enumerate(tables):
+    for number, table in polled(enumerate(tables)):
         alike[table.energies.shape].append(number)
     domains = domain_clauses(sizes)
     formulas, costs = [domains], [np.full(domains.constraints, np.inf)]
     owners, constants, size = [np.full(domains.constraints, -1)], [], 0
-    for shape, numbers in alike.items():
+    for shape, numbers in polled(alike.items(), 1):
         energies = np.array([tables[number].energies for number in numbers])
         least = energies.reshape(len(numbers), -1).min(axis=1)
         least[least == np.inf] = 0.0

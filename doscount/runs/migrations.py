@@ -87,6 +87,8 @@ def _from_2(identity: Data, stages: Data) -> None:
             walk = rounds["samplers"][0].get("walk", rounds["samplers"][0])
             if "positions" in walk:
                 identity.setdefault("walkers", len(walk["positions"]))
+        if isinstance(stage, dict):
+            stage |= stage.pop("plans", {})  # elimination's trees and slices
         if isinstance(stage, dict) and isinstance(stage.get("annealing"), dict):
             _annealing_from_2(stage)
         if isinstance(stage, dict) and "tally" in (replicas := stage.get("replicas") or {}):

@@ -10,8 +10,13 @@ kind of entry decides the question (Liu, Gao, Cain, Lukin and Wang 2023).
 
     factors, chains     a problem as tables                 semiring   the protocol; whole numbers
     propagation         what zeros decide at once           boltzmann  Z and the energy's moments
-    orders              which variable goes next            residues   large counts; densities
-    tree, rotations     which tables meet, at what cost     levels     the lowest energies
+    orders              which variable goes next            residues   large counts
+    tree, rotations     which tables meet, at what cost     levels     lists of energies
     slicing             many small sums for one large
-    contraction         the pass up the tree                descent    marginals and samples
+    contraction         the pass up the tree                backward   marginals and samples
+
+Those semirings are NumPy, since their steps are matrix products. Densities are compiled:
+
+    lowest              the optimum, then the counts        minplus    a step for the optimum
+    trellis             the entries that count              vectors    the innermost loops
 """

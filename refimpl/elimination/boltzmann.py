@@ -11,6 +11,7 @@ assignments' weights w. As logarithms, they are ln(sum of w), the mean of E, and
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,12 +29,13 @@ class Boltzmann:
     """The plain form is that of logarithms. Weights must not be negative.
 
     Scaled entries give the variance as a difference, which is good to about 1e-16 of the squared
-    mean. `careful` keeps to logarithms, which do not have that weakness.
+    mean. `careful` keeps to logarithms, where only the spread within one step enters that.
     """
 
     beta: float
     moments: bool = False
     careful: bool = False
+    termwise: ClassVar[bool] = False
 
     def lift(self, factor: Factor) -> Entries:
         ln_values = factor.ln_values(self.beta)
@@ -46,7 +48,8 @@ class Boltzmann:
     def multiply(self, left: Entries, right: Entries) -> Entries:
         left, right = _in_range(left), _in_range(right)
         if left.scale is None or right.scale is None:
-            return self._scaled_if_possible(_ln_product(self.plain(left), self.plain(right)))
+            logs = _ln_product(self.plain(left), self.plain(right), self.termwise)
+            return self._scaled_if_possible(logs)
         a, b, terms = left.scale, right.scale, left.values.shape[2]
         scale = Scale(a.ln + b.ln, a.least * b.least, a.most * b.most * terms)
         return Entries(_product(left.values, right.values), scale)
@@ -64,6 +67,12 @@ class Boltzmann:
             return Entries(logs)
         sums = _sums(np.exp(logs[0] - top), *logs[1:])
         return Entries(sums, Scale(top, math.exp(bottom - top), 1.0))
+
+
+class Termwise(Boltzmann):
+    """With `moments` and `careful`, it gives the digits of a variance however small. It is slow."""
+
+    termwise = True
 
 
 def _in_range(entries: Entries) -> Entries:
@@ -105,18 +114,22 @@ def _product(left: Array, right: Array) -> Array:
     return product
 
 
-def _ln_product(left: Array, right: Array) -> Array:
+def _ln_product(left: Array, right: Array, termwise: bool) -> Array:
     """A matrix product of logarithms: take the largest out of each column, and use doubles.
 
     What is still too small is raised to exp(-DEEP). That matters only to sums which come out
-    nearly as small, and those are done again term by term.
+    nearly as small, and those are done again term by term. If `termwise`, so is a variance that is
+    a small difference of large numbers.
     """
     (a, a_tops), (b, b_tops) = _relative(left), _relative(right)
     sums = _product(a, b)
     result = _logs(sums, 0.0)
     result[:2] += a_tops.swapaxes(-1, -2)
     result[:2] += b_tops
-    doubtful = np.flatnonzero((sums[0] < TINY * 1e25) & (sums[0] > 0))
+    inexact = sums[0] < TINY * 1e25
+    if termwise:
+        inexact |= result[2] * sums[0] < 1e-6 * sums[2] + TINY * 1e25
+    doubtful = np.flatnonzero(inexact & (sums[0] > 0))
     batch = max(1, AT_ONCE // left.shape[2])
     for start in range(0, len(doubtful), batch):
         i, m, n = np.unravel_index(doubtful[start : start + batch], sums.shape[1:])
@@ -147,6 +160,8 @@ def _ln_sum(terms: Array) -> Array:
     rows = [top + ln(total)]
     if len(terms) > 1:
         share = weight / np.maximum(total, 1)
-        mean = (share * terms[1]).sum(axis=-1, keepdims=True)
-        rows += [mean, (share * (terms[2] + (terms[1] - mean) ** 2)).sum(axis=-1, keepdims=True)]
+        centre = np.take_along_axis(terms[1], weight.argmax(axis=-1)[..., None], axis=-1)
+        shift = (share * (terms[1] - centre)).sum(axis=-1, keepdims=True)
+        squares = terms[2] + (terms[1] - centre - shift) ** 2
+        rows += [centre + shift, (share * squares).sum(axis=-1, keepdims=True)]
     return np.array(rows)[..., 0]

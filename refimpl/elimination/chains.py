@@ -14,6 +14,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from ..polling import poll
 from .factors import Array, Factor
 
 S = TypeVar("S", bound=Hashable)
@@ -78,6 +79,7 @@ def transitions(
     for position, size in enumerate(sizes):
         if (most := most - len(states) * size) < 0:
             raise TooLarge
+        poll()
         names: dict[S, int] = {}
         after = [machine.step(state, position, value) for state in states for value in range(size)]
         moves.append(np.reshape([names.setdefault(s, len(names)) for s in after], (-1, size)))

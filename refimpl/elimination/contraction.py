@@ -1,12 +1,21 @@
-"""The pass up the tree: multiply two tables, sum out what only they hold, and go on."""
+"""The pass up the tree: multiply two tables, sum out what only they hold, and go on.
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+A pass back down needs those tables again. If they are many, only some are kept, and the rest are
+worked out anew from them: twice the time, for about the square root of the memory.
+"""
 
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+from ..polling import poll
 from .factors import Array, Scope
 from .semiring import Entries, Semiring
 from .tree import Tree
+
+T = TypeVar("T")
+
+ROOMY = 1 << 24  # so many entries are all kept
 
 
 class Table(NamedTuple):
@@ -27,33 +36,88 @@ class Table(NamedTuple):
         return Entries(values.transpose(axes).reshape(shape), self.entries.scale)
 
 
-@dataclass
-class Contraction:
+def entries_held(tree: Tree, roomy: float = ROOMY) -> float:
+    """About the most that a pass up and down holds at one time."""
+    return min(sum(tree.entries), 3 * _stretch(tree, roomy)) + 2 * tree.cost.held
+
+
+def _stretch(tree: Tree, roomy: float) -> float:
+    return max(roomy, math.sqrt(sum(tree.entries) * tree.cost.largest))
+
+
+class Pass(Generic[T]):
+    """The order in which tables are made and dropped, whatever they hold."""
+
+    def __init__(self, tree: Tree, roomy: float = math.inf) -> None:
+        self.tree, self.roomy = tree, min(roomy, ROOMY)
+        self.tables: dict[int, T] = {}
+
+    def leaf(self, node: int) -> T:
+        raise NotImplementedError
+
+    def joined(self, node: int, left: T, right: T) -> T:
+        raise NotImplementedError
+
+    def children(self, node: int) -> tuple[int, ...]:
+        return self.tree.children(node)
+
+    def drop(self, node: int) -> None:
+        del self.tables[node]
+
+    def table(self, top: int, keep: Collection[int] = ()) -> T:
+        """A node's table. Those below it are dropped once used, except the nodes in `keep`."""
+        tables = self.tables
+        missing = [] if top in tables else [top]
+        for node in missing:
+            missing += [child for child in self.tree.children(node) if child not in tables]
+        for node in sorted(missing):
+            if children := self.children(node):
+                tables[node] = self.joined(node, *map(tables.__getitem__, children))
+                for child in children:
+                    if child not in keep:
+                        self.drop(child)
+            else:
+                tables[node] = self.leaf(node)
+        return tables[top]
+
+    def prepare(self) -> T:
+        """The root's table, by a pass up that keeps what a pass down needs."""
+        tree, stretch = self.tree, _stretch(self.tree, self.roomy)
+        kept, below = set[int](), list(tree.entries)
+        for node, children in tree.steps():
+            below[node] += sum(below[child] for child in children if child not in kept)
+            if below[node] > stretch:
+                kept.add(node)
+        return self.table(tree.root, kept or range(tree.root))
+
+    def descend(self) -> Iterator[tuple[int, list[T]]]:
+        """Each inner node, after its parent, with the tables of its children."""
+        self.prepare()
+        for node, children in reversed(list(self.tree.steps())):
+            yield node, [self.table(child, range(node)) for child in self.children(node)]
+            for child in children:
+                self.drop(child)
+
+
+class Contraction(Pass[Table]):
     """`watch` is told the number of entries of each new table, and may raise to stop the work."""
 
-    tree: Tree
-    semiring: Semiring
-    watch: Callable[[int], None] = lambda entries: None
-    tables: dict[int, Table] = field(default_factory=dict)
+    def __init__(
+        self, tree: Tree, semiring: Semiring, watch: Callable[[int], None] = lambda entries: poll()
+    ) -> None:
+        super().__init__(tree)
+        self.semiring, self.watch = semiring, watch
 
     def total(self) -> Array:
         """The sum over all assignments, as one entry in plain form."""
         return self.semiring.plain(self.table(self.tree.root).entries)
 
-    def table(self, top: int, keep: Collection[int] = ()) -> Table:
-        """A node's table. Those below it are dropped once used, except the nodes in `keep`."""
-        tree, tables = self.tree, self.tables
-        missing = [] if top in tables else [top]
-        for node in missing:
-            missing += [child for child in tree.children(node) if child not in tables]
-        for node in sorted(missing):
-            if children := tree.children(node):
-                left, right = (tables[c] if c in keep else tables.pop(c) for c in children)
-                tables[node] = self.product(left, right, tree.scopes[node])
-            else:
-                factor = tree.factors[node]
-                tables[node] = Table(factor.scope, self.semiring.lift(factor))
-        return tables[top]
+    def leaf(self, node: int) -> Table:
+        factor = self.tree.factors[node]
+        return Table(factor.scope, self.semiring.lift(factor))
+
+    def joined(self, node: int, left: Table, right: Table) -> Table:
+        return self.product(left, right, self.tree.scopes[node])
 
     def product(self, left: Table, right: Table, kept: Collection[int]) -> Table:
         """Multiply two tables, and sum out the variables of both that are not to be kept."""

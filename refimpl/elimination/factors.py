@@ -12,6 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..polling import polled
+
 Array: TypeAlias = NDArray[Any]
 Scope: TypeAlias = tuple[int, ...]
 
@@ -96,7 +98,7 @@ def absorbed(graph: FactorGraph) -> FactorGraph:
         plain.insert(0, Factor(tuple(range(len(graph.sizes))), blank))
     kept: list[Factor] = []
     homes: dict[int, set[int]] = {variable: set() for variable in range(len(graph.sizes))}
-    for factor in plain:
+    for factor in polled(plain):
         if factor.scope and (hosts := set.intersection(*map(homes.__getitem__, factor.scope))):
             host = kept[min(hosts)]
             kept[min(hosts)] = Factor(host.scope, host.energies + factor.spread_over(host.scope))

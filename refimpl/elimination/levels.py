@@ -2,9 +2,8 @@
 
 To multiply two lists, add the energies and multiply the counts of all pairs. To add two, merge
 them. An energy that is not among the K lowest of a part cannot lead to one of the K lowest of the
-whole, so every list may be cut to K. With K = 1 that gives a proved optimum and its degeneracy;
-without the count, it is min-plus arithmetic. With no cut it is the whole density, however far apart
-the levels are.
+whole, so every list may be cut to K. The backward pass draws assignments of one energy from
+these entries.
 """
 
 import math
@@ -14,32 +13,11 @@ import numpy as np
 
 from .factors import Array, Factor
 from .semiring import Entries
+from .tree import Tree
 
 AT_ONCE = 1 << 16  # terms, so that they stay in the processor's cache
 FEW = 6  # levels, which are found sooner one by one than by sorting
 HUGE = 1e140  # a count in doubles stops here
-
-
-class MinPlus:
-    """An entry is just the least energy: its sum is the minimum, and its product the sum."""
-
-    def lift(self, factor: Factor) -> Entries:
-        return Entries(factor.energies[None])
-
-    def multiply(self, left: Entries, right: Entries) -> Entries:
-        a, b = left.values[0], right.values[0]
-        (stack, k, m), n = a.shape, b.shape[2]
-        result = np.empty((1, stack, m, n), dtype=np.result_type(a, b))
-        for s, r, c in _blocks((stack, m, n), AT_ONCE // k):
-            x, y = (np.ascontiguousarray(it.swapaxes(0, 1)) for it in (a[s, :, r], b[s, :, c]))
-            result[0, s, r, c] = (x[..., None] + y[:, :, None]).min(axis=0)
-        return Entries(result)
-
-    def plain(self, entries: Entries) -> Array:
-        return entries.values
-
-    def add(self, first: Array, second: Array) -> Array:
-        return np.asarray(np.minimum(first, second))
 
 
 @dataclass(frozen=True)
@@ -100,6 +78,15 @@ class Levels:
         if not self.whole:
             np.minimum(merged[1], HUGE, out=merged[1])
         return merged
+
+
+def list_lengths(tree: Tree, most: float) -> list[float]:
+    """A bound on the levels of an entry of each node, if lists are cut to `most`."""
+    lengths = [1.0] * len(tree.factors)
+    for (node, (left, right)), products in zip(tree.steps(), tree.products, strict=True):
+        pairs = lengths[left] * lengths[right] * products / tree.entries[node]
+        lengths.append(min(pairs, tree.spans[node] + 1, most, 1e30))
+    return lengths
 
 
 def _blocks(shape: tuple[int, int, int], most: int) -> list[tuple[slice, ...]]:

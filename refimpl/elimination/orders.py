@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+from ..polling import poll, polled
 from .factors import Scope
 
 Neighbours: TypeAlias = list[set[int]]
@@ -18,7 +19,7 @@ Neighbours: TypeAlias = list[set[int]]
 
 def neighbours_of(variables: int, scopes: Iterable[Scope]) -> Neighbours:
     neighbours: Neighbours = [set() for _ in range(variables)]
-    for scope in scopes:
+    for scope in polled(scopes):
         for variable in scope:
             neighbours[variable].update(scope)
     for variable, others in enumerate(neighbours):
@@ -43,6 +44,7 @@ def min_degree(neighbours: Neighbours, widest: float) -> list[int]:
     while queue and queue[0][0] <= widest:
         degree, variable = heapq.heappop(queue)
         if variable not in taken and degree == len(graph[variable]):
+            poll()
             taken[variable] = None
             for other in eliminate(graph, variable):
                 heapq.heappush(queue, (len(graph[other]), other))
@@ -64,6 +66,7 @@ def min_fill(neighbours: Neighbours, widest: float = math.inf) -> list[int]:
     while queue:
         fill, variable = heapq.heappop(queue)
         if fills.get(variable) == fill and len(graph[variable]) <= widest:
+            poll()
             order.append(variable)
             for other, change in _eliminate_with_fills(graph, variable).items():
                 fills[other] -= change
@@ -124,7 +127,7 @@ def bag_sizes(
 ) -> list[int]:
     """The number of assignments of each bag in turn, up to the first that is above `most`."""
     graph, found = [set(others) for others in neighbours], []
-    for variable in order:
+    for variable in polled(order):
         found.append(sizes[variable] * math.prod(sizes[v] for v in eliminate(graph, variable)))
         if found[-1] > most:
             break
@@ -144,6 +147,7 @@ def least_width(neighbours: Neighbours, enough: float = math.inf) -> int:
         degree, variable = heapq.heappop(queue)
         others = graph[variable]
         if degree == len(others) > 0:
+            poll()
             bound, graph[variable] = max(bound, degree), set()
             heir = min(others, key=lambda other: len(graph[other] & others))
             for other in others - {heir}:

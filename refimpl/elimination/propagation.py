@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..polling import poll, polled
 from .factors import Array, Factor, FactorGraph, absorbed, holders
 
 
@@ -56,7 +57,7 @@ def reduce(graph: FactorGraph, split: bool = True) -> Reduction:
     if kept is None:
         return Reduction(sizes, {}, Factor((), np.array(math.inf)), [], np.arange(len(sizes)))
     sizes[list(kept)] = [len(values) for values in kept.values()]
-    factors = [restricted(factor, kept) for factor in graph.factors]
+    factors = [restricted(factor, kept) for factor in polled(graph.factors)]
     factors = [factor for factor in factors if factor.weights is not None or factor.energies.any()]
     constants = [factor for factor in factors if not factor.scope]
     weights = [factor.weights.item() for factor in constants if factor.weights is not None]
@@ -80,6 +81,7 @@ def consistent_values(graph: FactorGraph) -> dict[int, Array] | None:
     kept = {variable: np.arange(1) for variable in homes if graph.sizes[variable] == 1}
     waiting = set(range(len(graph.factors)))
     while waiting:
+        poll()
         number = waiting.pop()
         factor = restricted(graph.factors[number], kept)
         allowed = factor.allowed
@@ -128,11 +130,11 @@ def distinct(
 ) -> list[Component]:
     """Each component over its own variables, with those that are the same kept once."""
     found: dict[object, Component] = {}
-    for variables, numbers in groups:
+    for variables, numbers in polled(groups):
         names = {variable: name for name, variable in enumerate(variables)}
         own = [
             Factor(tuple(names[v] for v in factor.scope), factor.energies, factor.weights)
-            for factor in map(factors.__getitem__, numbers)
+            for factor in polled(map(factors.__getitem__, numbers))
         ]
         own_sizes = tuple(sizes[variable] for variable in variables)
         key = own_sizes, *((f.scope, _content(f.energies), _content(f.weights)) for f in own)

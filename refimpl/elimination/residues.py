@@ -1,11 +1,7 @@
-"""Exact counts and whole densities, from nothing but matrix products of doubles.
+"""Exact counts, from nothing but matrix products of doubles.
 
 Doubles hold whole numbers exactly up to 2^53. So count modulo a prime near 2^23, where products
 and their sums fit; do that for enough primes, and the Chinese remainder theorem gives the count.
-
-The density is the polynomial n(0) + n(1) x + n(2) x^2 + ..., the sum of x^E over the assignments.
-At a given x that is only one more weighted count, and a polynomial of degree d is determined by
-its values at d + 1 points. Each pair of a prime and a point is a sum of its own.
 """
 
 import math
@@ -26,17 +22,14 @@ MOST_BITS = 2_000_000  # there are primes enough for these in the upper half of 
 
 @dataclass(frozen=True, eq=False)
 class Residues:
-    """Number i of an entry is its value at x = points[i], modulo primes[i]. Energies are whole."""
+    """Number i of an entry is its count modulo primes[i]. Energies play no part."""
 
     primes: IntArray
-    points: IntArray
 
     def lift(self, factor: Factor) -> Entries:
         allowed = factor.allowed
-        energies = np.where(allowed, factor.energies, 0).ravel().astype(np.int64)
-        primes = self.primes[:, None]
         weights = allowed.ravel() if factor.weights is None else whole_weights(factor).ravel()
-        values = powers(self.points[:, None], energies, primes) * (weights % primes)
+        values = weights % self.primes[:, None]
         return self._reduced(values.astype(float).reshape(-1, *allowed.shape))
 
     def multiply(self, left: Entries, right: Entries) -> Entries:
@@ -63,15 +56,6 @@ class Residues:
         return Entries(values)
 
 
-def powers(bases: IntArray, exponents: IntArray, primes: IntArray) -> IntArray:
-    """bases ** exponents modulo the primes, by repeated squaring."""
-    result = np.where(exponents & 1, bases, 1)
-    while (exponents := exponents >> 1).any():
-        bases = bases * bases % primes
-        result = np.where(exponents & 1, result * bases % primes, result)
-    return result
-
-
 def primes_needed(bits: float) -> int:
     """How many primes tell apart all numbers, of either sign, that have this many bits."""
     return math.ceil((bits + 2) / (PRIME_BITS - (0.1 if bits < 500_000 else 1)))
@@ -85,28 +69,6 @@ def largest_primes(number: int) -> IntArray:
     for divisor in [2, *range(3, math.isqrt(top) + 1, 2)]:
         prime[-bottom % divisor :: divisor] = False
     return (bottom + np.flatnonzero(prime))[::-1][:number]
-
-
-def interpolate(values: IntArray, primes: IntArray) -> IntArray:
-    """The coefficients of polynomials, one in each column, from their values at 1, 2, 3, ...
-
-    By Newton's formula, p(x) = c0 + (x - 1) (c1 + (x - 2) (c2 + ...)), where cj is the j-th
-    difference of the values, divided by j factorial.
-    """
-    c = values % primes
-    inverses = powers(np.arange(len(c))[:, None], primes - 2, primes)  # by Fermat's theorem
-    for j in range(1, len(c)):
-        c[j:] = (c[j:] - c[j - 1 : -1]) * inverses[j] % primes
-    for j in reversed(range(1, len(c))):
-        c[j - 1 : -1] = (c[j - 1 : -1] - j * c[j:]) % primes
-    return c
-
-
-def coefficients(values: IntArray, primes: IntArray, least: int = 0) -> list[int]:
-    """Of a polynomial whose terms begin at x ** least, from a row of values for each point."""
-    points = np.arange(1, len(values) + 1)[:, None]
-    inverses = powers(points, (primes - 2) * least % (primes - 1), primes)
-    return chinese_remainders(interpolate(values * inverses, primes), primes.tolist())
 
 
 def chinese_remainders(residues: IntArray, primes: Sequence[int]) -> list[int]:

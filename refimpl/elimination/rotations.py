@@ -9,6 +9,7 @@ import itertools
 import math
 import random
 
+from ..polling import polled
 from .tree import Tree, depth_first
 
 LIGHT = 1e-4  # a subtree with less than this share of the work is left as it is
@@ -39,7 +40,7 @@ def rotated(tree: Tree, product_price: float, tries: int) -> Tree:
 
     chance, movable = random.Random(0).random, set(heavy)
     sweeps = max(1, tries // len(heavy))
-    for sweep in reversed(range(sweeps)):
+    for sweep in polled(reversed(range(sweeps)), 4):
         temperature = HOT * sweep / sweeps
         for node in heavy:
             inner, c = children[node]

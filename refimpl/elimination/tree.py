@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..polling import polled
 from .factors import Factor, FactorGraph, holders
 
 
@@ -57,7 +58,7 @@ class Tree:
         """The variables of each node's table."""
         scopes = [frozenset(factor.scope) for factor in self.factors]
         tables = {v: len(found) for v, found in holders([f.scope for f in self.factors]).items()}
-        for left, right in self.pairs:
+        for left, right in polled(self.pairs):
             scopes.append(_merged(scopes[left], scopes[right], tables))
         return scopes
 
@@ -80,6 +81,27 @@ class Tree:
         """How many products of two entries each step makes."""
         scopes = self.scopes
         return [float(min(self.size(scopes[a] | scopes[b]), 1 << 400)) for a, b in self.pairs]
+
+    @cached_property
+    def spans(self) -> list[int]:
+        """A bound on the finite energies of each node's table, where energies are whole."""
+        tables = (factor.energies.ravel().tolist() for factor in self.factors)
+        spans = [int(max((it for it in own if it != math.inf), default=0)) for own in tables]
+        for left, right in self.pairs:
+            spans.append(spans[left] + spans[right])
+        return spans
+
+    @cached_property
+    def allowed_products(self) -> float:
+        """A guess at how many products are not zero, as if each factor forbade independently."""
+        shares = [float(np.mean(factor.allowed)) for factor in self.factors]
+        hard = holders([f.scope[:1] * (it < 1) for f, it in zip(self.factors, shares, strict=True)])
+        total = 0.0
+        for (a, b), products in zip(self.pairs, self.products, strict=True):
+            scope = self.scopes[a] | self.scopes[b]
+            near = (number for variable in scope for number in hard.get(variable, ()))
+            total += products * math.prod(shares[it] for it in near if self.scopes[it] <= scope)
+        return total
 
     @cached_property
     def cost(self) -> Cost:
@@ -127,9 +149,9 @@ def bucket_tree(graph: FactorGraph, order: Sequence[int]) -> Tree:
         heapq.heappush(buckets[first], (math.prod(graph.sizes[v] for v in scope), len(scopes)))
         scopes.append(scope)
 
-    for factor in factors:
+    for factor in polled(factors):
         place(frozenset(factor.scope))
-    for bucket in buckets:
+    for bucket in polled(buckets):
         while len(bucket) > 1:
             (_, left), (_, right) = heapq.heappop(bucket), heapq.heappop(bucket)
             pairs.append((left, right))

@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from doscount.refimpl.elimination import descent, residues
+from doscount.refimpl.elimination import backward, contraction, residues
 from doscount.refimpl.elimination.boltzmann import Boltzmann
 from doscount.refimpl.elimination.contraction import Contraction
 from doscount.refimpl.elimination.factors import Factor, FactorGraph
 from doscount.refimpl.elimination.levels import Levels
+from doscount.refimpl.elimination.lowest import Trellis, is_mirrored
 from doscount.refimpl.elimination.orders import (
     bag_sizes,
     eliminate,
@@ -24,9 +25,11 @@ from doscount.refimpl.elimination.orders import (
     sweep,
 )
 from doscount.refimpl.elimination.propagation import reduce
+from doscount.refimpl.elimination.rotations import balanced
 from doscount.refimpl.elimination.semiring import Integers, cleared
 from doscount.refimpl.elimination.slicing import best_to_fix, cut
 from doscount.refimpl.elimination.tree import bucket_tree
+from doscount.runs.backend import is_compiled, twin
 
 SEEDS = range(5)
 
@@ -105,14 +108,47 @@ def test_the_lowest_levels(seed, most):
         assert list(zip(*total.reshape(2, -1), strict=True)) == truth
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_density_from_residues(seed):
-    graph = random_graph(seed)
-    truth, primes, points = Counter(energies_of(graph).values()), residues.largest_primes(2), 28
-    semiring = residues.Residues(np.tile(primes, points), np.repeat(np.arange(points) + 1, 2))
-    values = Contraction(tree_of(graph), semiring).total().astype(np.int64).reshape(-1, 2)
-    counts = residues.chinese_remainders(residues.interpolate(values, primes), primes.tolist())
-    assert counts == [truth[energy] for energy in range(points)]
+def glass(seed, mirrored):
+    """Large enough for blocks, and with variables of three values."""
+    random = np.random.default_rng(seed)
+    sizes, factors = [2] * 9 + [3] * 2, []
+    for length in random.integers(1, 4, size=22):
+        scope = tuple(random.permutation(11)[:length].tolist())
+        energies = random.integers(0, 3, size=[sizes[v] for v in scope]).astype(float)
+        energies[random.random(energies.shape) < 0.01] = math.inf
+        factors.append(Factor(scope, energies + np.flip(energies) if mirrored else energies))
+    return FactorGraph(sizes, factors)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("backend", ["ref", "fast"][: 1 + is_compiled()])
+def test_the_trellis_holds_the_lowest_levels(seed, backend, monkeypatch):
+    monkeypatch.setattr(contraction, "ROOMY", 1 << 8 * (seed % 3))
+    graph, everything = glass(seed, seed % 2), tuple(range(11))
+    table = sum((f.spread_over(everything) for f in graph.factors), np.zeros(graph.sizes))
+    truth = sorted(Counter(table[table < math.inf].astype(int).tolist()).items())
+    sizes = []
+    for wanted in (1, 3, math.inf):
+        trellis, levels = twin(Trellis, backend)(tree_of(graph), wanted), truth[: min(wanted, 999)]
+        assert is_mirrored(trellis.tree) == seed % 2
+        assert table[tuple(trellis.witness)] == trellis.least == truth[0][0]
+        trellis.lay_out()
+        counts = enumerate(trellis.counted(), truth[0][0])
+        assert [level for level in counts if level[1]][: len(levels)] == trellis.listed() == levels
+        assert np.array_equal(trellis.counted(7) % 7, trellis.counted() % 7)
+        sizes.append(trellis.terms)
+    assert sizes[0] < sizes[2] / 2
+
+
+def test_windows_stay_exact_in_a_long_sum():
+    """The last step adds 1,000 products of two large residues."""
+    factors = [Factor((0, v), np.zeros((1000, 13))) for v in range(1, 17)]
+    trellis = twin(Trellis, "fast" if is_compiled() else "ref")(
+        balanced(bucket_tree(FactorGraph([1000] + [13] * 16, factors), range(16, -1, -1)))
+    )
+    trellis.lay_out()
+    for prime in residues.largest_primes(3).tolist():
+        assert trellis.counted(prime)[0] % prime == 1000 * 13**16 % prime
 
 
 def test_weighted_counts_of_either_sign_and_many_digits():
@@ -122,16 +158,16 @@ def test_weighted_counts_of_either_sign_and_many_digits():
     truth = (21 * sum(weights)) ** 3
     assert Contraction(tree, Integers()).total()[0] == truth < 0
     primes = residues.largest_primes(residues.primes_needed(math.log2(-truth)))
-    values = Contraction(tree, residues.Residues(primes, primes * 0 + 1)).total()
+    values = Contraction(tree, residues.Residues(primes)).total()
     assert residues.chinese_remainders(values.astype(np.int64)[None], primes.tolist()) == [truth]
 
 
 def test_residues_stay_exact_in_a_long_sum():
-    energies = np.random.default_rng(1).integers(0, 1000, size=(2, 5000))
-    graph = FactorGraph([5000], [Factor((0,), row.astype(float)) for row in energies])
+    rows = np.random.default_rng(1).integers(0, 10**9, size=(2, 5000)).astype(object)
+    graph = FactorGraph([5000], [Factor((0,), np.zeros(5000), row) for row in rows])
     (prime,) = primes = residues.largest_primes(1)
-    value = Contraction(tree_of(graph), residues.Residues(primes, np.array([12345]))).total()
-    assert value[0] % prime == sum(pow(12345, int(e), int(prime)) for e in energies.sum(0)) % prime
+    value = Contraction(tree_of(graph), residues.Residues(primes)).total()
+    assert value[0] % prime == sum(rows[0] * rows[1]) % int(prime)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -158,12 +194,12 @@ def test_propagation_keeps_the_count(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("roomy", [1, descent.ROOMY])
+@pytest.mark.parametrize("roomy", [1, contraction.ROOMY])
 def test_marginals(seed, roomy, monkeypatch):
-    monkeypatch.setattr(descent, "ROOMY", roomy)
+    monkeypatch.setattr(contraction, "ROOMY", roomy)
     graph, beta = random_graph(seed), [0.5, -400][seed % 2]
     truth, tree = energies_of(graph), tree_of(graph)
-    found = descent.ln_marginals(tree, descent.beliefs(Contraction(tree, Boltzmann(beta))))
+    found = backward.ln_marginals(tree, backward.beliefs(Contraction(tree, Boltzmann(beta))))
     for values, size, marginal in zip(np.array(list(truth)).T, graph.sizes, found, strict=True):
         shares = np.exp(marginal - np.logaddexp.reduce(marginal))
         assert shares == pytest.approx(np.bincount(values, chances(truth, beta), size), abs=1e-9)
@@ -183,7 +219,7 @@ def fit(drawn, assignments, shares):
 def test_samples_follow_their_weights_and_no_others(seed):
     graph = random_graph(seed)
     truth, work = energies_of(graph), Contraction(tree_of(graph), Boltzmann(0.5))
-    drawn = descent.samples(work, 20_000, np.random.default_rng(seed))
+    drawn = backward.samples(work, 20_000, np.random.default_rng(seed))
     assert fit(drawn, list(truth), chances(truth, 0.5)) > 1e-3
     assert fit(drawn, list(truth), chances(truth, 0.45)) < 1e-3
 
@@ -197,7 +233,7 @@ def test_samples_of_one_energy_are_uniform(seed, whole):
     level = [values for values in truth if truth[values] == energy]
     work = Contraction(tree_of(graph), Levels(ceiling=energy, whole=whole))
     wanted = np.full(5000, energy, dtype=object if whole else float)
-    drawn = descent.samples(work, 5000, np.random.default_rng(seed), wanted)
+    drawn = backward.samples(work, 5000, np.random.default_rng(seed), wanted)
     assert fit(drawn, level, np.full(len(level), 1 / len(level))) > 1e-3
     tilted = np.linspace(1, 1.6, len(level))
     assert fit(drawn, level, tilted / tilted.sum()) < 1e-3

@@ -13,7 +13,7 @@ from scipy.stats import chisquare
 
 import doscount
 from doscount import InputError, Problem
-from doscount.methods.elimination import budget, counts, densities, execution, planner, search
+from doscount.methods.elimination import budget, counts, execution, lowest, planner, search
 from doscount.model import factors
 from doscount.model.constraints import Dnf, Parity, Polynomial, Table
 
@@ -72,7 +72,7 @@ def way(request, monkeypatch):
 
 
 def two_variables_fixed(tree, price, memory, repeats):
-    plan = planner.Plan(tree, (), price).sliced_further(1)
+    plan = planner.Slicing(tree, (), price).sliced_further(1)
     return plan.sliced_further(1) if len(tree.sizes) > 1 else plan
 
 
@@ -81,10 +81,10 @@ def test_densities_z_and_marginals(seed, way):
     problem = mixed(seed)
     truth = brute(problem)
     levels = sorted(Counter(truth.values()).items())
-    for lowest in (None, 2):
-        density = doscount.estimate(problem, lowest=lowest, **HOW)
+    for most in (None, 2):
+        density = doscount.estimate(problem, lowest=most, **HOW)
         assert density.status == "exact"
-        assert list(zip(density.energies, density.counts, strict=True)) == levels[:lowest]
+        assert list(zip(density.energies, density.counts, strict=True)) == levels[:most]
         assert truth[tuple(int(it > 0) for it in density.witness)] == density.least_energy
         assert density.least_energy == levels[0][0]
     energies = np.array(list(truth.values()), dtype=float)
@@ -114,15 +114,69 @@ def test_weighted_counts_are_fractions_of_either_sign(seed, way, monkeypatch):
     assert doscount.count(problem, **HOW).count == truth
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_density_by_residues(seed, way, monkeypatch):
-    monkeypatch.setattr(densities, "levels_price", lambda *_: (budget.Price(1, 1, 1), 1))
-    monkeypatch.setattr(densities, "FREE_SECONDS", seed // 2)
-    problem = mixed(seed)
-    density = doscount.estimate(problem, **HOW)
-    assert dict(zip(density.energies, density.counts, strict=True)) == Counter(
-        brute(problem).values()
-    )
+@pytest.mark.parametrize("dear", ["LIST_SECONDS", "TERM_SECONDS"])
+@pytest.mark.parametrize("most", [1, 3, None])
+def test_a_glass_with_no_field_by_windows_and_by_lists(dear, most, way, monkeypatch):
+    monkeypatch.setattr(lowest, dear, 1e9)
+    problem = replace(grid(3), weights=np.repeat([1, -2, 3] * 4, 2).tolist())
+    truth = brute(problem)
+    density = doscount.estimate(problem, lowest=most, **HOW)
+    levels = sorted(Counter(truth.values()).items())
+    assert list(zip(density.energies, density.counts, strict=True)) == levels[:most]
+    assert truth[tuple(int(it > 0) for it in density.witness)] == levels[0][0]
+
+
+def test_with_no_time_to_count_the_optimum_is_still_proved(monkeypatch):
+    monkeypatch.setattr(lowest, "KEEP_SECONDS", 1e9)
+    problem = mixed(1)
+    truth, found = brute(problem), doscount.estimate(problem, lowest=1, **HOW)
+    assert (found.status, found.optimal) == ("unconverged", True)
+    assert truth[tuple(int(it > 0) for it in found.witness)] == min(truth.values())
+    with pytest.raises(budget.TooCostly):
+        doscount.estimate(problem, **HOW)
+
+
+def test_the_last_bits_of_long_weights_decide_the_optimum():
+    clauses = [range(1, 13), *([v] for v in range(1, 13))]
+    problem = Problem.from_clauses(clauses, weights=[10**30, *range(1, 13)])
+    found = doscount.estimate(problem, lowest=4, **HOW)
+    assert (list(found.energies), found.counts) == ([0, 1, 2, 3], [1, 1, 1, 2])
+    assert all(it > 0 for it in found.witness)
+
+
+def test_the_lowest_levels_of_many_components_are_never_bins():
+    problem = Problem.from_clauses([[v] for v in range(1, 41)], weights=[3**v for v in range(40)])
+    found = doscount.estimate(problem, lowest=3000, **HOW)
+    assert list(found.energies) == [int(f"{k:b}", 3) for k in range(3000)]
+
+
+@pytest.mark.parametrize("linked", [False, True])
+@pytest.mark.parametrize("pair", [(0.2, 0.3), (3, 5), (2, 7)])
+def test_products_that_are_equal_are_one_level(pair, linked):
+    (p, q), n = pair, 40
+    rows = -np.log([[p, p * q], [q, 1]])
+    tables = [Table((v,), row) for v in range(1, n + 1) for row in rows]
+    tables += [Table((v, v + 1), np.eye(2) * 50) for v in range(1, n) if linked]
+    tables += [Table((v + 1, v), 50 - np.eye(2) * 50) for v in range(1, n) if linked]
+    problem = replace(Problem.from_clauses([], n), weights=[], others=tuple(tables))
+    for most in (1, 3) if linked else (1, 3, None):
+        assert doscount.estimate(problem, lowest=most, **HOW).counts == [2**n]
+
+
+def test_a_large_whole_energy_is_sampled_to_the_unit():
+    problem = Problem.from_clauses([[v] for v in range(1, 41)], weights=[10**13] + [1] * 39)
+    rows = doscount.sample(problem, energy=1e13 + 3, number=50, **HOW).assignments
+    assert {problem.energy(row.astype(int)) for row in rows} == {10**13 + 3}
+
+
+def test_a_tiny_heat_capacity_has_its_digits():
+    """A chain of frustrated triangles: each is excited, by 2, with chance p."""
+    corners = [(a + i, a + j) for a in range(1, 60, 2) for i, j in ((0, 1), (1, 2), (0, 2))]
+    betas = np.array([4, 12, 20, 40])
+    clauses = [[s * u, s * v] for u, v in corners for s in (1, -1)]
+    found = doscount.partition(clauses, beta=betas.tolist(), **HOW)
+    p = 1 / (1 + 3 * np.exp(2 * betas))
+    assert found.heat_capacity == pytest.approx(120 * betas**2 * p * (1 - p), rel=1e-5, abs=0)
 
 
 def test_long_constraints_and_long_counts():
@@ -169,8 +223,8 @@ def test_a_ring_has_binomial_counts_far_beyond_doubles():
 def test_many_copies_of_a_component():
     clauses = [[2 * v + 1, 2 * v + 2] for v in range(400)]
     assert doscount.count(clauses, **HOW).count == 3**400
-    lowest = doscount.estimate(clauses, lowest=3, **HOW)
-    assert lowest.counts == [math.comb(400, k) * 3 ** (400 - k) for k in range(3)]
+    found = doscount.estimate(clauses, lowest=3, **HOW)
+    assert found.counts == [math.comb(400, k) * 3 ** (400 - k) for k in range(3)]
 
 
 @pytest.mark.parametrize("beta", [40, 1e4, 1e9, 1e14])
@@ -202,9 +256,9 @@ def test_real_tables_with_many_values():
     least = np.zeros(3)
     for table in energies:
         least = (least[:, None] + table).min(axis=0)
-    lowest = doscount.estimate(chain, lowest=2, **HOW)
-    assert (lowest.status, lowest.counts) == ("exact", [1, 1])
-    assert lowest.least_energy == pytest.approx(least.min())
+    found = doscount.estimate(chain, lowest=2, **HOW)
+    assert (found.status, found.counts) == ("exact", [1, 1])
+    assert found.least_energy == pytest.approx(least.min())
     with pytest.raises(InputError, match="--lowest"):
         doscount.estimate(chain, **HOW)
 

@@ -9,9 +9,13 @@ import pytest
 
 import doscount
 from doscount import Problem
-from doscount.methods.elimination import budget, execution, jobs, planner, search
+from doscount.methods.elimination import budget, execution, lowest, planner, search, sums
 from doscount.methods.elimination.budget import TooCostly
+from doscount.model.factors import factor_graph
 from doscount.refimpl.elimination import orders
+from doscount.refimpl.elimination.propagation import reduce
+from doscount.refimpl.polling import OutOfBudget, polling
+from doscount.runs.dispatch import Dispatcher
 
 HOW = {"method": "elimination", "jobs": 1, "seed": 1}
 
@@ -30,20 +34,15 @@ def slices(monkeypatch):
     """Leaves so little memory that DENSE must be sliced, and lists the slices done here."""
     done = []
 
-    def counted(job, number, *others):
+    def counted(budget, each, number, cores):
         done.append(number)
-        return jobs.compute_slice(job, number, *others)
+        return execution._slice(budget, each, number, cores)
 
     for module in (planner, execution):
         monkeypatch.setattr(module, "LIGHT_SECONDS", 1e-9)
-    monkeypatch.setattr(budget, "available_memory", lambda: 60_000)
-    monkeypatch.setattr(execution, "_here", lambda run, *task: here(run, counted, *task))
+    monkeypatch.setattr(Dispatcher, "memory_per_task", lambda self: 60_000)
+    monkeypatch.setattr(execution._Slices, "work", staticmethod(counted))
     return done
-
-
-def here(run, compute, job, number):
-    with run.stoppable():
-        return compute(job, number, math.inf, 1)
 
 
 @pytest.mark.parametrize("variables", [60, 150, 3000])
@@ -114,7 +113,7 @@ def test_workers_and_threads_change_no_digit(monkeypatch):
         monkeypatch.setattr(module, "LIGHT_SECONDS", 1e-9)
     options = {"beta": [0.5, 1, 2], "method": "elimination", "seed": 1, "steps": 10**8}
     alone = doscount.partition(DENSE, jobs=1, **options)
-    monkeypatch.setattr(jobs, "BRANCH_SECONDS", 0)
+    monkeypatch.setattr(sums, "BRANCH_SECONDS", 0)
     threads = doscount.partition(DENSE, jobs=2, **options)
     monkeypatch.setattr(execution, "SOLO_SECONDS", 0)
     monkeypatch.setattr(execution, "TASK_SECONDS", 0)
@@ -134,9 +133,29 @@ def test_the_search_for_an_order_repeats_under_steps(monkeypatch):
 
 def test_a_task_that_runs_late_ends_in_a_refusal(monkeypatch):
     monkeypatch.setattr(execution, "LIGHT_SECONDS", 1e-9)
-    monkeypatch.setattr(execution, "_seconds_left", lambda run: -1)
+    monkeypatch.setattr(execution._Slices, "grace", -10)
     with pytest.raises(TooCostly, match="ran out of time"):
         doscount.partition(DENSE, beta=1, seconds=5, **HOW)
+
+
+def test_a_larger_budget_counts_what_a_checkpoint_left_uncounted(monkeypatch, tmp_path):
+    monkeypatch.setattr(execution, "LIGHT_SECONDS", 1e-9)
+    monkeypatch.setattr(lowest, "KEEP_SECONDS", 0.1)
+    options = {"lowest": 2, "checkpoint": tmp_path / "run.zip", **HOW}
+    assert doscount.estimate(DENSE, steps=10**6, **options).status == "unconverged"
+    truth = doscount.estimate(DENSE, method="exact", jobs=1).counts[:2]
+    assert doscount.estimate(DENSE, steps=10**13, **options).counts == truth
+
+
+def test_making_tables_ends_with_the_budget():
+    def stop():
+        raise OutOfBudget
+
+    problem = Problem.from_clauses(random_clauses(100, 100))
+    graph = factor_graph(problem)
+    for work, given in ((factor_graph, problem), (reduce, graph), (search.good_order, graph)):
+        with polling(stop), pytest.raises(OutOfBudget):
+            work(given)
 
 
 def test_no_dear_order_is_sought_for_a_large_graph_that_is_far_too_wide(monkeypatch):

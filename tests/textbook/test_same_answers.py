@@ -161,9 +161,10 @@ def test_the_exact_methods(clauses, variables):
     assert bitslicing.unpack(digits, len(xs)) == [energy(clauses, x) for x in xs]
 
 
-def test_elimination_beyond_brute_force():
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_elimination_beyond_brute_force(backend):
     grid = doscount.generate("spinglass", size=4, height=12, seed=1)
-    result = doscount.estimate(grid, method="elimination", jobs=1)
+    result = doscount.estimate(grid, method="elimination", backend=backend, jobs=1)
     density = textbook.density_of_states(grid.formula.clauses(), grid.variables)
     assert density == dict(zip(result.energies.tolist(), result.counts, strict=True))
 

@@ -1,12 +1,12 @@
 """`--method elimination`: an exact answer, or a quick refusal that gives the width and the cost.
 
-| module    | its job                          | module    | its job                     |
-| budget    | prices, and what the run can pay | reals     | `partition` and `marginals` |
-| screening | refusing the hopeless at once    | counts    | `count`                     |
-| search    | orders and trees                 | densities | `estimate`                  |
-| planner   | from a problem to plans          | sampling  | `sample`                    |
-| jobs      | slices, and the work of one task | levels    | what the last two share     |
-| execution | from jobs to their results       |           |                             |
+| module    | its job                          | module    | its job                         |
+| budget    | prices, and what the run can pay | reals     | `partition` and `marginals`     |
+| screening | refusing the hopeless at once    | counts    | `count`                         |
+| search    | orders and trees                 | densities | `estimate`                      |
+| planner   | from a problem to sliced trees   | lowest    | its optima, and their counts    |
+| sums      | slices, and the work of one task | sampling  | `sample`                        |
+| execution | from sums to their results       | levels    | its sums over lists of levels   |
 """
 
 from doscount.methods.elimination.counts import count

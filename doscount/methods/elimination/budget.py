@@ -7,14 +7,13 @@ import math
 from dataclasses import dataclass, replace
 
 from doscount.errors import InputError
-from doscount.refimpl.elimination.descent import entries_held
+from doscount.refimpl.elimination.contraction import entries_held
 from doscount.refimpl.elimination.tree import Tree
-from doscount.runs.memory import available_memory
+from doscount.runs.budget import STEP_SECONDS, Budget
 from doscount.runs.run import Run
 
-STEP_SECONDS = 5e-8  # so much work on tables counts as one of --steps
 FREE_SECONDS = 0.05  # this much is done under any budget
-LIGHT_SECONDS = 0.02  # a job this short is done on the spot, and never saved
+LIGHT_SECONDS = 0.02  # a sum this short is done on the spot, and never saved
 UNLIMITED_SECONDS = 120.0  # of one core, where no budget is given
 REPEATABLE_BYTES = 2 << 30  # under --steps, more memory than this must not change the slices
 CACHE_BYTES = 8 << 20  # the entries of far larger tables take twice as long
@@ -63,42 +62,61 @@ class Price:
         return self.size * (entries_held(tree) if self.descends else 1.5 * tree.cost.held)
 
 
+@dataclass(frozen=True)
+class SparsePrice(Price):
+    """With more seconds for each product that no hard constraint forbids."""
+
+    term: float = 0.0
+
+    def work(self, tree: Tree) -> float:
+        dense = super().work(tree)
+        return dense + self.term * tree.allowed_products if tree.cost.products > 1e5 else dense
+
+
 # For each kind of entry. Those of residues and levels are for one number or one level.
 REALS = Price(50e-6, 3.5e-9, 0.06e-9)
 LOGS = Price(130e-6, 14e-9, 0.1e-9, 24)
 INTEGERS = Price(30e-6, 10e-9, 80e-9, 40)
 RESIDUES = Price(80e-6, 5e-9, 0.06e-9, 12)
-MIN_PLUS = Price(40e-6, 4e-9, 1.5e-9)
+MIN_PLUS = Price(60e-6, 0.8e-9, 0.35e-9)
+PRUNED = SparsePrice(80e-6, 2e-9, 0.7e-9, term=0.5e-6)  # a whole density, on a trellis
 LEVELS = Price(120e-6, 6e-9, 6e-9, 16)
 
 
-def allowance(run: Run, cores: float = math.inf, overhead: float = 0.0) -> float:
+def allowance(budget: Budget, cores: float = math.inf, overhead: float = 0.0) -> float:
     """The seconds of one core that are left to spend, on work that can use so many cores.
 
     `overhead` is the part that does not depend on the width, and which --steps does not count.
     """
-    if run.time_limit == run.step_limit == math.inf:
+    if not budget.is_limited:
         return UNLIMITED_SECONDS
-    by_clock = run.seconds_left * min(cores, run.jobs)
-    return max(min(by_clock, run.steps_left * STEP_SECONDS + overhead), 0) + FREE_SECONDS
+    by_clock = max(budget.seconds_left, 0) * min(cores, budget.cores)
+    return min(by_clock, budget.nominal_seconds(cores) + overhead) + FREE_SECONDS
 
 
 def memory_per_task(run: Run) -> float:
-    at_hand = 0.7 * available_memory() / (1 if run.options.get("scheduler") else run.jobs)
-    return at_hand if run.step_limit == math.inf else min(at_hand, REPEATABLE_BYTES)
+    at_hand = 0.7 * run.session.dispatcher.memory_per_task()
+    return at_hand if run.budget.step_limit == math.inf else min(at_hand, REPEATABLE_BYTES)
 
 
-def refusal(run: Run, width: float, seconds: float, how: str = "about") -> TooCostly:
+def refusal(budget: Budget, width: float, seconds: float, how: str = "about") -> TooCostly:
     """`how` says how well the width and the seconds are known."""
     raised = "--seconds"
-    if seconds > run.steps_left * STEP_SECONDS:
-        raised = f"--steps (to {1.2 * seconds / STEP_SECONDS:.1e})"
+    if (steps := seconds / STEP_SECONDS) > budget.steps_left:
+        raised = f"--steps (to {1.2 * steps:.1e})"
     advice = f"raise {raised}, or " * (seconds < 1e7) + "use another --method"
     return TooCostly(
         f"elimination does not fit the budget: its width here is {how} {width:.0f}, and it would "
         f"need {how} {duration(seconds)} on one core; {advice}",
         width,
         seconds,
+    )
+
+
+def too_many_levels() -> TooCostly:
+    return TooCostly(
+        "elimination would have too many distinct energies to list; ask for the --lowest few, "
+        "use `partition`, or use another --method"
     )
 
 

@@ -17,8 +17,8 @@ from doscount.methods.elimination.budget import (
     TooCostly,
 )
 from doscount.methods.elimination.execution import execute, price_of
-from doscount.methods.elimination.jobs import Job
 from doscount.methods.elimination.planner import Planner
+from doscount.methods.elimination.sums import Total
 from doscount.methods.findings import Quantity
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.features import Feature
@@ -32,6 +32,7 @@ from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.elimination.semiring import Integers, cleared, whole_weights
 from doscount.refimpl.elimination.tree import Tree
 from doscount.refimpl.formula import IntArray
+from doscount.refimpl.polling import OutOfBudget
 from doscount.runs.run import Run, Stopped
 
 WORD_SECONDS = 1.5e-9  # for a product of two words of long integers
@@ -39,15 +40,18 @@ LANE_ENTRIES = 1 << 20  # of the largest table, for all the residues that one ta
 FRACTION_SECONDS = 1.0  # the most that is spent to turn a weighted count into a fraction
 
 
-def residue_jobs(planner: Planner, tree: Tree, primes: IntArray, points: int) -> list[Job]:
-    """Their results, joined, have a row for each of the points 1, 2, ..., and a column a prime."""
-    lanes = len(primes) * points
-    batches = math.ceil(lanes / max(1, LANE_ENTRIES // max(tree.cost.largest, tree.cost.held / 4)))
-    plan = planner.plan(tree, RESIDUES.times(math.ceil(lanes / batches)), batches)
-    return [
-        Job(plan, residues.Residues(primes[own % len(primes)], own // len(primes) + 1))
-        for own in np.array_split(np.arange(lanes), batches)
-    ]
+class _ResidueTotal(Total):
+    def identity(self) -> tuple[object, ...]:
+        """A count is the value at 1 of the density's polynomial, for each prime."""
+        assert isinstance(self.semiring, residues.Residues)
+        return *super().identity(), np.ones_like(self.semiring.primes)
+
+
+def _residue_sums(planner: Planner, tree: Tree, primes: IntArray) -> list[Total]:
+    at_once = max(1, LANE_ENTRIES // max(tree.cost.largest, tree.cost.held / 4))
+    batches = math.ceil(len(primes) / at_once)
+    slicing = planner.sliced(tree, RESIDUES.times(math.ceil(len(primes) / batches)), batches)
+    return [_ResidueTotal(slicing, residues.Residues(it)) for it in np.array_split(primes, batches)]
 
 
 def free_count(reduction: Reduction) -> int:
@@ -75,9 +79,9 @@ def _integer_price(tree: Tree, bits: float) -> Price:
 
 @dataclass(frozen=True, eq=False)
 class _Digits:
-    """The jobs that give a tree's count by its whole weights."""
+    """The sums that give a tree's count by its whole weights."""
 
-    jobs: list[Job]
+    sums: list[Total]
     primes: IntArray | None = None
 
     @staticmethod
@@ -85,9 +89,9 @@ class _Digits:
         price = _integer_price(tree, bits)
         needed = residues.primes_needed(bits)
         if price.seconds(tree) < RESIDUES.times(needed).seconds(tree) or bits > residues.MOST_BITS:
-            return _Digits([Job(planner.plan(tree, price), Integers())])
+            return _Digits([Total(planner.sliced(tree, price), Integers())])
         primes = residues.largest_primes(needed)
-        return _Digits(residue_jobs(planner, tree, primes, 1), primes)
+        return _Digits(_residue_sums(planner, tree, primes), primes)
 
     def value(self, results: Sequence[Array]) -> int:
         if self.primes is None:
@@ -115,10 +119,10 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
         pairs = list(map(_cleared, trees))
         trees, commons = [tree for tree, _ in pairs], [common for _, common in pairs]
     digits = [_Digits.of(planner, tree, _most_bits(tree)) for tree in trees]
-    if sum(job.plan.work for job in _jobs(digits)) < FREE_SECONDS:
+    if sum(total.slicing.work for total in _sums(digits)) < FREE_SECONDS:
         return _with_digits(run, reduction, digits, commons)
     # A pass with real numbers, over the weights' sizes, tells how many digits there really are.
-    sizes = execute(run, [Job(planner.plan(tree, REALS), Boltzmann(0.0)) for tree in trees])
+    sizes = execute(run, [Total(planner.sliced(tree, REALS), Boltzmann(0.0)) for tree in trees])
     ln_sizes = [float(size[0]) for size in sizes]
     if -math.inf in ln_sizes:
         return CountFindings.exactly(0, "elimination")
@@ -126,10 +130,10 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
     digits = [_Digits.of(planner, *pair) for pair in zip(trees, bits, strict=True)]
     if Feature.NEGATIVE_WEIGHTS in problem.features:
         return _with_digits(run, reduction, digits, commons)
-    if not problem.literal_weights or price_of(_jobs(digits)) < FRACTION_SECONDS:
+    if not problem.literal_weights or price_of(_sums(digits)) < FRACTION_SECONDS:
         try:
             return _with_digits(run, reduction, digits, commons)
-        except (TooCostly, Stopped):
+        except (TooCostly, Stopped, OutOfBudget):
             run.warn("the count is exact to about ten digits; the rest need a larger budget")
     ln_count = float(reduction.constant.ln_values(0.0)) + math.log(free_count(reduction))
     for component, ln_size, common in zip(reduction.components, ln_sizes, commons, strict=True):
@@ -137,16 +141,16 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
     return CountFindings(value=Quantity.exactly(ln_count / LN10, "elimination"))
 
 
-def _jobs(digits: list[_Digits]) -> list[Job]:
-    return [job for own in digits for job in own.jobs]
+def _sums(digits: list[_Digits]) -> list[Total]:
+    return [total for own in digits for total in own.sums]
 
 
 def _with_digits(
     run: Run, reduction: Reduction, digits: list[_Digits], commons: list[int]
 ) -> CountFindings:
-    results = iter(execute(run, _jobs(digits)))
+    results = iter(execute(run, _sums(digits)))
     copies = [len(component.copies) for component in reduction.components]
-    values = [own.value(list(itertools.islice(results, len(own.jobs)))) for own in digits]
+    values = [own.value(list(itertools.islice(results, len(own.sums)))) for own in digits]
     top, bottom = (product(list(map(pow, own, copies))) for own in (values, commons))
     fixed = reduction.constant.weights
     whole = Fraction(top * free_count(reduction), bottom) * (1 if fixed is None else fixed.item())

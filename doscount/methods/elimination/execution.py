@@ -1,153 +1,137 @@
-"""From jobs to their results: on the spot, or as tasks of the run, with its checkpoint."""
+"""From sums to their results: on the spot, or slice by slice through the driver."""
 
-import functools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
-import numpy as np
-
-from doscount.methods.elimination import budget
-from doscount.methods.elimination.budget import LIGHT_SECONDS, STEP_SECONDS, TooCostly
-from doscount.methods.elimination.jobs import TASK_SECONDS, Job, compute_slice
-from doscount.refimpl.elimination.factors import Array
+from doscount.methods.elimination import budget as prices
+from doscount.methods.elimination.budget import LIGHT_SECONDS, TooCostly
+from doscount.methods.elimination.sums import TASK_SECONDS, SlicedSum
+from doscount.runs.budget import Budget
+from doscount.runs.driver import Anytime, Where, drive
 from doscount.runs.run import Run, Stopped
+
+R = TypeVar("R")
+# By the name of a sum: how many of its slices are done, and what they come to, packed.
+Progress: TypeAlias = dict[str, tuple[int, Any]]
 
 SOLO_SECONDS = 0.8  # work that is not worth starting processes for
 BOTH_BRANCHES = 1.2  # the cores that two threads on one tree keep busy
 
 
-def affordable(run: Run, jobs: Sequence[Job]) -> bool:
-    """Whether what the checkpoint does not hold yet fits the budget and the memory."""
+def affordable(run: Run, sums: Sequence[SlicedSum[Any]]) -> bool:
+    """Whether what is not done yet fits the budget and the memory."""
     light, tasks, work = 0.0, 0, 0.0
-    seconds, longest = 0.0, LIGHT_SECONDS
-    for job in jobs:
-        plan = job.plan
-        if _is_light(job):
-            light += plan.seconds
-        elif left := plan.slices - _progress(run, job)[0]:
-            each = plan.price.seconds(plan.one)
-            tasks, seconds, longest = tasks + left, seconds + left * each, max(longest, each)
-            work += left * plan.price.work(plan.one)
-    plans = {job.plan for job in jobs if not _is_light(job)}
-    if any(plan.price.memory(plan.one) > 1.3 * budget.memory_per_task(run) for plan in plans):
-        return False
+    seconds, longest, threads = 0.0, LIGHT_SECONDS, 1.0
+    for each in sums:
+        slicing = each.slicing
+        if _is_light(each):
+            light += slicing.seconds
+        elif left := each.tasks - _done(_progress(run), each):
+            if slicing.price.memory(slicing.one) > 1.3 * prices.memory_per_task(run):
+                return False
+            one = slicing.seconds / each.tasks
+            tasks, seconds, longest = tasks + left, seconds + left * one, max(longest, one)
+            work += left * slicing.work / each.tasks
+            threads = 1.0 if slicing.price.descends else BOTH_BRANCHES
     cores = 1.0
     if seconds > SOLO_SECONDS:
-        shared = min(BOTH_BRANCHES if tasks == 1 else seconds / longest, run.jobs)
+        shared = min(threads if tasks == 1 else seconds / longest, run.budget.cores)
         cores = (light + seconds) / (light + seconds / shared)
-    return light + seconds <= budget.allowance(run, cores, light + seconds - work)
+    if work and run.budget.is_limited and not run.budget.affords(work, cores):
+        return False
+    return light + seconds <= prices.allowance(run.budget, cores, light + seconds - work)
 
 
-def price_of(jobs: Sequence[Job]) -> float:
-    return math.fsum(job.plan.seconds for job in jobs)
+def price_of(sums: Sequence[SlicedSum[Any]]) -> float:
+    return math.fsum(each.slicing.seconds for each in sums)
 
 
-def check(run: Run, jobs: Sequence[Job]) -> None:
-    if not affordable(run, jobs):
-        raise budget.refusal(run, max(job.plan.tree.cost.width for job in jobs), price_of(jobs))
+def _width(sums: Sequence[SlicedSum[Any]]) -> float:
+    return max(each.slicing.tree.cost.width for each in sums)
 
 
-def execute(run: Run, jobs: Sequence[Job]) -> list[Array]:
-    """The result of each job; or a refusal, before any is begun."""
-    check(run, jobs)
-    heavy = [job for job in jobs if not _is_light(job)]
-    if heavy:
-        try:
-            _share_out(run, heavy)
-        finally:
-            run.save("slices", lambda: run.saved.get("slices", {}), force=True)
-    return [
-        _in_time(_here(run, job, 0)) if _is_light(job) else _unpacked(_progress(run, job)[1])
-        for job in jobs
-    ]
+def execute(run: Run, sums: Sequence[SlicedSum[R]]) -> list[R]:
+    """The result of each sum; or a refusal, before any is begun."""
+    if not affordable(run, sums):
+        raise prices.refusal(run.budget, _width(sums), price_of(sums))
+    with run.preparing():
+        found = {each: each.perform(Budget(), 0, 1) for each in sums if _is_light(each)}
+    if heavy := [each for each in sums if each not in found]:
+        method = _Slices(heavy, _progress(run))
+        run.report(*method.progress(method.init()))
+        driven = drive(run, method)
+        if run.budget.interrupted:
+            raise Stopped
+        for each in heavy:
+            if _done(driven.state, each) == each.tasks:
+                found[each] = each.unpacked(driven.state[each.name][1])
+            elif each.tasks == 1 and driven.unfinished and driven.unfinished[0] == each.name:
+                found[each] = driven.unfinished[1]
+            else:
+                raise TooCostly(
+                    "elimination ran out of time, for this machine is slower or busier than it "
+                    "reckoned; raise --seconds (--checkpoint keeps the slices that are done), or "
+                    "use another --method"
+                )
+    return [found[each] for each in sums]
 
 
-def _is_light(job: Job) -> bool:
-    return job.plan.slices == 1 and job.plan.work < LIGHT_SECONDS
+def _is_light(each: SlicedSum[Any]) -> bool:
+    return each.slicing.slices == 1 and each.most_work < LIGHT_SECONDS
 
 
-def _progress(run: Run, job: Job) -> tuple[int, Any]:
-    """How many slices are done, and what they come to."""
-    done, merged = run.saved.get("slices", {}).get(job.name, (0, None))
-    return done, merged
+def _progress(run: Run) -> Progress:
+    """All sums of a run have one record, so that none is worked out twice."""
+    return run.decide(_Slices.name, dict)
 
 
-def _share_out(run: Run, jobs: list[Job]) -> None:
-    saved = run.saved.setdefault("slices", {})
-    jobs = list({job.name: job for job in jobs}.values())
-    early: dict[tuple[Job, int], Array] = {}
-    total, width = price_of(jobs), max(job.plan.tree.cost.width for job in jobs)
-    finished = sum(_progress(run, job)[0] * job.plan.seconds / job.plan.slices for job in jobs)
-    for job, number, result in _results(run, jobs):
-        early[job, number] = _in_time(result)
-        plan, (done, merged) = job.plan, _progress(run, job)
-        while (job, done) in early:
-            part = early.pop((job, done))
-            merged = _packed(job.merge(_unpacked(merged), part) if done else part)
-            saved[job.name] = done, merged = done + 1, merged
-            run.steps += round(plan.price.work(plan.one) / STEP_SECONDS)
-        finished += plan.seconds / plan.slices
-        run.report(f"eliminating at width {width:.0f}", finished / total)
-        run.save("slices", lambda: saved)
+def _done(progress: Progress, each: SlicedSum[Any]) -> int:
+    return progress.get(each.name, (0, None))[0]
 
 
-def _results(run: Run, jobs: list[Job]) -> Iterator[tuple[Job, int, Array | None]]:
-    pending = [(job, range(_progress(run, job)[0], job.plan.slices)) for job in jobs]
-    tasks = ((job, number) for job, numbers in pending for number in numbers)
-    few = sum(len(numbers) for _, numbers in pending) == 1 or price_of(jobs) < SOLO_SECONDS
-    if (few or run.jobs == 1) and not run.options.get("scheduler"):
-        yield from ((job, number, _here(run, job, number)) for job, number in tasks)
-        return
-    started: dict[int, tuple[Job, int]] = {}
-
-    def arguments() -> Iterator[tuple[Job, int, float, int]]:
-        for position, task in enumerate(tasks):
-            started[position] = task
-            yield *task, _seconds_left(run), 1
-
-    brief = all(job.plan.seconds < TASK_SECONDS * job.plan.slices for job in jobs)
-    for position, result in run.each(compute_slice, arguments(), brief):
-        yield *started.pop(position), result
+def _slice(budget: Budget, each: SlicedSum[R], number: int, cores: int) -> tuple[str, R]:
+    return each.name, each.perform(budget, number, cores)
 
 
-def _here(run: Run, job: Job, number: int) -> Array | None:
-    watch = functools.partial(_watch, run, job.plan.one.cost.width)
-    seconds, cores = (math.inf, 1) if _is_light(job) else (_seconds_left(run), run.jobs)
-    with run.stoppable():
-        return compute_slice(job, number, seconds, cores, watch)
+class _Slices(Anytime[Progress, tuple[str, Any]]):
+    name = "slices"
+    work = staticmethod(_slice)
+    grace = 0.5
 
+    def __init__(self, sums: Sequence[SlicedSum[Any]], record: Progress) -> None:
+        self.sums, self.record = {each.name: each for each in sums}, record
 
-def _watch(run: Run, width: float, entries: int) -> None:
-    if run.interrupted:
-        raise Stopped
-    if entries > 1 << 20:
-        run.report(f"eliminating at width {width:.0f}")
+    def init(self) -> Progress:
+        return self.record
 
+    def snapshot(self, state: Progress) -> Progress:
+        return state
 
-def _seconds_left(run: Run) -> float:
-    """With some grace, since work that is cut short gives nothing."""
-    return run.seconds_left + min(run.time_limit / 10, 1) + 0.3
+    def restored(self, data: Progress) -> Progress:
+        return data
 
+    def tasks(self, state: Progress, budget: Budget) -> Iterator[tuple[SlicedSum[Any], int, int]]:
+        cores = budget.cores if self.where(state) == "here" else 1
+        left = [(each, range(_done(state, each), each.tasks)) for each in self.sums.values()]
+        return ((each, number, cores) for each, numbers in left for number in numbers)
 
-def _in_time(result: Array | None) -> Array:
-    if result is None:
-        raise TooCostly(
-            "elimination ran out of time, for this machine is slower or busier than it reckoned; "
-            "raise --seconds (--checkpoint keeps the slices that are done), or use another --method"
-        )
-    return result
+    def update(self, state: Progress, results: list[tuple[str, Any]]) -> Progress:
+        for name, part in results:
+            each = self.sums[name]
+            if done := _done(state, each):
+                part = each.merge(each.unpacked(state[name][1]), part)
+            state[name] = done + 1, each.packed(part)
+        return state
 
+    def where(self, state: Progress) -> Where:
+        sums = list(self.sums.values())
+        if sum(it.tasks - _done(state, it) for it in sums) == 1 or price_of(sums) < SOLO_SECONDS:
+            return "here"
+        brief = all(it.slicing.seconds < TASK_SECONDS * it.tasks for it in sums)
+        return "brief" if brief else "workers"
 
-def _packed(result: Array) -> Any:
-    """As a checkpoint can hold it."""
-    if result.dtype != object:
-        return result
-    return [result.shape, ["inf" if it == math.inf else hex(it) for it in result.flat]]
-
-
-def _unpacked(packed: Any) -> Array:
-    if isinstance(packed, np.ndarray):
-        return packed
-    numbers = [math.inf if it == "inf" else int(it, 16) for it in packed[1]]
-    return np.array(numbers, dtype=object).reshape(packed[0])
+    def progress(self, state: Progress) -> tuple[str, float]:
+        sums = list(self.sums.values())
+        done = sum(it.slicing.seconds * _done(state, it) / it.tasks for it in sums)
+        return f"eliminating at width {_width(sums):.0f}", done / price_of(sums)

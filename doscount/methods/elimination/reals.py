@@ -1,5 +1,6 @@
 """`partition` and `marginals`, with real entries."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,8 +10,8 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.methods.elimination.budget import FREE_SECONDS, LOGS, REALS, Price, TooCostly
 from doscount.methods.elimination.execution import affordable, execute, price_of
-from doscount.methods.elimination.jobs import Job
 from doscount.methods.elimination.planner import Planner
+from doscount.methods.elimination.sums import Total
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
 from doscount.methods.questions.partition import (
     Measured,
@@ -19,16 +20,21 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.model.problem import Problem
-from doscount.refimpl.elimination import descent
-from doscount.refimpl.elimination.boltzmann import DEEP, Boltzmann
+from doscount.refimpl.elimination import backward
+from doscount.refimpl.elimination.boltzmann import DEEP, Boltzmann, Termwise
 from doscount.refimpl.elimination.contraction import Contraction
 from doscount.refimpl.elimination.factors import Array
 from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.elimination.tree import Tree
+from doscount.refimpl.polling import OutOfBudget
 from doscount.runs.run import Run, Stopped
 
 MOMENTS = 3.5  # the price of an entry with its moments, in plain ones
 SCALED_REACH = 3e4  # beyond this B * energy, a variance from scaled entries is too rough
+# A variance is a difference of two numbers. Below the first share of those it is worked out again;
+# below the second it is all rounding.
+FEW_DIGITS, NO_DIGITS = 1e-9, 1e-13
+TERM_BY_TERM = 60e-9  # the seconds of a product, where it is worked out again
 PRECISE = 1e9  # beyond this ln Z, doubles no longer hold its units well enough
 FROZEN = 60  # a level whose weight is less than exp(-FROZEN) of the whole changes no digit
 
@@ -55,11 +61,17 @@ class _Energies:
         limit = SCALED_REACH * math.sqrt(max(1, len(self.tree.factors) / 1000))
         return Boltzmann(beta, moments, careful=moments and abs(beta) * self.reach > limit)
 
+    def cancelled(self, beta: float) -> float:
+        """The size of the numbers of which a variance is the difference."""
+        size = self.spread or self.reach if self.semiring(beta, True).careful else self.reach
+        return size * size
+
     def price(self, semiring: Boltzmann) -> Price:
         price = LOGS if semiring.careful or abs(semiring.beta) * self.spread > DEEP else REALS
         if not semiring.moments:
             return price
-        return replace(price.times(MOMENTS), step=2 * price.step)
+        price = replace(price.times(MOMENTS), step=2 * price.step)
+        return replace(price, product=TERM_BY_TERM) if semiring.termwise else price
 
 
 def effective(problem: Problem, beta: float) -> float:
@@ -92,13 +104,15 @@ def partition(
         reduction, trees = planner.trees(graph)
         parts = [_Energies.of(tree) for tree in trees]
         totals, moments = _totals(planner, parts, distinct)
+        if moments:
+            totals = _with_small_variances(planner, parts, distinct, totals)
     except Stopped:
         return PartitionFindings(points=[Thermodynamics() for _ in betas])
     copies = np.array([len(part.copies) for part in reduction.components], dtype=float)
     table = np.reshape(totals, (len(parts), len(distinct), 3 if moments else 1))
-    sums = dict(zip(distinct, (copies[:, None, None] * table).sum(axis=0).tolist(), strict=True))
+    summed = dict(zip(distinct, (copies[:, None, None] * table).sum(axis=0).tolist(), strict=True))
     pairs = zip(question.betas, betas, strict=True)
-    points = [_point(run, reduction, beta, used, *sums[used]) for beta, used in pairs]
+    points = [_point(run, reduction, beta, used, *summed[used]) for beta, used in pairs]
     return PartitionFindings(points=points)
 
 
@@ -106,25 +120,50 @@ def _totals(
     planner: Planner, parts: list[_Energies], betas: list[float]
 ) -> tuple[list[Array], bool]:
     """With the moments if there is time. If that is in doubt, Z alone is made sure of first."""
-    run, jobs = planner.run, _jobs(planner, parts, betas, True)
-    by_clock = run.step_limit == math.inf and price_of(jobs) > run.seconds_left / 2 + FREE_SECONDS
-    if affordable(run, jobs) and not by_clock:
-        return execute(run, jobs), True
-    totals = execute(run, _jobs(planner, parts, betas, False))
+    run, sums = planner.run, _sums(planner, parts, betas, True)
+    at_hand = run.budget.seconds_left / 2 + FREE_SECONDS
+    by_clock = run.budget.step_limit == math.inf and price_of(sums) > at_hand
+    if affordable(run, sums) and not by_clock:
+        return execute(run, sums), True
+    totals = execute(run, _sums(planner, parts, betas, False))
     try:
-        return execute(run, jobs), True
-    except (TooCostly, Stopped):
+        return execute(run, sums), True
+    except (TooCostly, Stopped, OutOfBudget):
         run.warn("there was time for Z alone; its derivatives take about four times as long")
         return totals, False
 
 
-def _jobs(planner: Planner, parts: list[_Energies], betas: list[float], moments: bool) -> list[Job]:
-    jobs = []
+def _with_small_variances(
+    planner: Planner, parts: list[_Energies], betas: list[float], totals: list[Array]
+) -> list[Array]:
+    """Those that rounding has spoilt, as at a low temperature, are worked out again with care."""
+    cases, totals = list(itertools.product(parts, betas)), list(totals)
+    spoilt = {
+        number: (part, Termwise(beta, moments=True, careful=True))
+        for number, (part, beta) in enumerate(cases)
+        if totals[number][0] > -math.inf and totals[number][2] < FEW_DIGITS * part.cancelled(beta)
+    }
+    try:
+        again = [Total(planner.sliced(it.tree, it.price(own)), own) for it, own in spoilt.values()]
+        for number, total in zip(spoilt, execute(planner.run, again), strict=True):
+            totals[number] = total
+    except (TooCostly, Stopped, OutOfBudget):
+        for number, (part, own) in spoilt.items():
+            if totals[number][2] < NO_DIGITS * part.cancelled(own.beta):
+                totals[number] = np.array([*totals[number][:2], math.nan])
+                planner.run.warn("a heat capacity is so small that it needs a larger budget")
+    return totals
+
+
+def _sums(
+    planner: Planner, parts: list[_Energies], betas: list[float], moments: bool
+) -> list[Total]:
+    sums = []
     for part in parts:
         prices = {s: part.price(s) for s in (part.semiring(beta, moments) for beta in betas)}
-        plans = {it: planner.plan(part.tree, it, len(betas)) for it in set(prices.values())}
-        jobs += [Job(plans[price], semiring) for semiring, price in prices.items()]
-    return jobs
+        slicings = {it: planner.sliced(part.tree, it, len(betas)) for it in set(prices.values())}
+        sums += [Total(slicings[price], semiring) for semiring, price in prices.items()]
+    return sums
 
 
 def _point(
@@ -155,13 +194,15 @@ def _point(
 
 
 @dataclass(frozen=True, eq=False)
-class MarginalsJob(Job):
+class Marginals(Total):
     """Finds ln of the weight of each value of each variable, all in one row."""
 
+    kind = "MarginalsJob"
+
     def compute(self, work: Contraction, number: int) -> Array:
-        plan, rows = self.plan, descent.ln_marginals(work.tree, descent.beliefs(work))
-        for variable, value in zip(plan.fixed, plan.values(number), strict=True):
-            taken = np.arange(plan.tree.sizes[variable]) == value
+        slicing, rows = self.slicing, backward.ln_marginals(work.tree, backward.beliefs(work))
+        for variable, value in zip(slicing.fixed, slicing.values(number), strict=True):
+            taken = np.arange(slicing.tree.sizes[variable]) == value
             rows[variable] = np.where(taken, rows[variable], -math.inf)
         return np.concatenate(rows)
 
@@ -177,8 +218,8 @@ def marginals(
     try:
         reduction, trees = planner.trees(planner.graph(problem, question.counting))
         prices = [_Energies.of(tree).price(semiring).descending(4) for tree in trees]
-        plans = map(planner.plan, trees, prices)
-        rows = execute(run, [MarginalsJob(plan, semiring) for plan in plans])
+        slicings = map(planner.sliced, trees, prices)
+        rows = execute(run, [Marginals(slicing, semiring) for slicing in slicings])
     except Stopped:
         return MarginalsFindings()
     if not reduction.constant.allowed or any(row.max() == -math.inf for row in rows):

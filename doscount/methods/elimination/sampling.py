@@ -10,13 +10,15 @@ import numpy as np
 from doscount.methods.elimination.budget import LEVELS, REALS, Price, TooCostly
 from doscount.methods.elimination.counts import assignment_bits, free_count
 from doscount.methods.elimination.execution import execute
-from doscount.methods.elimination.jobs import Job, Plan
-from doscount.methods.elimination.levels import highest, level_job, levels_of, levels_price, optimum
+from doscount.methods.elimination.levels import level_sum, levels_of, levels_price
+from doscount.methods.elimination.lowest import Wanted, joined_witness, lowest_of
 from doscount.methods.elimination.planner import Planner
+from doscount.methods.elimination.sums import Slicing, Total
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
+from doscount.model.factors import tolerance
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
-from doscount.refimpl.elimination import descent
+from doscount.refimpl.elimination import backward
 from doscount.refimpl.elimination.boltzmann import Boltzmann
 from doscount.refimpl.elimination.contraction import Contraction
 from doscount.refimpl.elimination.factors import Array
@@ -44,8 +46,10 @@ def _ln_weights(total: Array, window: Window | None) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class SliceWeights(Job):
+class SliceWeights(Total):
     """Finds ln of the weight of each slice."""
+
+    kind = "SliceWeights"
 
     window: Window | None
 
@@ -60,6 +64,8 @@ class SliceWeights(Job):
 class Draws(SliceWeights):
     """Finds numbers[s] samples in slice s, or none if it has no weight."""
 
+    kind = "Draws"
+
     numbers: IntArray
     stream: Name
 
@@ -68,14 +74,15 @@ class Draws(SliceWeights):
         none = np.zeros((0, len(work.tree.sizes)), dtype=np.int64)
         if wanted == 0:
             return none
-        total = descent.prepare(work)
+        work.prepare()
+        total = work.total()
         if (weights := _ln_weights(total, self.window)).max() == -math.inf:
             return none
         energies = None
         if self.window is not None:
-            energies = total[descent.draw(weights[None], np.zeros(wanted, dtype=np.int64), random)]
-        values = descent.samples(work, wanted, random, energies)
-        values[:, list(self.plan.fixed)] = self.plan.values(number)
+            energies = total[backward.draw(weights[None], np.zeros(wanted, dtype=np.int64), random)]
+        values = backward.samples(work, wanted, random, energies)
+        values[:, list(self.slicing.fixed)] = self.slicing.values(number)
         return values
 
 
@@ -88,19 +95,19 @@ class _Source:
     price: Price
     window: Window | None = None
 
-    def job(self, planner: Planner, number: int, stream: Name) -> Job:
+    def draws(self, planner: Planner, number: int, stream: Name) -> Total:
         price = self.price.descending(2)
         price = replace(price, step=1.5 * price.step + number * DRAW_SECONDS)
-        plan, numbers = planner.plan(self.tree, price), np.array([number])
-        if plan.slices > 1:
-            up = Plan(plan.tree, plan.fixed, self.price)
+        slicing, numbers = planner.sliced(self.tree, price), np.array([number])
+        if slicing.slices > 1:
+            up = Slicing(slicing.tree, slicing.fixed, self.price)
             (weights,) = execute(planner.run, [SliceWeights(up, self.semiring, self.window)])
-            numbers = np.zeros(plan.slices, dtype=np.int64)
+            numbers = np.zeros(slicing.slices, dtype=np.int64)
             if weights.max() > -math.inf:
                 cases = np.zeros(number, dtype=np.int64)
-                chosen = descent.draw(weights[None], cases, generator(stream))
-                numbers = np.bincount(chosen, minlength=plan.slices)
-        return Draws(plan, self.semiring, self.window, numbers, (*stream, 1))
+                chosen = backward.draw(weights[None], cases, generator(stream))
+                numbers = np.bincount(chosen, minlength=slicing.slices)
+        return Draws(slicing, self.semiring, self.window, numbers, (*stream, 1))
 
 
 def _drawn(
@@ -108,14 +115,14 @@ def _drawn(
 ) -> IntArray:
     """A row for each sample; or no row, if some component has none."""
     run, random, components = planner.run, generator(stream), reduction.components
-    jobs = [
-        source.job(planner, number * len(component.copies), (*stream, 1 + position))
+    sums = [
+        source.draws(planner, number * len(component.copies), (*stream, 1 + position))
         for position, (source, component) in enumerate(zip(sources, components, strict=True))
     ]
     values = np.zeros((number, len(reduction.sizes)), dtype=np.int64)
     free = reduction.free
     values[:, free] = random.integers(reduction.sizes[free], size=(number, len(free)))
-    for component, rows in zip(components, execute(run, jobs), strict=True):
+    for component, rows in zip(components, execute(run, sums), strict=True):
         if not len(rows):
             return values[:0]
         values[:, np.ravel(component.copies)] = random.permutation(rows).reshape(number, -1)
@@ -174,7 +181,7 @@ def _models(
         return _drawn(planner, reduction, sources, number, stream)
 
     def exist() -> int:
-        totals = execute(run, [level_job(planner, tree, Levels(1)) for tree in trees])
+        totals = execute(run, [level_sum(planner, tree, Levels(1)) for tree in trees])
         return _together(reduction, [int(total[1]) for total in totals])
 
     rows = _collected(run, problem, question, draw, exist)
@@ -195,13 +202,17 @@ def _of_energy(
     graph, scale = planner.whole_graph(problem)
     planner.price = LEVELS.times(4)
     reduction, trees = planner.trees(graph)
-    if (best := optimum(planner, reduction, trees)) is None:
+    found = lowest_of(planner, trees, Wanted()) if reduction.constant.allowed else []
+    if not reduction.constant.allowed or any(it.bound is None for it in found):
         return none
-    (minima, witness), constant = best, int(reduction.constant.energies)
-    least, witness = constant + reduction.summed(minima), witness[: problem.variables]
+    if any(it.bound != it.energy for it in found):
+        raise TooCostly("elimination had no time to prove the least energy; raise the budget")
+    minima, constant = [it.energy for it in found], int(reduction.constant.energies)
+    least = constant + reduction.summed(minima)
+    witness = joined_witness(reduction, found)[: problem.variables]
     none = replace(none, least_energy=scale.exactly(least), witness=witness, doubts=scale.doubts)
     low, high = _window(scale, least, question.energy)
-    if max(low, least) > min(high, constant + reduction.summed([sum(highest(t)) for t in trees])):
+    if max(low, least) > min(high, constant + reduction.summed([t.spans[-1] for t in trees])):
         return none
     if high == least or not trees:
         semirings = [Levels(1)] * len(trees)
@@ -212,7 +223,7 @@ def _of_energy(
         windows = [(low - constant, high - constant)]
     semirings = [_roomy(planner, *pair) for pair in zip(trees, semirings, strict=True)]
     sources = [
-        _Source(tree, semiring, levels_price(tree, semiring)[0], window)
+        _Source(tree, semiring, levels_price(tree, semiring), window)
         for tree, semiring, window in zip(trees, semirings, windows, strict=True)
     ]
 
@@ -220,8 +231,8 @@ def _of_energy(
         return _drawn(planner, reduction, sources, number, stream)
 
     def exist() -> int:
-        jobs = [level_job(planner, *pair) for pair in zip(trees, semirings, strict=True)]
-        levels = zip(map(levels_of, execute(run, jobs)), windows, strict=True)
+        sums = [level_sum(planner, *pair) for pair in zip(trees, semirings, strict=True)]
+        levels = zip(map(levels_of, execute(run, sums)), windows, strict=True)
         counts = [sum(n for e, n in zip(*it, strict=True) if e >= w[0]) for it, w in levels]
         return _together(reduction, counts)
 
@@ -233,18 +244,21 @@ def _roomy(planner: Planner, tree: Tree, semiring: Levels) -> Levels:
     """With Python's integers, if the energies or the counts are too large for doubles."""
     whole = tree.factors[0].energies.dtype == object
     if not whole and assignment_bits(tree) > math.log2(HUGE):
-        whole = execute(planner.run, [level_job(planner, tree, semiring)])[0].max() >= HUGE
+        whole = execute(planner.run, [level_sum(planner, tree, semiring)])[0].max() >= HUGE
     return replace(semiring, whole=whole)
 
 
 def _window(scale: Scale, least: int, energy: float | None) -> Window:
-    """The whole energies that stand for the user's, which may itself be a rounded printout."""
-    slack = Fraction(0)
-    if scale.rounding or (energy is not None and scale.unit < 1e-9 * abs(energy)):
-        slack = Fraction(2 * scale.rounding + 1e-12 * abs(energy or 0)) / scale.unit
+    """The whole energies that stand for the user's.
+
+    One that is not whole may be a rounded printout, and so may any where the weights are real.
+    """
+    slack = Fraction(tolerance(scale))
     if energy is None:
-        return least, least + math.floor(slack)
-    if isinstance(energy, int) and not scale.rounding:
-        slack = Fraction(0)
+        return least, least + int(slack)
+    whole = energy == int(energy) and not scale.rounding
+    if not whole and (scale.rounding or scale.unit < 1e-9 * abs(energy)):
+        exact = scale.lowered(energy).denominator == 1 and scale.unit > math.ulp(energy)
+        slack += 0 if exact and not scale.rounding else Fraction(1e-12 * abs(energy)) / scale.unit
     wanted, slack = scale.lowered(energy), slack + Fraction(1, 10**6)
     return math.ceil(wanted - slack), math.floor(wanted + slack)

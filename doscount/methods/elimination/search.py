@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from doscount.methods.elimination.budget import REALS, Price, allowance, refusal
+from doscount.methods.elimination.budget import REALS, Price, SparsePrice, allowance, refusal
 from doscount.refimpl.elimination import orders
 from doscount.refimpl.elimination.factors import FactorGraph, holders
 from doscount.refimpl.elimination.orders import Neighbours
 from doscount.refimpl.elimination.rotations import rotated
 from doscount.refimpl.elimination.tree import Tree, bucket_tree
+from doscount.refimpl.polling import poll
 from doscount.runs.run import Run
 
 SLIGHT_SECONDS = 0.01  # work that is not worth a second look
@@ -22,11 +23,13 @@ BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments 
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
 # goatd cannot stop at a width, and its memory grows with the square of the variables left there.
 MOST_LEFT = 1000
-SEARCH_SECONDS = (0.1, 0.4, 0.4, 0.4, 0.8, 0.8, 0.8, 0.8)
+SEARCH_SECONDS = (0.2, 0.8, 0.8, 0.8, 1.6, 1.6, 1.6, 1.6)
 GAINS = (1e8, 2e3, 30, 4, 1.5, 1.5, 1.5, 1.5)  # by which each search may hope to cut the cost
 # A greedy order is seldom wider than the best by more than so many bits, and this share of all.
 SLACK_BITS, SLACK_SHARE = 4, 1 / 8
 PORTFOLIO_SECONDS = 6e-4  # for each variable, of a search that has no clock
+MOST_UNCLOCKED = 2500  # variables: nothing can stop such a search, not even Ctrl-C
+OVERRUN = 2  # goatd stops only at so many times the budget that it is given
 POLISH_SECONDS = 0.3  # the most for the last rotations
 HOPELESS_SECONDS = 1e8
 TRY_SECONDS = 1.5e-6  # of a rotation
@@ -67,13 +70,13 @@ def good_order(graph: FactorGraph) -> list[int]:
 
 def widest(run: Run, price: Price) -> float:
     """The most bits that a bag can have, if the run is to pay for it."""
-    return math.log2(allowance(run) / price.entry * BAGS_PER_ENTRY)
+    return math.log2(allowance(run.budget) / price.entry * BAGS_PER_ENTRY)
 
 
 def check_width(run: Run, neighbours: Neighbours, price: Price) -> None:
     """Refuse if no order can be narrow enough. Every variable has at least two values."""
     if (width := orders.least_width(neighbours, 100)) > widest(run, price):
-        raise refusal(run, width, 2.0**width * price.entry, "at least")
+        raise refusal(run.budget, width, 2.0**width * price.entry, "at least")
 
 
 def checked_order(
@@ -85,7 +88,7 @@ def checked_order(
     bags = orders.bag_sizes(neighbours, sizes, order, 2**reach)
     if bags[-1] > 2**reach:
         width = math.log2(bags[-1] / 2)
-        raise refusal(run, width, 2**width * price.entry, "more than")
+        raise refusal(run.budget, width, 2**width * price.entry, "more than")
     return order, sum(bags)
 
 
@@ -102,10 +105,12 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
         return bucket_tree(graph, order)
     best = _Best(graph, neighbours, price, _improved(bucket_tree(graph, order), price), mass)
     best.consider(orders.sweep(neighbours))
+    best.consider(list(range(len(neighbours))))  # a lattice is often numbered row by row
     spent = 0.0
     for attempt, effort, gain in _searches(run, len(neighbours)):
+        poll()
         spent += effort
-        stake, allowed = price.work(best.tree), allowance(run)
+        stake, allowed = price.work(best.tree), allowance(run.budget)
         if stake < 4 * spent or spent > allowed / 4 or stake > gain * allowed:
             break
         if attempt == 0 and stake > allowed:
@@ -113,8 +118,8 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
         run.report(f"seeking a narrower order than width {best.tree.cost.width:.0f}")
         for order in _searched(run, neighbours, graph.sizes, attempt, effort):
             best.consider(order)
-    if 2 < price.work(best.tree) < 3 * allowance(run):
-        return _improved(best.tree, price, POLISH_SECONDS)
+    if POLISH_SECONDS < price.work(best.tree) < 3 * allowance(run.budget):
+        return _improved(best.tree, price, POLISH_SECONDS, 1 / 6)
     return best.tree
 
 
@@ -129,27 +134,29 @@ class _Best:
     mass: int
 
     def consider(self, order: list[int]) -> None:
-        mass = sum(orders.bag_sizes(self.neighbours, self.graph.sizes, order, 4 * self.mass))
-        if mass <= 4 * self.mass:
+        """Where zeros are dropped, an order with far larger bags may still be the cheaper."""
+        most = self.mass * (32 if isinstance(self.price, SparsePrice) else 4)
+        mass = sum(orders.bag_sizes(self.neighbours, self.graph.sizes, order, most))
+        if mass <= most:
             tree = _improved(bucket_tree(self.graph, order), self.price)
             self.tree, self.mass = min(self.tree, tree, key=self.price.work), min(self.mass, mass)
 
 
-def _improved(tree: Tree, price: Price, seconds: float = 0.02) -> Tree:
+def _improved(tree: Tree, price: Price, seconds: float = 0.02, share: float = 1 / 20) -> Tree:
     if price.work(tree) > HOPELESS_SECONDS:
         return tree
-    tries = int(min(price.work(tree) / 20, seconds) / TRY_SECONDS)
+    tries = int(min(price.work(tree) * share, seconds) / TRY_SECONDS)
     return min(tree, rotated(tree, price.product / price.entry, tries), key=price.work)
 
 
 def _clocked(run: Run) -> bool:
     """goatd does best by the clock, but then finds a different order each time."""
-    return run.step_limit == math.inf and run.time_limit < math.inf
+    return run.budget.step_limit == math.inf and run.budget.is_limited
 
 
 def _searches(run: Run, variables: int) -> Iterator[tuple[int, float, float]]:
     """The number of each search, its nominal seconds, and what it may gain."""
-    if _goatd() is not None:
+    if _goatd() is not None and (_clocked(run) or variables <= MOST_UNCLOCKED):
         unclocked = itertools.repeat(PORTFOLIO_SECONDS * variables)
         yield from zip(itertools.count(), SEARCH_SECONDS if _clocked(run) else unclocked, GAINS)
 
@@ -161,7 +168,9 @@ def _searched(
     bits = [max(1, round(math.log2(size))) for size in sizes]
 
     def search(seed: int) -> list[int]:
-        settings = {"seed": seed} | ({"budget_ms": round(1e3 * seconds)} if _clocked(run) else {})
+        settings = {"seed": seed} | (
+            {"budget_ms": round(1e3 * seconds / OVERRUN)} if _clocked(run) else {}
+        )
         if seed % 2 == 1 or min(bits) == max(bits):
             return _decomposed(neighbours, **settings)
         owners = [variable for variable, own in enumerate(bits) for _ in range(own)]
@@ -170,7 +179,7 @@ def _searched(
         backward = (owners[bit] for bit in reversed(_decomposed(larger, **settings)))
         return list(dict.fromkeys(backward))[::-1]
 
-    if not _clocked(run) or run.jobs == 1:
+    if not _clocked(run) or run.budget.cores == 1:
         return [search(attempt)]
     with ThreadPoolExecutor(2) as pool:
         return list(pool.map(search, (2 * attempt, 2 * attempt + 1)))

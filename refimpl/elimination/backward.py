@@ -1,15 +1,10 @@
-"""The pass back down the tree, which gives marginals and exact samples.
+"""The backward pass, down the tree, which gives marginals and exact samples.
 
 A node's table sums over everything below it. Times the sum over everything *outside* it, that is
 the weight of each assignment of its scope. And once its scope has values, the variables that it
 summed out depend on nothing else, and can be drawn from its two children's tables.
-
-Both need the tables of the pass up again. If those are many, only some are kept, and the rest are
-worked out anew from them: twice the time, for about the square root of the memory.
 """
 
-import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,40 +15,7 @@ from .contraction import Contraction, Table
 from .factors import Array, Factor
 from .tree import Tree
 
-ROOMY = 1 << 24  # so many entries are all kept
 AT_ONCE = 1 << 20
-
-
-def entries_held(tree: Tree) -> float:
-    """About the most that a descent holds at one time."""
-    return min(sum(tree.entries), 3 * _stretch(tree)) + 2 * tree.cost.held
-
-
-def _stretch(tree: Tree) -> float:
-    return max(ROOMY, math.sqrt(sum(tree.entries) * tree.cost.largest))
-
-
-def prepare(work: Contraction) -> Array:
-    """The pass up, which keeps what a descent needs. It returns the total."""
-    tree, stretch = work.tree, _stretch(work.tree)
-    if tree.root not in work.tables:
-        kept, below = set[int](), list(tree.entries)
-        for node, children in tree.steps():
-            below[node] += sum(below[child] for child in children if child not in kept)
-            if below[node] > stretch:
-                kept.add(node)
-        work.table(tree.root, kept or range(tree.root))
-    return work.total()
-
-
-def descend(work: Contraction) -> Iterator[tuple[int, list[Table]]]:
-    """Each inner node, after its parent, with the tables of its children."""
-    tree, every = work.tree, range(work.tree.root)
-    prepare(work)
-    for node, children in reversed(list(tree.steps())):
-        yield node, [work.table(child, every) for child in children]
-        for child in children:
-            del work.tables[child]
 
 
 def beliefs(work: Contraction) -> list[FloatArray]:
@@ -63,7 +25,7 @@ def beliefs(work: Contraction) -> list[FloatArray]:
     """
     tree, semiring = work.tree, work.semiring
     outside = {tree.root: Table((), semiring.lift(Factor((), np.zeros(()))))}
-    for node, tables in descend(work):
+    for node, tables in work.descend():
         around = outside.pop(node)
         for child, sibling in zip(tree.children(node), reversed(tables), strict=True):
             outside[child] = work.product(around, sibling, tree.scopes[child])
@@ -85,23 +47,6 @@ def ln_marginals(tree: Tree, ln_weights: list[FloatArray]) -> list[FloatArray]:
     return [found[variable] for variable in range(len(tree.sizes))]
 
 
-def lowest_assignment(work: Contraction) -> list[int]:
-    """One of the least energy. The semiring must be `MinPlus`."""
-    tree = work.tree
-    values = [0] * len(tree.sizes)
-    for node, tables in descend(work):
-        summed = [variable for variable in tables[0].scope if variable not in tree.scopes[node]]
-        energies: Any = 0
-        for scope, entries in tables:
-            index: Any = (0, *(slice(None) if v in summed else values[v] for v in scope), ...)
-            left = Factor(tuple(v for v in scope if v in summed), entries.values[index])
-            energies = energies + left.spread_over(tuple(summed))
-        best = np.unravel_index(np.argmin(energies), np.shape(energies))
-        for variable, value in zip(summed, best, strict=True):
-            values[variable] = int(value)
-    return values
-
-
 def samples(
     work: Contraction, number: int, random: np.random.Generator, energies: Array | None = None
 ) -> IntArray:
@@ -113,7 +58,7 @@ def samples(
     tree = work.tree
     values = np.zeros((number, len(tree.sizes)), dtype=np.int64)
     shares = {tree.root: energies}
-    for node, tables in descend(work):
+    for node, tables in work.descend():
         share, (left, right) = shares.pop(node), tree.children(node)
         summed = sorted(tree.scopes[left] - tree.scopes[node])
         numbers = sum(len(table.entries.values) for table in tables)

@@ -3,12 +3,12 @@
 import contextlib
 import hashlib
 import itertools
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from doscount.refimpl.elimination.rotations import balanced, rotated
 from doscount.refimpl.elimination.semiring import Semiring
 from doscount.refimpl.elimination.slicing import best_to_fix, cut, spelled
 from doscount.refimpl.elimination.tree import Tree
+from doscount.refimpl.polling import OutOfBudget, poll
+from doscount.runs.budget import Budget
+
+R = TypeVar("R")
 
 TASK_SECONDS = 0.5  # a longer task is sliced, if that costs little
 WASTE = 1.35  # the most by which such slicing may raise the cost
@@ -28,7 +32,7 @@ BLAS_SECONDS = 1e-3  # less work than this never reaches BLAS's threads
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Slicing:
     """A tree, the variables whose values number its slices, and the price of its entries."""
 
     tree: Tree
@@ -63,10 +67,10 @@ class Plan:
         tables = [(f.scope, f.energies, f.weights) for f in self.tree.factors]
         return digest(self.fixed, *itertools.chain(*tables))
 
-    def sliced_further(self, power: float) -> "Plan":
+    def sliced_further(self, power: float) -> "Slicing":
         fixed = (*self.fixed, best_to_fix(self.one, power))
         one = rotated(cut(self.tree, fixed), self.price.product / self.price.entry, 5000)
-        return Plan(Tree(self.tree.sizes, self.tree.factors, one.pairs), fixed, self.price)
+        return Slicing(Tree(self.tree.sizes, self.tree.factors, one.pairs), fixed, self.price)
 
 
 def digest(*parts: object) -> str:
@@ -74,39 +78,75 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(plain).encode()).hexdigest()[:20]
 
 
-def divided(tree: Tree, price: Price, memory: float, repeats: int) -> Plan:
+def divided(tree: Tree, price: Price, memory: float, repeats: int) -> Slicing:
     """Slices that fit in memory, and that are short where that is nearly free.
 
-    `repeats` is how many jobs will use the plan, and so make tasks enough by themselves.
+    `repeats` is how many sums will use them, and so make tasks enough by themselves.
     """
-    plan = Plan(tree, (), price)
+    slicing = Slicing(tree, (), price)
     while (
-        price.memory(plan.one) > memory
-        and plan.one.cost.largest > 1
-        and (plan.slices < MOST_SLICES)
+        price.memory(slicing.one) > memory
+        and slicing.one.cost.largest > 1
+        and (slicing.slices < MOST_SLICES)
     ):
-        plan = plan.sliced_further(2)
-    most = WASTE * plan.seconds
-    while price.work(plan.one) > TASK_SECONDS * min(repeats, 8):
-        if (finer := plan.sliced_further(1)).seconds > most:
+        slicing = slicing.sliced_further(2)
+    most = WASTE * slicing.seconds
+    while price.work(slicing.one) > TASK_SECONDS * min(repeats, 8):
+        if (finer := slicing.sliced_further(1)).seconds > most:
             break
-        plan = finer
-    return Plan(balanced(plan.tree), (), price) if plan.slices == 1 else plan
+        slicing = finer
+    return Slicing(balanced(slicing.tree), (), price) if slicing.slices == 1 else slicing
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    """Finds the total. A subclass finds something else in each slice, and merges that."""
+class SlicedSum(Generic[R]):
+    """Something that is found in each slice, and merged in the order of the slices."""
 
-    plan: Plan
-    semiring: Semiring
+    slicing: Slicing
+
+    def identity(self) -> tuple[object, ...]:
+        """All that decides the result, beside the slices."""
+        raise NotImplementedError
+
+    def perform(self, budget: Budget, number: int, cores: int) -> R:
+        """One task, for which it pays."""
+        raise NotImplementedError
+
+    def merge(self, first: R, second: R) -> R:
+        raise NotImplementedError
+
+    def packed(self, result: R) -> Any:
+        """As a checkpoint can hold it."""
+        raise NotImplementedError
+
+    def unpacked(self, data: Any) -> R:
+        raise NotImplementedError
+
+    @property
+    def tasks(self) -> int:
+        return self.slicing.slices
+
+    @property
+    def most_work(self) -> float:
+        return self.slicing.work
 
     @cached_property
     def name(self) -> str:
         """By which a checkpoint knows it."""
+        return digest(self.slicing.name, *self.identity())
+
+
+@dataclass(frozen=True, eq=False)
+class Total(SlicedSum[Array]):
+    """The total in a semiring. A subclass computes and merges something else, as its own `kind`."""
+
+    kind: ClassVar[str] = "Job"
+
+    semiring: Semiring
+
+    def identity(self) -> tuple[object, ...]:
         own = [getattr(self, field.name) for field in fields(self)[2:]]
-        kinds = type(self).__name__, type(self.semiring).__name__
-        return digest(self.plan.name, kinds, *vars(self.semiring).values(), *own)
+        return (self.kind, type(self.semiring).__name__), *vars(self.semiring).values(), *own
 
     def compute(self, work: Contraction, number: int) -> Array:
         return work.total()
@@ -114,32 +154,27 @@ class Job:
     def merge(self, first: Array, second: Array) -> Array:
         return self.semiring.add(first, second)
 
-
-class Late(Exception):
-    """A task has run past its time."""
-
-
-def compute_slice(
-    job: Job, number: int, seconds: float, cores: int, watch: Callable[[int], None] | None = None
-) -> Array | None:
-    """The task. It gives None if it is not done within the seconds."""
-    plan, deadline = job.plan, time.monotonic() + seconds
-
-    def check(entries: int) -> None:
-        if time.monotonic() > deadline:
-            raise Late
-        if watch:
-            watch(entries)
-
-    work = Contraction(cut(plan.tree, plan.fixed, number), job.semiring, check)
-    size = plan.work / plan.slices
-    try:
-        with _one_blas_thread(size > BLAS_SECONDS):
-            if cores > 1 and size > BRANCH_SECONDS and not plan.price.descends:
+    def perform(self, budget: Budget, number: int, cores: int) -> Array:
+        slicing = self.slicing
+        work = Contraction(cut(slicing.tree, slicing.fixed, number), self.semiring)
+        seconds = slicing.work / slicing.slices
+        with _one_blas_thread(seconds > BLAS_SECONDS):
+            if cores > 1 and seconds > BRANCH_SECONDS and not slicing.price.descends:
                 _both_branches(work)
-            return job.compute(work, number)
-    except Late:
-        return None
+            result = self.compute(work, number)
+        budget.pay(seconds)
+        return result
+
+    def packed(self, result: Array) -> Any:
+        if result.dtype != object:
+            return result
+        return [result.shape, ["inf" if it == math.inf else hex(it) for it in result.flat]]
+
+    def unpacked(self, data: Any) -> Array:
+        if isinstance(data, np.ndarray):
+            return data
+        numbers = [math.inf if it == "inf" else int(it, 16) for it in data[1]]
+        return np.array(numbers, dtype=object).reshape(data[0])
 
 
 def _both_branches(work: Contraction) -> None:
@@ -149,15 +184,14 @@ def _both_branches(work: Contraction) -> None:
 
     def check(entries: int) -> None:
         if abandoned:
-            raise Late
+            raise OutOfBudget
 
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(Contraction(work.tree, work.semiring, check).table, right)
         try:
             work.table(left)
-            while not other.done():
-                work.watch(0)
-                time.sleep(0.005)
+            while not wait([other], timeout=0.02).done:
+                poll()
             work.tables[right] = other.result()
         finally:
             abandoned = True
