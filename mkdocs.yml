@@ -87,6 +87,7 @@ nav:
           - elimination.md
           - walk.md
           - annealing.md
+          - ground.md
           - hashing.md
           - bounds.md
           - splitting.md

@@ -1,9 +1,15 @@
 """A quick search for the least energy, which proves nothing. `textbook/ground.py` is its lesson.
 
-glass          clauses of two literals as spins and couplings: annealing, and contraction
-neighbourhood  the best of many assignments at once, by elimination
-spins          a tournament of annealed glasses, in which the players are recombined
-penalties      annealing for any other constraints
-rows           one such annealing, with its temperatures and prices
-effort         what the two searches share
+For clauses of two literals:
+
+    glass          spins and couplings: annealing, and contraction into blocks
+    neighbourhood  the best of very many assignments at once, by elimination
+    spins          a tournament in which annealed glasses are recombined
+
+For any constraints:
+
+    penalties      annealing with a price on each hard constraint
+    rows           a series of such annealings
+    plateau        more assignments of the same energy, by flips that cost nothing
+    effort         how long the annealings are
 """

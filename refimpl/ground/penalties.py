@@ -3,7 +3,7 @@
 A walk that may never break a hard constraint is often stuck. So this one may, at a price in
 proportion to how far the row's sum is out of range. After a sweep, the price of each broken row
 rises. If none is broken, all prices fall. The walk thus keeps to the edge of the feasible set,
-where the optima lie. Wah and Wang (1999) anneal with such multipliers.
+where the optima lie.
 """
 
 import math
@@ -23,9 +23,7 @@ ENDLESS: Final = 1 << 62
 class Penalties:
     """A walk from a random assignment. The terms of variable v stand from starts[v] onward."""
 
-    def __init__(
-        self, formula: Formula, linear: Linear, hard: BoolArray, prices: FloatArray, stream: Stream
-    ) -> None:
+    def __init__(self, formula: Formula, linear: Linear, hard: BoolArray, stream: Stream) -> None:
         order, starts = grouped(formula.literals - 1, formula.variables)
         self.starts: Ints = ints(starts)
         self.rows: Ints = ints(formula.owners[order])
@@ -35,7 +33,7 @@ class Penalties:
         self.hard: Ints = ints(np.flatnonzero(hard))
         self.weights: Ints = ints(np.where(hard, 0, formula.weights))
         self.farthest: Ints = ints(np.where(hard, ENDLESS, 1))  # a soft row is paid for once
-        self.prices: Floats = floats(prices)
+        self.prices: Floats = floats(formula.weights)
         self.stream = stream
         self.values: Ints = stream.bits(formula.variables)
         self.sums: Ints = int_zeros(formula.constraints)
@@ -48,6 +46,14 @@ class Penalties:
     def best(self) -> IntArray | None:
         """The best feasible assignment at the end of any sweep, or None."""
         return int_array(self.kept) if self.least < ENDLESS else None
+
+    def begin_again(self, prices: FloatArray) -> None:
+        """From the best assignment, if there is one."""
+        self.prices = floats(prices)
+        for v in range(len(self.kept)):
+            self.add_terms(v, self.kept[v] - self.values[v])
+            self.values[v] = self.kept[v]
+            self.energy = self.least
 
     def anneal(self, temperatures: FloatArray, rise: float) -> None:
         """A Metropolis sweep at each temperature. `rise` multiplies the price of a broken row."""

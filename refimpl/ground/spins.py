@@ -42,7 +42,11 @@ class Graph:
 
     @property
     def sweep_steps(self) -> int:
-        return 1 + len(self.starts) // 8 + len(self.neighbours) // 200
+        return 20 + len(self.starts) // 8 + len(self.neighbours) // 200
+
+    @property
+    def has_fields(self) -> bool:
+        return bool(self.starts[-1] > self.starts[-2])
 
 
 def excess_bits(weights: IntArray) -> int:

@@ -17,6 +17,7 @@ answers. Read them in this order:
     elimination   exact answers, one variable at a time
     annealing     splitting with temperatures for levels
     bitslicing    many assignments in one machine word
+    ground        the least energy, by annealing and recombining
     minibuckets   bounds where elimination is too costly
     cores         the least energy, proved, and its assignments
     draws         a density from a SAT solver's draws
@@ -34,6 +35,7 @@ from .elimination import count_models, density_of_states, partition_function
 from .flatsat import wang_landau
 from .focused import focused_flatsat
 from .formulas import exact_density
+from .ground import ground_state
 from .learning import joint_density, learn_weights
 from .minibuckets import mini_bucket_bounds
 from .samplecount import sample_count
@@ -48,6 +50,7 @@ __all__ = [
     "drawn_density",
     "exact_density",
     "focused_flatsat",
+    "ground_state",
     "joint_density",
     "learn_weights",
     "least_energy",

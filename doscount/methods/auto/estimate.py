@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from doscount.methods.auto.entries import Entry, Situation
+from doscount.methods.auto.entries import Entry, Situation, tables_seconds
 from doscount.methods.auto.parts import is_enumerable
 from doscount.methods.auto.race import race
 from doscount.methods.auto.samplers import ANNEALING, ELIMINATION, ENUMERATION, WALK, is_merging
@@ -27,11 +27,21 @@ def has_hard(now: Situation) -> bool:
     return Feature.HARD_CONSTRAINTS in now.problem.features and not is_merging(now)
 
 
+def wants_lowest(now: Situation) -> bool:
+    return bool(now.question.lowest) and not is_merging(now)
+
+
+# It ends by itself where it is sure, and goes on at a later turn where it was not.
+GROUND = Entry("ground", "bound", 0.5, wants_lowest, setup=tables_seconds)
+
 TABLE = (
     replace(ENUMERATION, when=is_tiny),
+    replace(GROUND, most_seconds=0.2),
     ELIMINATION,
     ENUMERATION,
     Entry("maxsat", "background", 0.3, lambda now: not is_merging(now)),
+    GROUND,
+    replace(GROUND, share=0.1, when=lambda now: not now.question.lowest and not is_merging(now)),
     Entry("polynomial", "exact", 0.3, lambda now: has_hard(now) and not now.question.lowest),
     WALK,
     ANNEALING,

@@ -1,7 +1,7 @@
 """Rounds of independent restarts, which work harder until they keep returning the same energy."""
 
+import copy
 import math
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,26 +9,21 @@ from typing import Any
 import numpy as np
 
 from doscount.methods.findings import Bound, Quantity
+from doscount.methods.ground.searches import Search, restart
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
-from doscount.model.clauses import as_rows
-from doscount.model.extremes import resolution
-from doscount.model.lowering import lower
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.ground import rows, spins
-from doscount.refimpl.ground.effort import GROWTH, SWEEPS
-from doscount.runs.backend import twin
+from doscount.refimpl.ground.spins import refined
 from doscount.runs.budget import Budget
 from doscount.runs.driver import Anytime, Assessment, drive
 from doscount.runs.run import Run
 
 ROUND = 8  # restarts, whose results are then recombined
-RETURNS = 12  # of restarts to the least energy, after which the search ends
-# The steps of one restart. Fewer would not repay handing it out, and more would delay the news.
-FEWEST_STEPS, MOST_STEPS = 40_000, 4_000_000
+# The search ends after so many returns to its least energy: the more, while the count still grows.
+RETURNS, MOST_RETURNS = 12, 64
 REHEATS = (0, 2, 8)  # for each count; the more, the more is counted, until it is too wide
-MOST_DIGESTS = 1000
+QUICK_SWEEP = 1000  # steps. A larger problem is counted only where a restart ends, with no reheats
 
 
 def estimate(
@@ -37,43 +32,49 @@ def estimate(
     with run.preparing():
         method = Restarts(run, problem, question.lowest)
     driven = drive(run, method)
+    state = copy.deepcopy(driven.state)  # a continued run must not see this round ended early
     if driven.unfinished is not None:
-        method.meet(driven.state, driven.unfinished)
-    return method.findings(driven.state)
+        state.latest.append(driven.unfinished)
+        method.meet(state, driven.unfinished)
+    if state.latest:
+        method.end_round(state)
+    return method.findings(state)
+
+
+@dataclass
+class Bottom:
+    """The least integer energy that has been met, and what is known of its assignments.
+
+    Attributes:
+        kinds: variables are of one kind if each such assignment differs from the witness in all of
+            them or in none.
+        keys: of those that have been listed.
+        ln_count: of a number of them that exist, by that list or by elimination.
+        returns: how many restarts have ended at this energy.
+    """
+
+    energy: int
+    witness: IntArray
+    kinds: IntArray
+    keys: IntArray
+    ln_count: float = 0.0
+    returns: int = 0
+    is_growing: bool = True
 
 
 @dataclass
 class Searched:
     """Attributes:
-    witness: the best feasible assignment, and `least` its integer energy.
-    returns: how many restarts have ended at that energy.
-    kinds: variables are of one kind if all such assignments agree with the witness on all of them
-        or on none.
-    digests: of those assignments, to count them.
-    ln_ties: ln of a number of them that elimination has counted.
     latest: the results of this round so far.
     setbacks: the rounds in which most restarts fell short.
-    doublings: of the weight that a hard clause has in the glass.
+    doublings: of a hard clause's weight in the glass: one if half of a round broke one, two if all.
     """
 
     done: int = 0
-    witness: IntArray | None = None
-    least: int | None = None
-    returns: int = 0
-    kinds: IntArray | None = None
-    digests: list[int] = field(default_factory=list)
-    ln_ties: float = 0.0
+    bottom: Bottom | None = None
     latest: list[IntArray] = field(default_factory=list)
     setbacks: int = 0
     doublings: int = 0
-
-
-def on_spins(budget: Budget, backend: str, graph: spins.Graph, depth: int, name: Any) -> Any:
-    return twin(spins.Tournament, backend)(graph, name, budget).restart(depth)
-
-
-def on_rows(budget: Budget, backend: str, *arguments: Any) -> Any:
-    return twin(rows.restart, backend)(*arguments, budget)  # type: ignore[call-arg]
 
 
 def _is_proved(findings: DensityFindings | None) -> bool:
@@ -81,122 +82,100 @@ def _is_proved(findings: DensityFindings | None) -> bool:
 
 
 class Restarts(Anytime[Searched, IntArray | None]):
-    """Clauses of two literals make a glass, whose results are recombined. All else makes rows."""
-
     name = "ground"
 
     def __init__(self, run: Run, problem: Problem, lowest: int | None) -> None:
         self.run, self.problem, self.lowest = run, problem, lowest
-        self.formula, self.scale = formula, scale = lower(problem)
-        self.hard_weight = 1 << scale.hard_shift
-        self.hard = formula.weights == self.hard_weight
-        self.is_glass = formula.is_cnf and formula.lengths.max(initial=0) <= 2
-        self.graphs: dict[int, spins.Graph] = {}
-        self.posted: tuple[Any, DensityFindings] | None = None
-        if self.is_glass:
-            self.work, sweep = on_spins, self.graph(self.penalty(0)).sweep_steps
-        else:
-            self.rows = as_rows(formula)
-            self.work, sweep = on_rows, rows.sweep_steps(self.rows)
-        self.shallowest, deepest = (
-            max(math.ceil(math.log(steps / (SWEEPS * sweep), GROWTH)), 0)
-            for steps in (FEWEST_STEPS, MOST_STEPS / GROWTH)
-        )
-        self.shallowest, self.deepest = min(self.shallowest, 2), max(min(deepest, 4), 2)
-
-    def penalty(self, doublings: int) -> int:
-        """The lightest weight that keeps the hard clauses makes the lowest barriers."""
-        heaviest = int(np.abs(self.formula.weights[~self.hard]).max(initial=1))
-        return min(heaviest << (doublings + 1), self.hard_weight) * bool(self.hard.any())
-
-    def graph(self, penalty: int) -> spins.Graph:
-        if penalty not in self.graphs:
-            weights = np.where(self.hard, penalty, self.formula.weights)
-            self.graphs[penalty] = spins.graph_of(self.formula, weights)
-        return self.graphs[penalty]
+        self.search, self.work = Search(problem, run.backend), restart
+        self._shown: tuple[Any, DensityFindings] | None = None
 
     def init(self) -> Searched:
         return Searched()
 
     def tasks(self, state: Searched, budget: Budget) -> Iterator[tuple[Any, ...]]:
-        if _is_proved(self.run.exchange.news()):
+        """The very first are the shortest, so that any budget gives a witness."""
+        if state.done % ROUND == 0 and self.has_settled(state):
             return
-        if not state.done % ROUND and (
-            state.returns >= RETURNS or _is_proved(self.findings(state))
-        ):
-            return
-        depth = min(self.shallowest + state.setbacks, self.deepest)
-        given: tuple[Any, ...] = (
-            (self.graph(self.penalty(state.doublings)),)
-            if self.is_glass
-            else (self.rows, self.hard)
-        )
-        for number in range(state.done, state.done - state.done % ROUND + ROUND):
-            yield self.run.backend, *given, depth, (self.run.seed, number)
+        given, depth = self.search.given(state.doublings), self.search.depth(state.setbacks)
+        for number in range(state.done, (state.done // ROUND + 1) * ROUND):
+            if _is_proved(self.run.exchange.news()) and not _is_proved(self.findings(state)):
+                return
+            yield self.run.backend, given, min(depth, number), (self.run.seed, number)
+
+    def has_settled(self, state: Searched) -> bool:
+        if (it := state.bottom) and it.returns >= (MOST_RETURNS if it.is_growing else RETURNS):
+            return True
+        return _is_proved(self.findings(state))
 
     def update(self, state: Searched, results: list[IntArray | None]) -> Searched:
+        before = self.findings(state)
         for values in results:
             state.done += 1
             if values is not None:
                 state.latest.append(values)
-                returned = self.meet(state, values)
-                state.returns += returned
+                if bottom := self.meet(state, values):
+                    bottom.returns += 1
             if state.done % ROUND == 0:
                 self.end_round(state)
-        if state.done == 1 or state.done % ROUND == 0:
+        if self.findings(state) is not before:
             self.run.exchange.post(self.findings(state))
         return state
 
-    def meet(self, state: Searched, values: IntArray) -> bool:
-        """Take note of an assignment, and say whether none is better."""
-        energy = self.formula.energy(values)
-        if energy >= self.hard_weight or (state.least is not None and energy > state.least):
-            return False
-        if state.kinds is None or energy != state.least:
-            state.witness, state.least, state.kinds = values, energy, np.zeros_like(values)
-            state.returns, state.digests, state.ln_ties = 0, [], 0.0
-        state.kinds = spins.refined(state.kinds, values != state.witness)
-        digest = zlib.crc32(np.packbits(values).tobytes())
-        if digest not in state.digests and len(state.digests) < MOST_DIGESTS:
-            state.digests.append(digest)
-        return True
+    def meet(self, state: Searched, values: IntArray) -> Bottom | None:
+        """Take note of an assignment. Returns the bottom, if it lies there."""
+        energy, bottom = self.search.formula.energy(values), state.bottom
+        if energy >= self.search.hard_weight or (bottom and energy > bottom.energy):
+            return None
+        if bottom is None or energy < bottom.energy:
+            state.bottom = bottom = Bottom(energy, values, np.zeros_like(values), values[:0])
+        bottom.kinds = refined(bottom.kinds, values != bottom.witness)
+        return bottom
 
     def end_round(self, state: Searched) -> None:
-        energies = [self.formula.energy(values) for values in state.latest]
-        if self.is_glass:
-            parents = [*state.latest, *([] if state.witness is None else [state.witness])]
-            penalty = self.penalty(state.doublings)
-            self.meet(state, self.tournament(state, penalty).recombined(parents))
-            state.doublings += 2 * sum(it >= self.hard_weight for it in energies) > ROUND
-            self.count(state)
-        state.setbacks += 2 * energies.count(state.least) < ROUND
-        state.latest = []
+        search, results, state.latest = self.search, state.latest, []
+        energies = [search.formula.energy(values) for values in results]
+        if search.is_glass:
+            parents = [*results, *([state.bottom.witness] if state.bottom else [])]
+            tournament = search.tournament(state.doublings, (self.run.seed, state.done, 0))
+            results.append(tournament.recombined(parents))
+            self.meet(state, results[-1])
+            state.doublings += 2 * sum(it >= search.hard_weight for it in energies) // ROUND
+        self.count(state, results)
+        returns = energies.count(state.bottom.energy) if state.bottom else 0
+        state.setbacks += 2 * returns < ROUND
 
-    def count(self, state: Searched) -> None:
-        """Only with the true weights is a tie in the glass a tie in the problem."""
-        rounded_anyway = (self.scale.rounding or resolution(self.problem)) and not self.hard.any()
-        if spins.excess_bits(self.formula.weights) and not rounded_anyway:
+    def count(self, state: Searched, results: list[IntArray]) -> None:
+        """Elimination may come upon a lower energy, and the count then begins anew."""
+        is_quick = self.search.sweep <= QUICK_SWEEP
+        if state.bottom is None or not (is_quick or state.bottom.returns):
             return
-        tournament = self.tournament(state, self.hard_weight * bool(self.hard.any()))
-        for reheats in REHEATS:
-            if state.witness is not None and state.kinds is not None:
-                values, ln_ties = tournament.ln_ties(state.witness, state.kinds, reheats)
-                if self.meet(state, values):
-                    state.ln_ties = max(state.ln_ties, ln_ties)
-
-    def tournament(self, state: Searched, penalty: int) -> spins.Tournament:
-        """For the short work between two rounds, which is neither charged nor cut short."""
-        name = self.run.seed, state.done, 0
-        return twin(spins.Tournament, self.run.backend)(self.graph(penalty), name, Budget())
+        search, before = self.search, (state.bottom.energy, state.bottom.ln_count)
+        if search.has_ties:
+            tournament = search.tournament(None, (self.run.seed, state.done, 1))
+            for reheats in REHEATS if is_quick else REHEATS[:1]:
+                best, ln_ties = tournament.ln_ties(
+                    state.bottom.witness, state.bottom.kinds, reheats
+                )
+                if bottom := self.meet(state, best):
+                    bottom.ln_count = max(bottom.ln_count, ln_ties)
+                    results.append(best)
+        bottom = state.bottom
+        optima = [it for it in results if search.formula.energy(it) == bottom.energy]
+        bottom.keys = search.listed(bottom.keys, optima)
+        bottom.ln_count = max(bottom.ln_count, math.log(max(len(bottom.keys), 1)))
+        bottom.is_growing = bottom.energy < before[0] or bottom.ln_count > before[1] + 1e-9
 
     def findings(self, state: Searched) -> DensityFindings:
-        ln_count = max(state.ln_ties, math.log(max(len(state.digests), 1)))
-        if self.posted is None or self.posted[0] != (state.least, ln_count):
-            log10 = 0.0 if self.scale.coarse else ln_count / LN10
-            count = Quantity(lower=Bound(log10, self.name))
-            found = DensityFindings.of_witness(self.problem, state.witness, count=count)
-            self.posted = (state.least, ln_count), found.lowest(self.lowest)
-        return self.posted[1]
+        """They are kept, since a witness's energy in the user's weights is slow to add up."""
+        bottom = state.bottom
+        known = bottom and (bottom.energy, bottom.ln_count)
+        if self._shown is None or self._shown[0] != known:
+            ln_count = bottom.ln_count if bottom and not self.search.scale.coarse else 0.0
+            count = Quantity(lower=Bound(ln_count / LN10, self.name))
+            witness = bottom.witness if bottom else None
+            found = DensityFindings.of_witness(self.problem, witness, count=count)
+            self._shown = known, found.lowest(self.lowest)
+        return self._shown[1]
 
     def assess(self, state: Searched) -> Assessment:
         return Assessment(estimate=self.findings(state).summary())
