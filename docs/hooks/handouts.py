@@ -9,8 +9,8 @@ IN_THE_BROWSER = """
 ## Or do it here
 
 This page runs the same checks, with nothing to install. Write your functions in `solution.py`, and
-try them in `experiment.py`. Your work stays in this browser alone: **Download** gives the folder to
-hand in.
+try them in `experiment.py`. Python here has its standard library only. Your work stays in this
+browser alone: **Download** gives the folder to hand in.
 
 <!-- assignment: {} -->
 """
