@@ -55,6 +55,8 @@ hooks:
   - docs/hooks/methods.py
   - docs/hooks/handouts.py
   - docs/hooks/formulas.py
+  - docs/hooks/snippets.py
+  - docs/hooks/interactive.py
 
 validation:
   omitted_files: warn
@@ -104,6 +106,13 @@ nav:
       - tutorials/9-annealing.md
       - tutorials/10-bounds.md
       - tutorials/11-maxsat.md
+  - Labs:
+      - labs/index.md
+      - labs/wang-landau.md
+      - labs/ising.md
+      - labs/samplecount.md
+      - labs/splitting.md
+      - labs/annealing.md
   - Assignments:
       - Setting and marking: assignments.md
       - Handouts:
