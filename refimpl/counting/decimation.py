@@ -41,7 +41,7 @@ ROAMING = 30  # steps among models for each variable, in one sample
 
 
 @dataclass(frozen=True)
-class Settings:
+class DecimationSettings:
     samples: int = 20  # models drawn for each restriction
     cutoff: int = 5000  # steps for each of them, doubled while too few different ones are found
     residual: int | None = None  # stop at so many variables, and leave the count to the caller
@@ -68,7 +68,9 @@ class Decimation:
     sampler found too few models or `settings.residual` was reached.
     """
 
-    def __init__(self, formula: Formula, name: tuple[int, ...], settings: Settings) -> None:
+    def __init__(
+        self, formula: Formula, name: tuple[int, ...], settings: DecimationSettings
+    ) -> None:
         self.name, self.settings = name, settings
         self.models: Models = np.zeros((0, formula.variables), dtype=np.int8)  # known, of `cnf`
         self.free = 0  # variables that vanished from the clauses: each doubles the count
@@ -200,7 +202,7 @@ class Decimation:
         )
 
     @classmethod
-    def resumed(cls, saved: Snapshot, name: tuple[int, ...], settings: Settings) -> Self:
+    def resumed(cls, saved: Snapshot, name: tuple[int, ...], settings: DecimationSettings) -> Self:
         weights = np.ones(len(saved["starts"]) - 1, dtype=np.int64)
         formula = Formula(saved["models"].shape[1], saved["starts"], saved["literals"], weights)
         trial = cls(formula, name, settings)

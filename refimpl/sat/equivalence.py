@@ -40,7 +40,7 @@ def merge_cycles(clauses: Clauses) -> None:
 
 def add_backbone(clauses: Clauses, solver: Solver, model: Model, most_work: float) -> None:
     """Add what the solver proves, as clauses of one literal or two, for the other rules to use."""
-    coins = np.random.default_rng(0)  # they only vary the models
+    rng = np.random.default_rng(0)  # it only varies the models
     variables = np.array(clauses.variables(), dtype=np.int64)
     true = solver.new_variable()  # the backbone is what equals this
     solver.add([true])
@@ -56,7 +56,7 @@ def add_backbone(clauses: Clauses, solver: Solver, model: Model, most_work: floa
                 values = np.array(solver.model())[np.abs(literals) - 1] == literals
                 _, first, group = np.unique(2 * leaders + values, True, True)
                 leaders = first[group]
-                solver.prefer((variables * coins.choice([-1, 1], len(variables))).tolist())
+                solver.prefer((variables * rng.choice([-1, 1], len(variables))).tolist())
                 continue
             leaders[position] = position
             if differ is False:

@@ -195,12 +195,12 @@ def test_refusals(problem, options, words):
     ("text", "lines"),
     [
         ("1 2 0", "SATISFIABLE|mc|log10-estimate 0.778151250383644|int 6"),
-        ("c t pmc\n1 2 0", "SATISFIABLE|pmc|log10-estimate 0.778151250383644|int 6"),
+        ("c t pmc\n1 2 0", "SATISFIABLE|pmc|log10-estimate 0|int 1"),
         ("c t wmc\n1 2 0", "SATISFIABLE|wmc|log10-estimate 0.778151250383644|float 6"),
         ("0", "UNSATISFIABLE|mc|log10-estimate -inf|int 0"),
         ("1 2 0\nc p show 1 0", "SATISFIABLE|pmc|log10-estimate 0.301029995663981|int 2"),
         ("1 0\nc p weight 1 0.25 0", "SATISFIABLE|wmc|log10-estimate 0|float 1"),
-        ("1 0\nc p weight 1 0 0", "SATISFIABLE|wmc|log10-estimate -inf|float 0"),
+        ("1 0\nw 1 0 0\nw -1 1 0", "SATISFIABLE|wmc|log10-estimate -inf|float 0"),
         ("1 0\nw 1 -2.5 0\nw -1 1 0", "SATISFIABLE|wmc|neglog10-estimate 1|float -10"),
     ],
 )

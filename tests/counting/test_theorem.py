@@ -16,7 +16,7 @@ from doscount import Problem
 from doscount.methods.counting import trials as tasks
 from doscount.refimpl.counting import samplecount
 from doscount.refimpl.counting.approxcount import ApproxCountTrial
-from doscount.refimpl.counting.decimation import InitialSampling, Settings
+from doscount.refimpl.counting.decimation import DecimationSettings, InitialSampling
 from doscount.refimpl.counting.exact import ExactCounter
 from doscount.refimpl.counting.samplecount import SampleCountTrial, Split, most_balanced
 from doscount.refimpl.stream import Stream
@@ -76,7 +76,7 @@ def test_the_mean_over_all_coins_is_exactly_the_count(kind):
     for seed in range(16):
         clauses = random_clauses(8, 6 + seed, seed, (2, 3, 3, 4)) + [[3]] * (seed % 4 == 0)
         formula = Problem.from_clauses(clauses, 9).formula
-        settings = Settings(samples=6, cutoff=40, residual=2)
+        settings = DecimationSettings(samples=6, cutoff=40, residual=2)
         assert mean_over_all_coins(kind, formula, settings) == brute_density(clauses, 9).get(0, 0)
     assert kind.asked == {"variable", "pair"}
 
@@ -103,7 +103,7 @@ class Peeking(Biased):
 def wrong_bounds(kind, slack, groups, size, least, runs=300):
     wrong = 0
     for seed in range(runs):
-        settings = Settings(samples=2, residual=5)
+        settings = DecimationSettings(samples=2, residual=5)
         trials = [finish(kind(LOPSIDED, (seed, i), settings)) for i in range(groups * size)]
         values = [trial.log2_value() for trial in trials]
         wrong += samplecount.log2_lower_bound(values, groups, slack, least) > math.log2(33)
@@ -156,7 +156,7 @@ def worths_when_cut_off(monkeypatch, cut, runs=200):
     The coin makes the trial worth 64 or 2, and then Markov's inequality is nearly tight. The trial
     starts with all 33 models in hand, so to forget a bad coin is to gain much.
     """
-    state = Biased(LOPSIDED, (0,), Settings()).snapshot() | {"rounds": 1}
+    state = Biased(LOPSIDED, (0,), DecimationSettings()).snapshot() | {"rounds": 1}
     state["models"] = np.eye(2, 6, dtype=np.int8)
     start = {"done": True, "count": None, "log2_value": math.log2(33), "state": state}
     start |= {"restrictions": 0, "steps": 0, "seconds": 0.0}
@@ -206,7 +206,9 @@ def test_an_unfinished_trial_claims_no_more_than_its_residual_has():
     for seed in range(40):
         clauses = random_clauses(9, 4 + seed // 2, seed, (2, 3, 4))
         formula = Problem.from_clauses(clauses, 9).formula
-        initial = InitialSampling(formula, (seed,), Settings(samples=4, cutoff=50, residual=0))
+        initial = InitialSampling(
+            formula, (seed,), DecimationSettings(samples=4, cutoff=50, residual=0)
+        )
         while not initial.done:
             initial.advance(10**6)
         assert round(2 ** initial.log2_value()) <= brute_density(clauses, 9).get(0, 0)
@@ -230,7 +232,7 @@ def test_a_pair_is_chosen_only_if_it_is_more_balanced():
 
 def test_approxcount_is_close_where_the_sampler_is_uniform():
     formula = Problem.from_clauses([[v, v + 1] for v in range(1, 8)]).formula
-    settings = Settings(samples=300, cutoff=100, residual=3)
+    settings = DecimationSettings(samples=300, cutoff=100, residual=3)
     trial = finish(ApproxCountTrial(formula, (1,), settings))
     assert trial.restrictions > 1
     assert 2 ** trial.log2_value() == pytest.approx(55, rel=0.2)

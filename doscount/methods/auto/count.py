@@ -11,7 +11,7 @@ from dataclasses import replace
 from doscount.methods.auto.background import can_start
 from doscount.methods.auto.entries import Entry, Reduction, Situation, tables_seconds
 from doscount.methods.auto.race import race
-from doscount.methods.auto.samplers import WALK
+from doscount.methods.auto.samplers import TRIAL, WALK
 from doscount.methods.counting import exact, ganak
 from doscount.methods.counting.components import LITERALS_A_SECOND, Remainder, remainder_of
 from doscount.methods.counting.samplecount import SampleCountSettings
@@ -26,13 +26,15 @@ from doscount.numerals import log10_of
 from doscount.runs import migrations
 from doscount.runs.run import Run
 
-TRIAL = 0.06  # of the budget. With its shorter trials, an estimator that loses takes 8%
 LONG_SECONDS = 15.0  # with less, a trial of the walk or of hashing would show nothing
 SMALL_LITERALS = 100_000  # on more, even a brief search would keep the exact counter waiting
 FEW_MODELS = 1000  # hashing begins by listing so many
 MOST_FLIPPED = 1500  # variables. On more, annealing that showed nothing in its trial seldom will
+AMPLE_ERROR = 0.15  # after a trial so good, the estimate can spare time for a closer bound
 CONSTRAINT_SECONDS = 4e-4  # nominal, before mini-buckets have any bound
 
+BRIEF, COMPONENTS = {"counter": "brief"}, {"counter": "components"}
+GANAK, BUILT_IN = {"counter": "ganak"}, {"counter": "built-in"}
 LEARNED = {"proposal": "learned"}
 ROUNDS = {"rounds": 17}  # for a standard error of 5%, though the guarantee needs fewer
 
@@ -54,7 +56,7 @@ def remainder(now: Situation) -> Reduction:
     return reduction(remainder_of(now.run, now.problem))
 
 
-def rows_or_remainder(now: Situation) -> Reduction:
+def rows_or_rest(now: Situation) -> Reduction:
     """Linear rows suit a method that takes them better than the clauses that encode them."""
     return reduction(Remainder(now.problem)) if has_rows(now) else remainder(now)
 
@@ -99,7 +101,7 @@ def suits_sampling(now: Situation) -> bool:
 
 
 def suits_minibuckets(now: Situation) -> bool:
-    problem = rows_or_remainder(now).problem
+    problem = rows_or_rest(now).problem
     is_quick = now.share.affords(CONSTRAINT_SECONDS * problem.formula.constraints)
     return is_quick or has_begun(now.run, "minibucket", problem, now.question)
 
@@ -117,6 +119,10 @@ def suits_the_solver(now: Situation) -> bool:
 
 def suits_hashing(now: Situation) -> bool:
     return suits_the_solver(now) and not has_rows(now) and now.run.budget.affords(LONG_SECONDS)
+
+
+def has_time_to_spare(now: Situation) -> bool:
+    return now.best.likely_error <= AMPLE_ERROR and not now.best.doubts
 
 
 def can_simplify(now: Situation) -> bool:
@@ -139,44 +145,37 @@ def simplifying_seconds(now: Situation) -> float:
     return 0.0 if rest.is_simplified else len(rest.problem.formula.literals) / LITERALS_A_SECOND
 
 
-def counter(name: exact.Counter) -> dict[str, str]:
-    return {"counter": name}
-
-
 def needs_no_encoding(problem: Problem) -> bool:
     return problem.features <= WITH_CLAUSES and ganak.can_count(problem)
 
 
 # With no core of its own, Ganak has its share of the time first.
 COUNTERS = (
-    Entry(
-        "exact", "background", 0.4, suits_ganak, options=counter("ganak"), waits=needs_no_encoding
-    ),
-    Entry("exact", "background", when=has_a_core_to_spare, options=counter("built-in")),
+    Entry("exact", "background", 0.4, suits_ganak, options=GANAK, waits=needs_no_encoding),
+    Entry("exact", "background", when=has_a_core_to_spare, options=BUILT_IN),
 )
 
 # A method that cannot take the problem refuses, and the next row has its turn. So does elimination
 # where it would not finish, since it knows its cost beforehand.
 TABLE = (
-    Entry("exact", "exact", 0.05, is_small, most_seconds=0.1, options=counter("brief")),
+    Entry("exact", "exact", 0.05, is_small, most_seconds=0.1, options=BRIEF),
     *COUNTERS,
     Entry("karpluby", "bound", 1.0, is_dnf),
-    Entry("exact", "exact", 0.15, has_rows, options=counter("built-in")),
+    Entry("exact", "exact", 0.15, has_rows, options=BUILT_IN),
     Entry("elimination", "exact", 0.6, has_rows),
-    Entry("exact", "exact", 1.0, options=counter("components")),
+    Entry("exact", "exact", 1.0, options=COMPONENTS),
     Entry("elimination", "exact", 0.6, via=remainder),
-    Entry("exact", "exact", 1.0, may_cancel, via=remainder, options=counter("built-in")),
-    Entry("minibucket", "bound", 0.04, suits_minibuckets, via=rows_or_remainder),
+    Entry("exact", "exact", 1.0, may_cancel, via=remainder, options=BUILT_IN),
+    Entry("minibucket", "bound", 0.04, suits_minibuckets, via=rows_or_rest),
     Entry("samplecount", "bound", 0.1, suits_sampling, via=remainder, setup=tables_seconds),
-    Entry(
-        "annealing", "estimate", TRIAL, suits_sampling, via=rows_or_remainder, setup=tables_seconds
-    ),
+    Entry("annealing", "estimate", TRIAL, suits_sampling, via=rows_or_rest, setup=tables_seconds),
     Entry("sampleminisat", "estimate", TRIAL, suits_the_solver, via=remainder, options=LEARNED),
-    replace(WALK, share=TRIAL, when=suits_the_walk, via=rows_or_remainder, setup=tables_seconds),
-    Entry("approxmc", "estimate", 2 * TRIAL, suits_hashing, via=remainder, options=ROUNDS),
-    Entry("enhanced", "fallback", 1.0, is_integer_program, via=rows_or_remainder),
+    replace(WALK, when=suits_the_walk, via=rows_or_rest, setup=tables_seconds),
+    Entry("approxmc", "estimate", 1.5 * TRIAL, suits_hashing, via=remainder, options=ROUNDS),
+    Entry("samplecount", "bound", 0.3, has_time_to_spare, via=remainder, setup=tables_seconds),
+    Entry("enhanced", "fallback", 1.0, is_integer_program, via=rows_or_rest),
     Entry("approxmc", "fallback", 1.0, has_few_models, via=remainder, options=ROUNDS),
-    Entry("annealing", "fallback", 1.0, has_few_variables, via=rows_or_remainder),
+    Entry("annealing", "fallback", 1.0, has_few_variables, via=rows_or_rest),
     Entry("sampleminisat", "fallback", 1.0, can_simplify, via=remainder, options=LEARNED),
     Entry("samplecount", "fallback", 1.0, suits_sampling, via=remainder, setup=tables_seconds),
 )

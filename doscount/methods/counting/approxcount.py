@@ -10,8 +10,8 @@ from doscount.methods.findings import Estimate
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
-from doscount.refimpl.counting import decimation
 from doscount.refimpl.counting.approxcount import ApproxCountTrial
+from doscount.refimpl.counting.decimation import DecimationSettings
 from doscount.runs.budget import Budget
 from doscount.runs.driver import drive
 from doscount.runs.run import Run
@@ -27,7 +27,7 @@ NO_GUARANTEE = (
 @dataclass(frozen=True)
 class ApproxCountSettings:
     trials: int | None
-    sampling: decimation.Settings
+    sampling: DecimationSettings
 
 
 def configure(method: str, options: MethodOptions) -> ApproxCountSettings:

@@ -12,7 +12,8 @@ from doscount.methods.findings import Bound, Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
-from doscount.refimpl.counting import decimation, samplecount
+from doscount.refimpl.counting import samplecount
+from doscount.refimpl.counting.decimation import DecimationSettings
 from doscount.refimpl.counting.samplecount import Guarantee
 from doscount.runs.budget import Budget
 from doscount.runs.driver import drive
@@ -29,7 +30,7 @@ TIME_MARGIN, STEP_MARGIN = 0.8, 0.65
 @dataclass(frozen=True)
 class SampleCountSettings:
     guarantee: Guarantee
-    sampling: decimation.Settings
+    sampling: DecimationSettings
 
 
 def checked_guarantee(options: Mapping[str, Any]) -> Guarantee:
@@ -49,7 +50,7 @@ def configure(method: str, options: MethodOptions) -> SampleCountSettings:
     plan = guarantee.plan()
     if plan["trials"] * plan["group"] > MAX_TRIALS:
         raise InputError(f"that takes over {MAX_TRIALS:,} trials: raise --slack or ask for less")
-    sampling = trials.checked_settings(options, decimation.Settings.samples)
+    sampling = trials.checked_settings(options, DecimationSettings.samples)
     return SampleCountSettings(guarantee, sampling)
 
 

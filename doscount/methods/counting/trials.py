@@ -19,7 +19,12 @@ from doscount.methods.counting.search import Search
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.model.problem import Problem
-from doscount.refimpl.counting.decimation import Decimation, InitialSampling, Settings, Snapshot
+from doscount.refimpl.counting.decimation import (
+    Decimation,
+    DecimationSettings,
+    InitialSampling,
+    Snapshot,
+)
 from doscount.refimpl.counting.samplecount import Plan
 from doscount.refimpl.formula import Formula
 from doscount.refimpl.polling import OutOfBudget
@@ -37,12 +42,12 @@ INITIAL, PILOTS, TRIALS = range(3)  # the stages, as they are numbered in the st
 STREAMS = 4001  # sets these streams apart from those of other methods in the same run
 
 
-def checked_settings(options: Mapping[str, Any], samples: int) -> Settings:
+def checked_settings(options: Mapping[str, Any], samples: int) -> DecimationSettings:
     """`samples` is the method's default."""
     given = {name: value for name, value in options.items() if value is not None}
-    return Settings(
+    return DecimationSettings(
         samples=check_whole("samples", given.get("samples", samples), 2, 10_000),
-        cutoff=check_whole("cutoff", given.get("cutoff", Settings.cutoff), 1, 10**10),
+        cutoff=check_whole("cutoff", given.get("cutoff", DecimationSettings.cutoff), 1, 10**10),
         residual=check_whole("residual", given["residual"], 0) if "residual" in given else None,
     )
 
@@ -69,7 +74,7 @@ class Stage:
     """What some trials share. Each may take `steps` and `seconds`, fixed before any starts."""
 
     kind: type[Decimation]
-    settings: Settings
+    settings: DecimationSettings
     backend: str
     start: Formula | Snapshot
     steps: float
@@ -141,7 +146,7 @@ class Trials(Anytime[Record, tuple[int, Trial]]):
     kind: type[Decimation]
     pilots = 0
 
-    def __init__(self, run: Run, formula: Formula, settings: Settings) -> None:
+    def __init__(self, run: Run, formula: Formula, settings: DecimationSettings) -> None:
         self.seed, self.backend = run.seed, run.backend
         self.formula, self.settings = formula, settings
 

@@ -191,7 +191,7 @@ def _energies(problem: Problem, rows: NDArray[Any]) -> list[Weight]:
 def _slack(problem: Problem, claimed: float | None, is_doubted: bool) -> float:
     """How far rounded weights may have moved an energy. Only an unrounded one is an `int`."""
     costs = [it for it in (problem.offset, *problem.costs) if it]
-    span = float(sum(map(abs, costs)))
+    span = sum(abs(float(it)) for it in costs)
     is_whole = not problem.tables and all(it == int(it) for it in costs)
     if is_whole and (span < 1 / ROUNDING or (isinstance(claimed, int) and not is_doubted)):
         return 0

@@ -35,7 +35,7 @@ MOST_DRAWS = 5000  # of a task
 LEARNING_TASKS = 40  # later ones do not keep their values
 LEAST_DRAWS, LEAST_SIZE = 100, 3  # for an estimate, the second being the effective sample size
 TRUSTED_SIZE, HEAVY_TAIL = 100, 0.5  # for its interval
-LEAST_CHECKS = 24  # all miss a region that a quarter of them should meet, once in a thousand runs
+LEAST_CHECKS = 40  # all miss a region that a sixth of them should meet, in under 0.1% of runs
 HOPELESS = 1000  # a run does not go on for models that would take so many times the draws
 
 # From the values and the models of some draws, a row for each: ln of its weight, and then
@@ -107,7 +107,7 @@ class Draws:
     def checks(self) -> tuple[FloatArray, FloatArray]:
         """ln of their own weights, and of those that the proposal would have given them."""
         checks = self._counted([it for it in self.batches if it.ln_retraced is not None])
-        retraced = (it.scores[:, 0] - it.ln_retraced for it in checks)
+        retraced = (it.scores[:, 0] - it.ln_retraced for it in checks if it.ln_retraced is not None)
         return _ln_weights(checks), np.concatenate([np.zeros(0), *retraced])
 
     def unreached(self, effort: float = 1) -> float:
