@@ -1,39 +1,58 @@
 """One whole run of a population, and what it reports.
 
-A *path* is the list of intervals from beta = 0 to a goal. A positive goal finds the low energies,
-and a negative one the high energies. A pilot finds its path as it goes. The other populations
-follow the pilot's, so that their estimates are unbiased and independent of each other.
+A *path* is the list of resampling intervals from beta = 0 to a goal. A positive goal finds the low
+energies, and a negative one the high energies. A pilot finds its path as it goes. The other
+populations follow the pilot's, so that their estimates are unbiased and independent of each other.
 """
 
+import bisect
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..formula import FloatArray, IntArray
-from .density import Histograms, Levels
-from .population import Betas, Population
-from .schedule import Effort, ResamplingInterval, divided, next_betas, shares
+from .census import Census, fingerprints
+from .density import Histograms, Levels, histograms_for
+from .population import Population
+from .schedule import Effort, ResamplingInterval, divided, next_interval, shares
 from .system import System
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """A path for each goal. A pilot takes from `paths` only how to share out its sweeps."""
+    """A path for each goal. A pilot takes from `paths` only how to share out its sweeps.
+
+    Attributes:
+        marginals: whether to give them, at the first goal.
+        census: whether to take one of the lowest levels.
+        mirrored: whether each replica also stands for its mirror image.
+        reheat: whether to go back along the first path too, from a known ground state.
+    """
 
     goals: tuple[float, ...]
     paths: Sequence[Sequence[ResamplingInterval]]
     effort: Effort
     pilot: bool = False
-    marginals: bool = False  # at the first goal
+    marginals: bool = False
+    census: bool = False
+    mirrored: bool = False
+    reheat: bool = False
 
     def steps(self, system: System) -> int:
         """At most what following the paths takes."""
-        parts = [divided(self.effort.sweeps * it) for path in shares(self.paths) for it in path]
-        stages, sweeps = sum(it[0] for it in parts), sum(it[0] * it[1] for it in parts)
-        return system.steps(self.effort.words, sweeps, stages, len(parts)) + stages
+        sums = np.zeros((2, 3), dtype=np.int64)  # with fine weights, and with coarse ones
+        portions = itertools.chain(*shares(self.paths))
+        for interval, portion in zip(itertools.chain(*self.paths), portions, strict=True):
+            stages, sweeps = divided(self.effort.sweeps * portion)
+            sums[int(interval.coarse)] += stages * sweeps, stages, 1
+        return sum(
+            system.steps(self.effort.words, sweeps, stages, intervals, bool(coarse)) + stages
+            for coarse, (sweeps, stages, intervals) in enumerate(sums.tolist())
+            if intervals
+        )
 
 
 @dataclass
@@ -52,64 +71,105 @@ class Extreme:
             self.energy, self.values = other.energy, other.values
 
     def look_at(self, population: Population) -> None:
-        scores = self.sign * population.soft
+        scores = self.sign * population.energies
         if population.system.hard:
             scores = np.where(population.hard == 0, scores, np.iinfo(np.int64).max)
         best = int(scores.argmin())
-        energy = int(population.soft[best])
+        energy = int(population.energies[best])
         if not population.hard[best] and self.beaten_by(energy):
             self.energy, self.values = energy, population.replicas.assignment(best)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outcome:
     """`families` are the fewest at the end of any path. `marginals` come with their ln Z."""
 
-    density: Levels
-    paths: list[list[ResamplingInterval]]
-    families: float
-    extremes: list[Extreme]
-    marginals: tuple[float, FloatArray] | None
+    density: Levels = field(default_factory=Levels)
+    paths: list[list[ResamplingInterval]] = field(default_factory=list)
+    families: float = math.inf
+    extremes: list[Extreme] = field(default_factory=list)
+    marginals: tuple[float, FloatArray] | None = None
+    census: Census = field(default_factory=Census)
+    reheated: Levels | None = None
 
 
 def anneal(
     system: System, schedule: Schedule, name: tuple[int, ...], spend: Callable[[int], None]
 ) -> Outcome:
-    histograms, paths, extremes = Histograms(system), [], []
-    families, marginals = math.inf, None
+    histograms, outcome = histograms_for(system, schedule.mirrored), Outcome()
     for which, goal in enumerate(schedule.goals):
         population = Population(system, schedule.effort.words, (*name, which), spend)
-        extremes.append(Extreme(-1 if goal < 0 else 1))
-        paths.append(_follow(population, schedule, which, histograms, extremes[-1]))
-        families = min(families, population.families())
+        _follow(population, schedule, which, histograms, outcome)
+        outcome.families = min(outcome.families, population.families())
         if schedule.marginals:
-            marginals = population.finish(goal)
-    return Outcome(histograms.density(), paths, families, extremes, marginals)
+            outcome.marginals = population.finish(goal)
+    outcome.density = histograms.density()
+    if schedule.reheat:
+        # A histogram is about as wide as the root of the size, and must leave no level out.
+        words = max(schedule.effort.words, min(math.isqrt(len(system.priors)) // 4, 256))
+        population = Population(system, words, (*name, len(schedule.goals)), spend)
+        outcome.reheated = _reheat(population, schedule, outcome.paths[0])
+    return outcome
 
 
 def _follow(
-    population: Population, schedule: Schedule, which: int, histograms: Histograms, extreme: Extreme
-) -> list[ResamplingInterval]:
+    population: Population, schedule: Schedule, which: int, histograms: Histograms, outcome: Outcome
+) -> None:
     """Cool along one path, and say how it went. Every path begins with a stay at beta = 0."""
-    given = schedule.paths[which]
-    portions = shares(schedule.paths)[which]
+    given, portions, goal = (
+        schedule.paths[which],
+        shares(schedule.paths)[which],
+        schedule.goals[which],
+    )
+    places = [(abs(it.soft), it.hard) for it in given[:-1]]
     path: list[ResamplingInterval] = []
-    for number in itertools.count() if schedule.pilot else range(len(given)):
-        if schedule.pilot:
-            betas, ln_pilot = (
-                next_betas(population, schedule.goals[which]) if path else Betas(),
-                np.nan,
-            )
-        else:
-            betas, ln_pilot = Betas(*given[number][:2]), given[number].ln_z
-        if betas is None:
-            break
-        stages, sweeps = divided(schedule.effort.sweeps * portions[min(number, len(given) - 1)])
-        families = population.families()
-        for _ in population.cool(betas, stages, sweeps):
-            histograms.record(population, betas, ln_pilot, sweeps, families)
-            extreme.look_at(population)
-        path.append(
-            ResamplingInterval(*betas, population.ln_z, population.unevenness * stages * sweeps)
-        )
-    return path
+    extreme, ahead = Extreme(-1 if goal < 0 else 1), iter(given)
+    while end := next_interval(population, goal, not path) if schedule.pilot else next(ahead, None):
+        place = bisect.bisect_left(places, (abs(end.soft), end.hard))
+        sweeps = schedule.effort.sweeps * portions[place if schedule.pilot else len(path)]
+        before = extreme.energy
+        path.append(_cross(population, end, sweeps, histograms, extreme))
+        if schedule.census and extreme.energy == before:  # then the bottom may be near
+            outcome.census = _surveyed(outcome.census, population)
+    if schedule.census:
+        outcome.census = _surveyed(outcome.census, population)
+    outcome.paths.append(path)
+    outcome.extremes.append(extreme)
+
+
+def _cross(
+    population: Population,
+    end: ResamplingInterval,
+    all_sweeps: float,
+    histograms: Histograms,
+    extreme: Extreme,
+) -> ResamplingInterval:
+    """Go through one interval, and give it back with what was found there."""
+    if not end.coarse:
+        population.refine()
+    (stages, sweeps), families, ln_z = divided(all_sweeps), population.families(), 0.0
+    for _ in population.cool(end.betas, stages, sweeps):
+        ln_z = histograms.record(population, end.betas, end.ln_z, sweeps, families)
+        extreme.look_at(population)
+    return end._replace(ln_z=ln_z, friction=population.unevenness * stages * sweeps)
+
+
+def _surveyed(census: Census, population: Population) -> Census:
+    feasible, even = population.hard == 0, population.system.symmetry.even
+    words = population.replicas.by_replica()[:, feasible]
+    return census.joined(population.energies[feasible], fingerprints(words, even))
+
+
+def _reheat(population: Population, schedule: Schedule, path: list[ResamplingInterval]) -> Levels:
+    """A rough density that has all the low levels, however short the run.
+
+    A lattice that is cooled in haste freezes into domains, far above its ground state. One that is
+    heated from there passes every level. But it misses the assignments that it could not have come
+    back from, so its counts are too small, and no number of populations would mend that.
+    """
+    histograms = histograms_for(population.system, schedule.mirrored)
+    population.begin_at_ground(path[-1].soft)
+    for interval in reversed(path):
+        end = interval._replace(ln_z=math.nan, coarse=False)
+        _cross(population, end, schedule.effort.sweeps, histograms, Extreme(1))
+    return histograms.density()

@@ -4,7 +4,8 @@ The field on variable v is what the energy falls by when v goes from false to tr
 its weight to that if it holds the literal v and all its other literals are false, and subtracts
 it if the literal is -v. So a field, like the energy itself, is a weighted sum of bits.
 
-Such a sum is added as on paper. Each bit goes into the columns where its weight has a binary 1.
+Such a sum is added as on paper. Each bit goes into the columns where its weight has a binary 1,
+except that a run of ones is taken as a difference, as in 0111 = 1000 - 0001 (Booth 1951).
 Whenever a column holds three bits, a full adder replaces them by one bit there and a carry in the
 next column. That takes about one gate for each bit. The gates are listed once, before the run.
 
@@ -19,6 +20,7 @@ import numpy as np
 
 from ..formula import BoolArray, Formula, IntArray, grouped
 from ..native import Int, Ints, Table, int_array, int_zeros, ints, table, with_int
+from ..polling import poll
 
 GATE: Final = 5  # numbers: three input wires, then those of the sum and of the carry
 AND: Final = -1  # in place of a carry's wire, this marks an AND gate
@@ -45,11 +47,17 @@ class Circuit:
         return gates + int(self.digit_starts[-2]), len(self.gates) // GATE - gates
 
 
-def circuit_for(formula: Formula, is_parity: BoolArray) -> Circuit:
-    """A constraint marked as a parity asks for an odd number of true literals."""
+def circuit_for(formula: Formula, is_parity: BoolArray, fields: bool = True) -> Circuit:
+    """A constraint marked as a parity asks for an odd number of true literals.
+
+    Without `fields` they are all 0, and the circuit serves only to measure the energy.
+    """
     wiring = Wiring(formula, is_parity)
     for variable in range(formula.variables):
-        wiring.field(variable)
+        poll()
+        if fields:
+            wiring.field(variable)
+        wiring.finish()
     wiring.energy(formula.base)
     return wiring.circuit()
 
@@ -71,8 +79,9 @@ class Wiring:
         self.digit_starts: Ints = int_zeros(1)
         self.readers: Ints = int_zeros(formula.variables + 1)  # how many still need each row
         self.spare: list[int] = []  # rows that no gate needs any more
-        self.columns: list[list[int]] = [[] for _ in range(64)]
-        self.least: Int = 0  # of the sum so far. It is `least` plus the bits in the columns
+        self.columns: list[list[int]] = [[] for _ in range(72)]
+        self.constant: Int = 0  # the sum so far is this plus the bits in the columns
+        self.least: Int = 0  # and lies between these two
         self.most: Int = 0
 
     def field(self, variable: Int) -> None:
@@ -95,7 +104,6 @@ class Wiring:
             couplings[wire | 1] = couplings.get(wire | 1, 0) + weight
         for neighbour, coupling in couplings.items():
             self.add(neighbour, coupling)
-        self.finish()
 
     def energy(self, base: Int) -> None:
         self.add(self.false ^ 1, base)
@@ -125,19 +133,29 @@ class Wiring:
         """Add weight * wire to the sum."""
         if wire == self.false or wire == self.false ^ 1:
             if wire != self.false:
+                self.constant += weight
                 self.least += weight
                 self.most += weight
             return
-        if weight < 0:  # -x is (NOT x) - 1
+        if weight < 0:
             self.least += weight
-            wire, weight = wire ^ 1, -weight
         else:
             self.most += weight
+        size: Int = -weight if weight < 0 else weight
         column: Int = 0
-        while weight >> column:
-            if weight >> column & 1:
+        while size:
+            if size & 1:
+                digit: Int = 1
+                if size & 2 and size > 3:
+                    digit = -1
+                size -= digit
                 self.readers[wire >> 1] += 1
-                self.put(wire, column)
+                if (digit < 0) == (weight < 0):
+                    self.put(wire, column)
+                else:  # -x is (NOT x) - 1
+                    self.constant -= 1 << column
+                    self.put(wire ^ 1, column)
+            size >>= 1
             column += 1
         self.release(wire)
 
@@ -150,10 +168,10 @@ class Wiring:
         self.columns[column].append(wire)
 
     def finish(self) -> None:
-        """Add the constant `least`, and reduce each column to one digit."""
+        """Add the constant, and reduce each column to one digit."""
         sign: Int = int(max(self.most, -self.least)).bit_length()
         for column in range(sign + 1):
-            bits, constant = self.columns[column], self.least >> column & 1
+            bits, constant = self.columns[column], self.constant >> column & 1
             if constant and column < sign:
                 self.put(self.false ^ 1, column)
             if len(bits) == 2:
@@ -163,7 +181,7 @@ class Wiring:
         for bits in self.columns:
             while bits:
                 self.release(bits.pop())
-        self.least = self.most = 0
+        self.constant = self.least = self.most = 0
         self.gate_starts = with_int(self.gate_starts, len(self.gates))
         self.digit_starts = with_int(self.digit_starts, len(self.digits))
 

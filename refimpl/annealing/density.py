@@ -12,7 +12,7 @@ not remove it. So the sum uses the pilot's Z, and the hits are scaled by the rat
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 import numpy as np
@@ -30,62 +30,99 @@ COUNT, EXCESS, SQUARE, INVERSE_FAMILIES, VISITS = range(5)
 
 @dataclass(frozen=True)
 class Levels:
-    """Sums over assignments: exp(ln_scale) times each row of `sums`. VISITS are not scaled."""
+    """Sums over assignments: exp(ln_scale) times each row of `sums`. VISITS are not scaled.
 
-    levels: IntArray
-    ln_scale: FloatArray
-    sums: FloatArray
+    With `kept`, they are whole only for so many of the lowest levels that any population met.
+    """
+
+    levels: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    ln_scale: FloatArray = field(default_factory=lambda: np.zeros(0))
+    sums: FloatArray = field(default_factory=lambda: np.zeros((VISITS + 1, 0)))
+    kept: int | None = None
 
 
 class Histograms:
-    def __init__(self, system: System) -> None:
-        self.shift = system.shift
-        self.sums = np.zeros((VISITS + 1, system.levels))
-        self.temperatures: list[tuple[float, float]] = []  # beta, and ln of samples / Z
-        self.lowest, self.highest = system.levels, -1
+    """With a column for every level. If `mirrored`, a hit counts for its mirror image too."""
+
+    def __init__(self, system: System, mirrored: bool) -> None:
+        self.grid, self.span, self.mirrored = system.grid, system.span, mirrored
+        self.levels = np.arange(0 if self.grid.kept else (self.span >> self.grid.shift) + 1)
+        self.sums = np.zeros((VISITS + 1, len(self.levels)))
+        self.temperatures: dict[float, float] = {}  # for each beta, ln of samples / Z
 
     def record(
         self, population: Population, goal: Betas, ln_pilot: float, sweeps: int, families: float
-    ) -> None:
-        """Count the feasible replicas, reweighted to the end of their interval."""
-        weights, ln_ratio = population.weights_at(goal)
-        ln_z, energies = population.ln_z + ln_ratio, population.soft
-        ln_pilot = ln_z if math.isnan(ln_pilot) else ln_pilot
-        gap = min(max(ln_z - ln_pilot, -LARGEST_RATIO), LARGEST_RATIO)
-        self._note(goal.soft, math.log(sweeps) - (ln_z - gap))
+    ) -> float:
+        """Count the feasible replicas, reweighted to the interval's end. Gives ln Z there."""
+        energies = population.energies
+        weights, ln_ratio = population.weights_at(goal, energies)
+        ln_z = population.ln_z + ln_ratio
+        gap = (
+            0 if math.isnan(ln_pilot) else min(max(ln_z - ln_pilot, -LARGEST_RATIO), LARGEST_RATIO)
+        )
+        weights, ln_term = weights * (sweeps * math.exp(gap)), math.log(sweeps) - (ln_z - gap)
         if population.system.hard:
             feasible = population.hard == 0
             weights, energies = weights[feasible], energies[feasible]
-        if not len(energies):
-            return
-        levels = energies >> self.shift
-        first, last = int(levels.min()), int(levels.max())
-        self.lowest, self.highest = min(self.lowest, first), max(self.highest, last)
-        sums, levels = self.sums[:, first : last + 1], levels - first
-        weights = weights * (sweeps * math.exp(gap))
-        if self.shift:
-            excess = (energies & (1 << self.shift) - 1).astype(float)
-            weights *= np.exp(goal.soft * excess)
-            sums[EXCESS] += np.bincount(levels, weights * excess)
-            sums[SQUARE] += np.bincount(levels, weights * excess**2)
-        hits = np.bincount(levels, weights)
+        images = [(goal.soft, ln_term, energies)]
+        if self.mirrored:
+            images.append((-goal.soft, ln_term - goal.soft * self.span, self.span - energies))
+        for beta, ln_term, energies in images:
+            self.temperatures[beta] = np.logaddexp(self.temperatures.get(beta, -np.inf), ln_term)
+            if len(energies):
+                self.gather(beta, energies, weights, sweeps, families)
+        return ln_z
+
+    def gather(
+        self, beta: float, energies: IntArray, weights: FloatArray, sweeps: int, families: float
+    ) -> None:
+        """Add to the sums of each level. Whatever else is to be averaged by level goes here."""
+        shift = self.grid.shift
+        sums, columns = self.columns_for(energies >> shift)
+
+        def total(summands: FloatArray | None) -> FloatArray:
+            return np.asarray(np.bincount(columns, summands, sums.shape[1])[: sums.shape[1]])
+
+        if shift:
+            excess = (energies & (1 << shift) - 1).astype(float)
+            weights = weights * np.exp(beta * excess)
+            sums[EXCESS] += total(weights * excess)
+            sums[SQUARE] += total(weights * excess**2)
+        hits = total(weights)
         sums[COUNT] += hits
         sums[INVERSE_FAMILIES] += hits / families
-        sums[VISITS] += np.bincount(levels) * sweeps
+        sums[VISITS] += total(None) * sweeps
 
-    def _note(self, beta: float, ln_term: float) -> None:
-        if self.temperatures and self.temperatures[-1][0] == beta:
-            ln_term = float(np.logaddexp(ln_term, self.temperatures.pop()[1]))
-        self.temperatures.append((beta, ln_term))
+    def columns_for(self, levels: IntArray) -> tuple[FloatArray, IntArray]:
+        """A view of `sums`, and each level's column in it. One beyond the last is not counted."""
+        first = int(levels.min())
+        return self.sums[:, first : int(levels.max()) + 1], levels - first
 
     def density(self) -> Levels:
         """Relative to the number of all assignments."""
-        levels = self.lowest + np.flatnonzero(self.sums[COUNT, self.lowest : self.highest + 1])
-        energies = (levels << self.shift).astype(float)
+        hit = np.flatnonzero(self.sums[COUNT])
+        levels, sums = self.levels[hit], self.sums[:, hit]
+        energies = (levels << self.grid.shift).astype(float)
         ln_expected = np.full(len(levels), -np.inf)
-        for beta, ln_term in self.temperatures:
+        for beta, ln_term in self.temperatures.items():
             ln_expected = np.logaddexp(ln_expected, ln_term - beta * energies)
-        sums = self.sums[:, levels]
         ln_counts = ln(sums[COUNT]) - ln_expected
         sums[:VISITS] /= sums[COUNT].copy()
-        return Levels(levels, ln_counts, sums)
+        return Levels(levels, ln_counts, sums, self.grid.kept)
+
+
+class LowestHistograms(Histograms):
+    """With columns for the lowest energies so far. One that is pushed out can never come back."""
+
+    def columns_for(self, levels: IntArray) -> tuple[FloatArray, IntArray]:
+        kept = self.grid.kept
+        low = levels[levels <= self.levels[-1]] if len(self.levels) == kept else levels
+        new = np.setdiff1d(low, self.levels)[:kept]
+        places = np.searchsorted(self.levels, new)
+        self.levels = np.insert(self.levels, places, new)[:kept]
+        self.sums = np.insert(self.sums, places, 0, axis=1)[:, :kept]
+        return self.sums, np.searchsorted(self.levels, levels)
+
+
+def histograms_for(system: System, mirrored: bool) -> Histograms:
+    return (LowestHistograms if system.grid.kept else Histograms)(system, mirrored)

@@ -14,6 +14,7 @@ from ..formula import FloatArray, IntArray
 from ..logs import ln, ln_sum
 from ..spectrum import Spectrum, stacked
 from .anneal import Outcome
+from .census import Census
 from .density import COUNT, EXCESS, INVERSE_FAMILIES, SQUARE, VISITS, Levels
 
 GROUPS: Final = 32
@@ -38,12 +39,22 @@ class Pool:
     ln_sums: FloatArray = field(default_factory=lambda: np.zeros((VISITS + 1, 0)))
     ln_z: FloatArray = field(default_factory=lambda: np.full(GROUPS, -np.inf))
     marginals: FloatArray = field(default_factory=lambda: np.zeros((GROUPS, 0)))
+    census: Census = field(default_factory=Census)
+
+    @staticmethod
+    def of(outcome: Outcome) -> "Pool":
+        pool = Pool()
+        pool.add(outcome)
+        return pool
 
     def add(self, outcome: Outcome) -> None:
         group = self.populations % GROUPS
         self.populations += 1
         self.inverse_families += 1 / outcome.families
         self._add_density(group, outcome.density)
+        self.census = self.census.joined(
+            outcome.census.energies, outcome.census.fingerprints, group
+        )
         if outcome.marginals:
             ln_z, marginals = outcome.marginals
             if not self.marginals.size:
@@ -64,6 +75,8 @@ class Pool:
         ln_sums[:VISITS] += density.ln_scale
         self.ln_counts[group, at] = np.logaddexp(self.ln_counts[group, at], density.ln_scale)
         self.ln_sums[:, at] = np.logaddexp(self.ln_sums[:, at], ln_sums)
+        self.levels, self.ln_counts = self.levels[: density.kept], self.ln_counts[:, : density.kept]
+        self.ln_sums = self.ln_sums[:, : density.kept]
 
     @property
     def families(self) -> float:

@@ -13,6 +13,7 @@ A flip must then be accepted by each, and by the literal weights, which keeps de
 """
 
 import math
+from collections.abc import Sequence
 from typing import final
 
 import numpy as np
@@ -83,19 +84,23 @@ class Replicas:
             self.rows.flip(self.carry, self.flips, toss(self.stream, self.priors[variable]))
             self.rows.copy(self.flips, 2 * variable + 1)
 
-    def sweep(self, betas: list[float], attempt: float, sweeps: Int) -> None:
+    def sweep(self, betas: Sequence[float | None], attempt: float, sweeps: Int) -> None:
         """Offer each variable in turn a flip, in a share `attempt` of the replicas.
 
         If that share were 1, a variable that is free would flip every time, and forget nothing.
+        A term whose beta is None has no say.
         """
-        for which, term in enumerate(self.terms):
-            term.set_beta(betas[which])
+        terms: list[Term] = []
+        for which, beta in enumerate(betas):
+            if beta is not None:
+                terms.append(self.terms[which])
+                terms[-1].set_beta(beta)
         self.rows.flip(self.carry, self.flips, toss(self.stream, attempt))
         for _sweep in range(sweeps):
             for variable in range(self.variables):
                 if self.priors[variable] != 0.5:
                     self.accept_by_prior(variable)
-                for term in self.terms:
+                for term in terms:
                     self.accept_by_energy(term, variable)
                 self.rows.flip(2 * variable + 1, self.flips, toss(self.stream, attempt))
 
@@ -147,14 +152,32 @@ class Replicas:
         before, after = rows.start(self.square), rows.start(self.second_square)
         for first in range(0, self.variables, LANES):
             last: Int = min(first + LANES, self.variables)
-            for variable in range(first, last):
-                rows.copy(2 * variable + 1, self.square + 2 * (variable - first))
-            rows.transpose(self.square)
+            self.gather(first)
             for replica in range(len(chosen)):
                 bits[after + replica] = bits[before + chosen[replica]]
             rows.transpose(self.second_square)
             for variable in range(first, last):
                 rows.copy(self.second_square + 2 * (variable - first), 2 * variable + 1)
+
+    def gather(self, first: Int) -> None:
+        """Put 64 variables into the square, a word for each replica. The very last is repeated."""
+        for place in range(LANES):
+            variable: Int = min(first + place, self.variables - 1)
+            self.rows.copy(2 * variable + 1, self.square + 2 * place)
+        self.rows.transpose(self.square)
+
+    def by_replica(self) -> IntArray:
+        """A column of words for each replica, which spell its assignment."""
+        rows, blocks = self.rows, []
+        for first in range(0, self.variables, LANES):
+            self.gather(first)
+            words = rows.bits[rows.start(self.square) : rows.start(self.second_square)]
+            blocks.append(int_array(words))
+        return np.array(blocks or [np.zeros(LANES * rows.words, dtype=np.int64)])
+
+    def set_all(self, values: IntArray) -> None:
+        for variable, value in enumerate(values.tolist()):
+            self.rows.copy(self.false ^ value, 2 * variable + 1)
 
     def packed(self) -> IntArray:
         """A copy of the variables' rows."""

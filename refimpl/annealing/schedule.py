@@ -27,12 +27,17 @@ FEASIBLE = 0.25  # the share of the replicas that should break no hard constrain
 
 
 class ResamplingInterval(NamedTuple):
-    """Where it ends, and what the pilot found there."""
+    """Where it ends, what the pilot found there, and whether the weights are coarse."""
 
     hard: float
     soft: float
-    ln_z: float
-    friction: float
+    ln_z: float = math.nan
+    friction: float = 1.0
+    coarse: bool = False
+
+    @property
+    def betas(self) -> Betas:
+        return Betas(self.hard, self.soft)
 
 
 @dataclass(frozen=True)
@@ -43,11 +48,19 @@ class Effort:
     sweeps: int
 
 
-def next_betas(population: Population, goal: float) -> Betas | None:
-    """The end of the next interval on the way to the soft beta `goal`; None if there is none.
+def next_interval(population: Population, goal: float, first: bool) -> ResamplingInterval | None:
+    """On the way to the soft beta `goal`; None at its end. Finer weights take one to themselves."""
+    betas = Betas() if first else _next_betas(population, goal)
+    if population.coarse and not first:
+        beta, errors = abs(population.betas.soft), population.energies - population.soft
+        too_cold = beta * population.system.quantum > 1 or beta * errors.std() > OVERLAP
+        if too_cold or (betas is None and beta != abs(goal)):
+            return ResamplingInterval(*population.betas)
+    return betas and ResamplingInterval(*betas, coarse=population.coarse)
 
-    The hard beta rises whenever too few replicas are feasible, and otherwise the soft one moves.
-    """
+
+def _next_betas(population: Population, goal: float) -> Betas | None:
+    """The hard beta rises whenever too few replicas are feasible, and otherwise the soft one."""
     hard, soft = population.betas
     feasible = population.hard == 0
     if feasible.mean() < FEASIBLE:
@@ -55,7 +68,8 @@ def next_betas(population: Population, goal: float) -> Betas | None:
             return None
         return Betas(hard + _step(population.hard), soft)
     sign = int(math.copysign(1, goal))
-    if soft == goal or _frozen(sign * (population.soft[feasible] >> population.system.shift)):
+    levels = population.soft[feasible] >> population.system.grid.shift
+    if soft == goal or _frozen(sign * levels):
         return None
     return Betas(hard, sign * min(abs(soft) + _step(sign * population.soft), abs(goal)))
 

@@ -9,12 +9,15 @@ import numpy as np
 from scipy.special import stdtrit
 
 from doscount.methods.annealing.doubts import LN_NOTICEABLE, MISSED, Checks
+from doscount.methods.annealing.levels import sharpened
+from doscount.methods.annealing.levels import spectrum_of as _spectrum
 from doscount.methods.annealing.populations import Populations, Progress
 from doscount.methods.annealing.preparation import Prepared, prepare, prepare_count
 from doscount.methods.density.plan import PartSpectra
 from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion, coarsened
+from doscount.methods.questions.levels import Level
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
 from doscount.methods.questions.partition import (
     PartitionFindings,
@@ -24,11 +27,11 @@ from doscount.methods.questions.partition import (
 from doscount.methods.verdict import LONGER
 from doscount.model.extremes import resolution
 from doscount.model.problem import Problem
-from doscount.refimpl.annealing.anneal import Extreme, Outcome
+from doscount.refimpl.annealing.anneal import Outcome
 from doscount.refimpl.annealing.density import INVERSE_FAMILIES
 from doscount.refimpl.annealing.pool import FEWEST_FAMILIES, GROUPS, Pool
+from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logs import ln_sum
-from doscount.refimpl.spectrum import MET, REPLICATES, Spectrum
 from doscount.runs.driver import Driven, drive
 from doscount.runs.run import Run
 
@@ -41,37 +44,48 @@ NO_TIME = "the budget is too small to anneal even one population"
 
 def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> DensityFindings:
     lowest = question.lowest
-    prepared = replace(prepare(problem, None), lowest=lowest)
+    prepared = prepare(problem, None, lowest)
+    symmetry, unused = prepared.symmetry, problem.variables - prepared.part.formula.variables
     low_end = Checks(run, prepared, replace(prepared.target, ceiling=0))
     both_ends = Checks(run, prepared, prepared.target)
+    proved = DensityFindings(scale=prepared.scale, resolution=resolution(problem))
+    if symmetry.ground is not None:
+        proved = _with_witness(proved, prepared, symmetry.ground)
+        level = Level.exactly(proved.energy, 1 << symmetry.free + unused, ENGINE)
+        proved = replace(proved, levels=(level,), bound=level.energy)
+        if lowest == 1:
+            return proved.lowest(lowest)
 
-    def findings(pool: Pool, extremes: list[Extreme]) -> DensityFindings:
-        spectrum = _spectrum(prepared, pool)
-        whole = lowest is None or lowest >= len(spectrum.energies)
+    def findings(state: Progress) -> DensityFindings:
+        pool, extremes, found = state.best, state.extremes, proved
+        if found.witness is None and extremes[0].values is not None:
+            found = _with_witness(found, prepared, extremes[0].values)
+        sampled = _spectrum(prepared, pool)
+        spectrum = sharpened(prepared, sampled, state, found.energy)
+        whole = lowest is None or lowest >= len(sampled.energies)
         checks = both_ends if whole else low_end
-        witness = None if extremes[0].values is None else prepared.spread(extremes[0].values)
-        found = DensityFindings(
-            spectrum=spectrum.times_free(problem.variables - prepared.part.formula.variables),
-            scale=prepared.scale,
-            witness=witness,
-            least_energy=None if witness is None else problem.energy(witness),
-            resolution=resolution(problem),
-        ).lowest(lowest)
+        found = replace(found, spectrum=spectrum.times_free(unused)).lowest(lowest)
         vouched = coarsened(found.spectrum).converged
-        flaws = checks.hidden_levels(spectrum, pool, extremes)
-        missed = checks.missed(spectrum, extremes, solve=vouched)
-        if len(missed) and (whole or missed.min() < found.spectrum.energies[-1]):
+        flaws = checks.hidden_levels(sampled, pool, extremes)
+        missed = checks.missed(sampled, extremes, solve=vouched)
+        if len(missed) and (whole or missed.min() < found.spectrum.energies.max(initial=-1)):
             flaws.append(MISSED)
         news = run.exchange.news()
-        if witness is not None and news and news.energy < found.energy - found.resolution:
+        if found.witness is not None and news and news.energy < found.energy - found.resolution:
             flaws.append(MISSED)
         # These make every level unreliable; too few families, only the levels that they reached.
         found = replace(found, spectrum=replace(found.spectrum, doubts=tuple(flaws)))
         return found.doubting(*_doubts(pool, [] if vouched else [FEW.format("some level")]))
 
-    goals = (math.inf,) if lowest else (math.inf, -math.inf)
-    driven = _anneal(run, prepared, goals, findings)
-    return replace(findings(driven.state.best, driven.state.extremes), history=driven.history)
+    goals = [symmetry.frozen] + [-math.inf] * (lowest is None and not symmetry.mirror)
+    driven = _anneal(run, prepared, goals, findings, whole=lowest is None)
+    return replace(findings(driven.state), history=driven.history)
+
+
+def _with_witness(found: DensityFindings, prepared: Prepared, values: IntArray) -> DensityFindings:
+    """Its energy is worked out afresh, since the populations' weights may be rounded."""
+    witness = prepared.spread(values)
+    return replace(found, witness=witness, least_energy=prepared.problem.energy(witness))
 
 
 def partition(
@@ -93,8 +107,8 @@ def marginals(
     prepared, beta = prepare_count(problem) if beta is None else (prepare(problem, (beta,)), beta)
     checks, used = Checks(run, prepared, prepared.target), prepared.part.copies[0]
 
-    def findings(pool: Pool, extremes: list[Extreme]) -> MarginalsFindings:
-        z = _thermodynamics(checks, pool, extremes, [beta], "the distribution")
+    def findings(state: Progress) -> MarginalsFindings:
+        pool, z = state.best, _thermodynamics(checks, state, [beta], "the distribution")
         if z.points[0].z.estimate is None or not np.isfinite(pool.ln_z).any():
             return MarginalsFindings(doubts=z.doubts)
         true, margins = prepared.priors.copy(), np.zeros(problem.variables)
@@ -107,8 +121,7 @@ def marginals(
         return MarginalsFindings.within(*map(list, pairs), doubts=z.doubts)
 
     goal = beta * float(prepared.scale.unit)
-    state = _anneal(run, prepared, (goal,), findings, marginals=True).state
-    return findings(state.best, state.extremes)
+    return findings(_anneal(run, prepared, (goal,), findings, marginals=True).state)
 
 
 def _partition(
@@ -121,39 +134,25 @@ def _partition(
     some = sorted({min(betas), *sorted(betas)[:: -max(1, len(betas) // 16)]})
     findings = partial(_thermodynamics, checks, betas=some, subject=subject)
     state = _anneal(run, prepared, goals, findings).state
-    return _thermodynamics(checks, state.best, state.extremes, betas, subject)
+    return _thermodynamics(checks, state, betas, subject)
 
 
 def _anneal(
     run: Run,
     prepared: Prepared,
     goals: Sequence[float],
-    findings: Callable[[Pool, list[Extreme]], F],
-    marginals: bool = False,
+    findings: Callable[[Progress], F],
+    **wanted: bool,
 ) -> Driven[Progress, Outcome]:
-    method = Populations(run, prepared, goals, lambda *it: findings(*it).assessment(), marginals)
+    method = Populations(run, prepared, goals, lambda it: findings(it).assessment(), **wanted)
     return drive(run, method)
 
 
-def _spectrum(prepared: Prepared, pool: Pool) -> Spectrum:
-    """Of the variables that occur in a constraint."""
-    if not len(pool.levels):
-        return Spectrum(pool.levels, np.zeros((REPLICATES, 0)))
-    spectrum = pool.spectrum(
-        prepared.part.formula.variables * math.log(2), prepared.binning.cell_shift
-    )
-    if not prepared.problem.literal_weights:
-        # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
-        below_one = spectrum.ln_counts < -1
-        spectrum.table[:, below_one] = 0
-        spectrum.table[MET:REPLICATES, below_one] = -np.inf
-    return spectrum
-
-
 def _thermodynamics(
-    checks: Checks, pool: Pool, extremes: list[Extreme], betas: Sequence[float], subject: str
+    checks: Checks, state: Progress, betas: Sequence[float], subject: str
 ) -> PartitionFindings:
-    prepared, spectrum = checks.prepared, _spectrum(checks.prepared, pool)
+    prepared, pool, extremes = checks.prepared, state.best, state.extremes
+    spectrum = _spectrum(prepared, pool)
     if not len(spectrum.energies):
         return PartitionFindings(points=[Thermodynamics()] * len(betas), doubts=_doubts(pool, []))
     weighted = replace(spectrum, table=spectrum.table + prepared.ln_weight)

@@ -21,7 +21,7 @@ STREAMS = 0xA22  # sets these random streams apart from those of other methods i
 BRIEF_SECONDS = 0.25
 MOST_STEPS = 1 << 30  # of a population: about a minute, which a crash may lose
 FASTEST = 3e7  # steps a second, until a task has been timed
-UNKNOWN = [ResamplingInterval(0.0, 0.0, 0.0, 1.0)]  # the path before the first pilot
+UNKNOWN = [ResamplingInterval(0.0, 0.0)]  # the path before the first pilot
 
 
 @dataclass
@@ -32,6 +32,7 @@ class Progress:
         pilot_size: that of the last pilot, and `families` how many it had left.
         size: that of the populations in `pool`; -1 if there are none yet.
         earlier: what is shown until `pool` is better: a pilot, or smaller populations.
+        reheated: a rough density from a known ground state, for while cooling stays above it.
         started: how many populations and pilots there have been. It names their random streams.
         due: how many more populations end the present batch.
     """
@@ -43,6 +44,7 @@ class Progress:
     size: int = -1
     pool: Pool = field(default_factory=Pool)
     earlier: Pool = field(default_factory=Pool)
+    reheated: Pool = field(default_factory=Pool)
     extremes: list[Extreme] = field(default_factory=lambda: [Extreme(1), Extreme(-1)])
     started: int = 0
     due: int = 0
@@ -67,7 +69,6 @@ class Populations(Anytime[Progress, Outcome]):
     on from there.
     """
 
-    name = "annealing"
     work = staticmethod(run_population)
     confirmations = 2
 
@@ -76,11 +77,14 @@ class Populations(Anytime[Progress, Outcome]):
         run: Run,
         prepared: Prepared,
         goals: Iterable[float],
-        judge: Callable[[Pool, list[Extreme]], Assessment],
+        judge: Callable[[Progress], Assessment],
         marginals: bool = False,
+        whole: bool = False,
     ) -> None:
+        """`whole` says that every level of the density is wanted."""
+        self.name = "annealing of single energies" if prepared.grid.kept else "annealing"
         self.run, self.prepared, self.goals, self.judge = run, prepared, list(goals), judge
-        self.marginals = marginals
+        self.marginals, self.whole = marginals, whole
         self.pilot_size: int | None = None  # of the pilot that is running
         self.brief, self.last = True, Assessment()
 
@@ -98,7 +102,9 @@ class Populations(Anytime[Progress, Outcome]):
             return []
         self.pilot_size = None if state.due else self.begin_round(state, budget)
         if self.pilot_size is not None:
-            schedule = replace(self.schedule(state, self.pilot_size), pilot=True)
+            reheat = self.whole and self.prepared.symmetry.ground is not None
+            reheat &= 0 not in state.best.levels[:1]
+            schedule = replace(self.schedule(state, self.pilot_size), pilot=True, reheat=reheat)
             return self.calls(schedule, state.started, 1, budget)
         schedule = self.schedule(state, state.size)
         number = int(min(state.due, budget.steps_left / schedule.steps(self.system)))
@@ -142,7 +148,14 @@ class Populations(Anytime[Progress, Outcome]):
 
     def schedule(self, state: Progress, size: int) -> Schedule:
         effort = effort_at(size, len(self.system.priors))
-        return Schedule(tuple(state.goals), state.paths, effort, marginals=self.marginals)
+        return Schedule(
+            tuple(state.goals),
+            state.paths,
+            effort,
+            marginals=self.marginals,
+            census=self.prepared.lowest is not None,
+            mirrored=self.whole and len(state.goals) == 1,
+        )
 
     def calls(
         self, schedule: Schedule, first: int, number: int, budget: Budget
@@ -171,8 +184,9 @@ class Populations(Anytime[Progress, Outcome]):
     def follow_pilot(self, state: Progress, outcome: Outcome, size: int) -> None:
         state.earlier, state.pool, state.size = state.best, Pool(), -1
         if state.earlier.populations <= 1:
-            state.earlier = Pool()
-            state.earlier.add(outcome)
+            state.earlier = Pool.of(outcome)
+        if outcome.reheated:
+            state.reheated = Pool.of(replace(outcome, density=outcome.reheated))
         levels, lowest = len(outcome.density.levels), self.prepared.lowest
         state.paths, state.pilot_size = outcome.paths, size
         state.families = outcome.families if levels else 1.0
@@ -183,7 +197,7 @@ class Populations(Anytime[Progress, Outcome]):
     def assess(self, state: Progress) -> Assessment | None:
         if state.due or not state.pool.populations:
             return None
-        self.last = self.judge(state.pool, state.extremes)
+        self.last = self.judge(state)
         return self.last
 
     def where(self, state: Progress) -> Where:

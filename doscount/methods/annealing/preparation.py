@@ -15,7 +15,8 @@ from doscount.model.weighting import as_energies
 from doscount.numerals import LN10, log10_of
 from doscount.refimpl import parities
 from doscount.refimpl.annealing.effort import least_steps
-from doscount.refimpl.annealing.system import System
+from doscount.refimpl.annealing.symmetry import Symmetry
+from doscount.refimpl.annealing.system import Grid, System, digits, reweighted, rounded
 from doscount.refimpl.components import Part, piece
 from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
 from doscount.refimpl.walks.binning import Binning
@@ -28,6 +29,8 @@ LEVEL_BITS = 15  # of the number of levels, where they can be merged
 NARROW = 0.25  # B times the width of such a level
 LEAST_ODDS = 1e-3  # a literal that is lighter than this would hardly ever be tried
 FINER_BITS = 6  # rounding may move an energy by a 64th of a level
+SPARE_LEVELS = 256  # kept beyond those asked for: the noise of floats can split one into many
+REFUSAL = "--method annealing cannot take {}; use --method walk"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Prepared:
         part: `formula` over only the variables that occur in it.
         priors: for each of the problem's variables, its chance to be true by the literal weights.
         ln_weight: what those weights add to ln Z at beta = 0.
+        grid: the levels that are counted.
         lowest: how many of the lowest levels are asked for; None for all.
     """
 
@@ -50,20 +54,36 @@ class Prepared:
     is_parity: BoolArray
     priors: FloatArray
     ln_weight: float
-    lowest: int | None = None
+    grid: Grid
+    lowest: int | None
 
     @cached_property
-    def least_steps(self) -> float:
-        return least_steps(inputs_of(self.formula), self.formula.constraints)
+    def wired(self) -> tuple[Formula, BoolArray, BoolArray]:
+        """The constraints that the gates work out, and which of them are parities, and hard."""
+        formula, is_parity = parities.find_parities(self.part.formula, self.is_parity)
+        return formula, is_parity, formula.weights >= self.binning.hard_weight
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        if self.problem.literal_weights or self.scale.coarse:
+            return Symmetry()
+        return Symmetry.of(*self.wired, self.grid.shift)
+
+    @cached_property
+    def inputs(self) -> float:
+        """About how many inputs the gates of a sweep have."""
+        formula = self.wired[0]
+        adders = digits(rounded(formula.weights, self.grid.idle_bits))
+        return float(np.sum(formula.lengths * (formula.lengths + 3.0 * adders - 3)))
 
     @property
-    def is_hard(self) -> BoolArray:
-        return self.formula.weights >= self.binning.hard_weight
+    def least_steps(self) -> float:
+        formula = self.wired[0]
+        return least_steps(float(np.sum(formula.lengths**2)), formula.constraints)
 
     def system(self, backend: str) -> System:
-        priors, shift = self.priors[self.part.copies[0]], self.binning.cell_shift
         build = twin(System, backend).of
-        return build(self.part.formula, self.is_parity, self.is_hard, priors, shift)
+        return build(*self.wired, self.priors[self.part.copies[0]], self.grid, self.symmetry)
 
     def spread(self, values: IntArray) -> IntArray:
         """An assignment of all variables, from one of those that occur."""
@@ -83,22 +103,37 @@ def prepare_count(problem: Problem) -> tuple[Prepared, float]:
     return prepare(problem.hard(), (0.0,)), 0.0
 
 
-def prepare(problem: Problem, betas: tuple[float, ...] | None) -> Prepared:
+def prepare(
+    problem: Problem, betas: tuple[float, ...] | None, lowest: int | None = None
+) -> Prepared:
     """For Z at these B, or with `None` for the density."""
     clauses, is_parity = _parities_as_clauses(problem)
     formula, scale = lower(clauses)
     unit = float(scale.unit)
     target = Target(betas=(min(betas) * unit, max(betas) * unit) if betas else None)
     binning = _binning(formula, scale, target)
-    formula, scale = _rounded(formula, scale, binning)
-    _check_size(formula, binning)
+    # Each digit of a weight costs a gate, so drop those far below the width of a level.
+    idle_bits = max(binning.cell_shift - formula.constraints.bit_length() - FINER_BITS, 0)
+    too_many = int(soft_weights(formula, scale).sum()) >> binning.cell_shift >= MOST_LEVELS
+    if lowest and (binning.cell_shift or too_many):  # single energies are wanted, not bins
+        binning, grid = Binning(scale.hard_shift), Grid(0, 3 * lowest + SPARE_LEVELS, idle_bits)
+    elif too_many:
+        raise InputError(REFUSAL.format("weights of such different sizes"))
+    else:
+        (formula, scale), grid = _rounded(formula, scale, idle_bits), Grid(binning.cell_shift)
     priors, ln_weight = np.full(problem.variables, 0.5), 0.0
     for variable in filter(lambda literal: literal > 0, problem.literal_weights):
         total = problem.literal_weights[variable] + problem.literal_weights[-variable]
         priors[variable - 1] = problem.literal_weights[variable] / total
         ln_weight += log10_of(total) * LN10 - math.log(2)
     part = piece(formula, np.arange(formula.constraints))
-    return Prepared(problem, formula, scale, binning, target, part, is_parity, priors, ln_weight)
+    prepared = Prepared(
+        problem, formula, scale, binning, target, part, is_parity, priors, ln_weight, grid, lowest
+    )
+    if prepared.inputs > MOST_INPUTS:
+        cause = f"so many or such long constraints: their squared lengths exceed {MOST_INPUTS:,}"
+        raise InputError(REFUSAL.format(cause))
+    return prepared
 
 
 def _parities_as_clauses(problem: Problem) -> tuple[Problem, BoolArray]:
@@ -122,29 +157,9 @@ def _binning(formula: Formula, scale: Scale, target: Target) -> Binning:
     return binning
 
 
-def _rounded(formula: Formula, scale: Scale, binning: Binning) -> tuple[Formula, Scale]:
-    """Each binary digit of a weight costs a gate, so drop those far below the width of a level."""
-    drop = binning.cell_shift - formula.constraints.bit_length() - FINER_BITS
-    if drop <= 0:
+def _rounded(formula: Formula, scale: Scale, bits: int) -> tuple[Formula, Scale]:
+    if not bits:
         return formula, scale
-    weights = (formula.weights + (1 << drop - 1)) >> drop << drop
+    weights = rounded(formula.weights, bits)
     moved = float(scale.unit * int(np.abs(weights - formula.weights).sum()))
-    rounded = replace(formula, weights=weights, base=-int(weights[weights < 0].sum()))
-    return rounded, replace(scale, rounding=scale.rounding + moved)
-
-
-def inputs_of(formula: Formula) -> float:
-    """About how many inputs the gates of a sweep have."""
-    digits = np.bitwise_count(formula.weights) * 3
-    return float(np.sum(formula.lengths * (formula.lengths + digits - 3.0)))
-
-
-def _check_size(formula: Formula, binning: Binning) -> None:
-    soft = formula.weights[formula.weights < binning.hard_weight]
-    if int(np.abs(soft).sum()) >> binning.cell_shift >= MOST_LEVELS:
-        cause = "weights of such different sizes"
-    elif inputs_of(formula) > MOST_INPUTS:
-        cause = f"so many or such long constraints: their squared lengths exceed {MOST_INPUTS:,}"
-    else:
-        return
-    raise InputError(f"--method annealing cannot take {cause}; use --method walk")
+    return reweighted(formula, weights), replace(scale, rounding=scale.rounding + moved)
