@@ -20,15 +20,18 @@ LONGEST: Final = 7  # of the parities that are sought among clauses
 MOST_WORK: Final = 1e11  # bits that an elimination may touch: about a second
 
 
-def find_parities(formula: Formula, is_parity: BoolArray) -> tuple[Formula, BoolArray]:
+def find_parities(
+    formula: Formula, is_parity: BoolArray, among: BoolArray | bool = True
+) -> tuple[Formula, BoolArray]:
     """The same energy, with one marked constraint for each set of clauses that spells a parity.
 
     Over k variables that takes 2**(k - 1) clauses of one weight, any two of which differ in an even
-    number of signs. Any one of them, read as a parity, then stands for all.
+    number of signs. Any one of them, read as a parity, then stands for all. Only the clauses that
+    `among` marks are looked at.
     """
     is_parity, kept = is_parity | (formula.lengths == 1), np.ones(formula.constraints, dtype=bool)
     for k in range(2, LONGEST + 1):
-        clauses, needed = np.flatnonzero((formula.lengths == k) & ~is_parity), 1 << k - 1
+        clauses, needed = np.flatnonzero((formula.lengths == k) & ~is_parity & among), 1 << k - 1
         if len(clauses) < needed:
             continue
         literals = formula.literals[formula.starts[clauses, None] + np.arange(k)]

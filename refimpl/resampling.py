@@ -11,7 +11,7 @@ def systematic(weights: FloatArray, offset: float) -> IntArray:
     `offset` is uniform between 0 and 1. A particle then has as many copies as its weight is times
     the mean weight: on average exactly, and always to within one.
     """
-    ends = np.cumsum(weights)
-    marks = (np.arange(len(weights)) + offset) * (ends[-1] / len(weights))
-    parents: IntArray = np.searchsorted(ends, marks, side="right")
-    return parents.clip(max=np.flatnonzero(weights)[-1])
+    size, ends = len(weights), np.cumsum(weights)
+    picked = np.ceil(ends * (size / ends[-1]) - offset).astype(np.int64)  # up to each one's end
+    parents: IntArray = np.bincount(picked, minlength=size)[:size].cumsum()
+    return parents.clip(max=np.searchsorted(ends, ends[-1]))

@@ -27,7 +27,7 @@ class Schedule:
 
     Attributes:
         marginals: whether to give them, at the first goal.
-        census: whether to take one of the lowest levels.
+        census: of how many of the lowest levels to take one.
         mirrored: whether each replica also stands for its mirror image.
         reheat: whether to go back along the first path too, from a known ground state.
     """
@@ -37,7 +37,7 @@ class Schedule:
     effort: Effort
     pilot: bool = False
     marginals: bool = False
-    census: bool = False
+    census: int = 0
     mirrored: bool = False
     reheat: bool = False
 
@@ -130,9 +130,11 @@ def _follow(
         before = extreme.energy
         path.append(_cross(population, end, sweeps, histograms, extreme))
         if schedule.census and extreme.energy == before:  # then the bottom may be near
-            outcome.census = _surveyed(outcome.census, population)
+            outcome.census = _surveyed(
+                outcome.census, population, histograms.reach(schedule.census)
+            )
     if schedule.census:
-        outcome.census = _surveyed(outcome.census, population)
+        outcome.census = _surveyed(outcome.census, population, histograms.reach(schedule.census))
     outcome.paths.append(path)
     outcome.extremes.append(extreme)
 
@@ -154,10 +156,12 @@ def _cross(
     return end._replace(ln_z=ln_z, friction=population.unevenness * stages * sweeps)
 
 
-def _surveyed(census: Census, population: Population) -> Census:
-    feasible, even = population.hard == 0, population.system.symmetry.even
-    words = population.replicas.by_replica()[:, feasible]
-    return census.joined(population.energies[feasible], fingerprints(words, even))
+def _surveyed(census: Census, population: Population, highest: int) -> Census:
+    low = (population.hard == 0) & (population.energies <= highest)
+    if not low.any():
+        return census
+    words, even = population.replicas.by_replica()[:, low], population.system.symmetry.even
+    return census.joined(population.energies[low], fingerprints(words, even))
 
 
 def _reheat(population: Population, schedule: Schedule, path: list[ResamplingInterval]) -> Levels:

@@ -11,7 +11,7 @@ from typing import Final
 import numpy as np
 
 from ..formula import FloatArray, IntArray
-from ..spectrum import MET, REPLICATES, Spectrum, half_width, trusted
+from ..spectrum import MET, REPLICATES, TRUSTED, Spectrum, half_width, trusted
 
 MOST_ASSIGNMENTS: Final = 1 << 13
 FEW_ALONE: Final = 0.02  # the share of a level that may have been met by one group alone
@@ -43,16 +43,16 @@ class Census:
         energies = np.concatenate([self.energies, energies[low]])
         fingerprints = np.concatenate([self.fingerprints, fingerprints[low]])
         groups = np.concatenate([self.groups, np.full(low.sum(), 1 << group)])
-        _, firsts, homes = np.unique(fingerprints, return_index=True, return_inverse=True)
-        met = np.zeros(len(firsts), dtype=np.int64)
-        np.bitwise_or.at(met, homes, groups)
+        order = np.argsort(fingerprints)
+        begins = np.flatnonzero(np.append(True, np.diff(fingerprints[order]) != 0))
+        firsts, met = order[begins], np.bitwise_or.reduceat(groups[order], begins)
         kept = np.argsort(energies[firsts], kind="stable")[:MOST_ASSIGNMENTS]
         return Census(energies[firsts[kept]], fingerprints[firsts[kept]], met[kept])
 
     def sharpened(self, spectrum: Spectrum, visits: FloatArray, copies: int) -> Spectrum:
         """With the census's count wherever that is the better. An entry stands for `copies`.
 
-        A level keeps its verdict, and also its interval unless it can be vouched for.
+        A level keeps its interval unless it can be vouched for, as it cannot if the two disagree.
         """
         table, ends = spectrum.table.copy(), np.append(spectrum.energies[1:], self.ceiling)
         columns = np.searchsorted(spectrum.energies, self.energies, side="right") - 1
@@ -66,7 +66,9 @@ class Census:
             unmeasured = level[MET] < level[0] and visits[column] >= MANY_VISITS * len(groups)
             if unmeasured or (settled and agrees):
                 level += ln_count - level[0]
-            if settled and agrees and trusted(level):  # as the jackknife has it
+            if settled and not agrees:
+                level[TRUSTED] = -np.inf
+            if settled and trusted(level):  # as the jackknife has it
                 own = [np.sum(alone == 1 << group) for group in range(len(level) - REPLICATES)]
                 level[REPLICATES:] = ln_count + np.array(own) / len(groups) + LEAST_DEVIATION
         return replace(spectrum, table=table)

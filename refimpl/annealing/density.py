@@ -46,6 +46,7 @@ class Histograms:
 
     def __init__(self, system: System, mirrored: bool) -> None:
         self.grid, self.span, self.mirrored = system.grid, system.span, mirrored
+        self.blur = system.blur
         self.levels = np.arange(0 if self.grid.kept else (self.span >> self.grid.shift) + 1)
         self.sums = np.zeros((VISITS + 1, len(self.levels)))
         self.temperatures: dict[float, float] = {}  # for each beta, ln of samples / Z
@@ -98,6 +99,11 @@ class Histograms:
         first = int(levels.min())
         return self.sums[:, first : int(levels.max()) + 1], levels - first
 
+    def reach(self, levels: int) -> int:
+        """The highest energy of so many lowest so far, with room for rounding."""
+        hit = np.flatnonzero(self.sums[COUNT])[:levels]
+        return int(self.levels[hit].max(initial=0)) + self.blur
+
     def density(self) -> Levels:
         """Relative to the number of all assignments."""
         hit = np.flatnonzero(self.sums[COUNT])
@@ -116,11 +122,13 @@ class LowestHistograms(Histograms):
 
     def columns_for(self, levels: IntArray) -> tuple[FloatArray, IntArray]:
         kept = self.grid.kept
-        low = levels[levels <= self.levels[-1]] if len(self.levels) == kept else levels
-        new = np.setdiff1d(low, self.levels)[:kept]
-        places = np.searchsorted(self.levels, new)
-        self.levels = np.insert(self.levels, places, new)[:kept]
-        self.sums = np.insert(self.sums, places, 0, axis=1)[:, :kept]
+        low = np.sort(levels[levels <= self.levels[-1]] if len(self.levels) == kept else levels)
+        low = low[np.diff(low, prepend=-1) > 0][:kept]
+        new = low[np.append(self.levels, -1)[np.searchsorted(self.levels, low)] != low]
+        if len(new):
+            places = np.searchsorted(self.levels, new)
+            self.levels = np.insert(self.levels, places, new)[:kept]
+            self.sums = np.insert(self.sums, places, 0, axis=1)[:, :kept]
         return self.sums, np.searchsorted(self.levels, levels)
 
 

@@ -23,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formula import FloatArray, IntArray
+from ..resampling import systematic
 from ..stream import generator
 from .replicas import Replicas
 from .rows import LANES
@@ -111,11 +112,8 @@ class Population:
         return weights / total, float(top) + math.log(total)
 
     def resample(self) -> None:
-        """Systematic resampling: lay the weights end to end, and pick at equal distances."""
         self.unevenness = self.size * float(np.square(self.weights).sum()) - 1
-        ends = np.cumsum(self.weights)
-        picked = (ends * (self.size / ends[-1]) + self.rng.random()).astype(np.int64)
-        parents = np.bincount(picked[:-1], minlength=self.size)[: self.size].cumsum()
+        parents = systematic(self.weights, self.rng.random())
         self.replicas.resample(parents)
         self.ancestors = self.ancestors[parents]
         self.weights = np.full(self.size, 1 / self.size)

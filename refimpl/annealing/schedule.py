@@ -68,14 +68,15 @@ def _next_betas(population: Population, goal: float) -> Betas | None:
             return None
         return Betas(hard + _step(population.hard), soft)
     sign = int(math.copysign(1, goal))
-    levels = population.soft[feasible] >> population.system.grid.shift
-    if soft == goal or _frozen(sign * levels):
+    shift = population.system.grid.shift
+    levels = population.soft[feasible] >> shift
+    if soft == goal or _frozen(sign * levels, population.system.blur >> shift):
         return None
     return Betas(hard, sign * min(abs(soft) + _step(sign * population.soft), abs(goal)))
 
 
-def _frozen(energies: IntArray) -> bool:
-    return bool(np.mean(energies == energies.min()) >= FROZEN)
+def _frozen(energies: IntArray, blur: int = 0) -> bool:
+    return bool(np.mean(energies <= energies.min() + blur) >= FROZEN)
 
 
 def _step(energies: IntArray) -> float:

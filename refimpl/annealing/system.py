@@ -95,6 +95,11 @@ class System:
         """The energy that the density is of."""
         return EXACT if EXACT in self.circuits else SOFT
 
+    @property
+    def blur(self) -> int:
+        """Energies this near may differ only by rounding, and no cooling should tell them apart."""
+        return (self.span >> 40) + (16 << self.grid.idle_bits if EXACT in self.circuits else 0)
+
     def steps(self, words: int, sweeps: int, weighings: int, resamplings: int, coarse: bool) -> int:
         moving = [it for it in (HARD, COARSE if coarse else SOFT) if it in self.circuits]
         sweep, energy = map(sum, zip(*(self.circuits[it].operations for it in moving), strict=True))

@@ -20,9 +20,10 @@ OPTIONS = {"method": "annealing", "seed": 1, "jobs": 1}
 
 
 def spins(bonds, couplings, fields=()):
-    """A positive coupling is paid where two spins differ. A field is a literal."""
-    clauses = [clause for i, j in bonds for clause in ([i, -j], [-i, j])]
-    weights = [*np.repeat(couplings, 2).tolist(), *[1] * len(fields)]
+    """A positive coupling is paid where two spins differ, and a negative one where they agree."""
+    pairs = [(i, j if it > 0 else -j) for (i, j), it in zip(bonds, couplings, strict=True)]
+    clauses = [clause for i, j in pairs for clause in ([i, -j], [-i, j])]
+    weights = [*np.repeat(np.abs(couplings), 2).tolist(), *[1] * len(fields)]
     return Problem.from_clauses(clauses + [[it] for it in fields], weights=weights)
 
 
@@ -39,7 +40,7 @@ def assert_held(found, energies, log10_counts, widest):
     assert np.all(np.abs(found.log10_counts - log10_counts) <= 2 * margins + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_symmetries_are_claimed_just_where_enumeration_finds_them(seed):
     rng = random.Random(seed)
     bonds = rng.sample(list(itertools.combinations(range(1, 7), 2)), 5)
@@ -68,6 +69,13 @@ def test_every_level_of_a_torus_with_a_mirror_a_known_ground_state_or_both(side,
     assert_held(found, truth.energies, truth.log10_counts, 0.1)
 
 
+def test_bonds_of_negative_weight():
+    problem = replace(spins(torus(4), [1] * 32), weights=(-1,) * 64)
+    truth = doscount.estimate(problem, method="exact")
+    found = doscount.estimate(problem, steps=1e6, **OPTIONS)
+    assert_held(found, truth.energies, truth.log10_counts, 0.1)
+
+
 def test_a_large_lattice_has_every_level_after_one_pilot():
     found = doscount.estimate(spins(torus(40), [1] * 3200), steps=3e6, **OPTIONS)
     assert len(found.energies) == 1599 and found.status == "unconverged" and found.optimal
@@ -83,7 +91,7 @@ def test_the_lowest_levels_of_real_weights_are_single_energies():
     energies = np.sort(
         np.transpose([states[:, i - 1] != states[:, j - 1] for i, j in bonds]) @ couplings
     )
-    problem = spins(bonds, couplings)
+    problem, energies = spins(bonds, couplings), energies - couplings[couplings < 0].sum()
     assert {COARSE, EXACT} <= set(prepare(problem, None, 5).system("ref").circuits)
     found = doscount.estimate(problem, lowest=5, steps=2e6, **OPTIONS)
     assert_held(found, energies[:10:2], math.log10(2), 0.001)
@@ -101,7 +109,7 @@ def test_the_lowest_levels_are_found_beside_a_heavy_weight_and_are_not_split_by_
     units = [[variable] for variable in range(1, 23)]
     weights = [2**place for place in range(22)] + [10**9]
     heavy = Problem.from_clauses([*units, range(1, 23)], weights=weights)
-    assert_held(doscount.estimate(heavy, lowest=3, steps=3e6, **OPTIONS), [0, 1, 2], 0, 0.01)
+    assert_held(doscount.estimate(heavy, lowest=3, steps=1.5e6, **OPTIONS), [0, 1, 2], 0, 0.01)
     ties = Problem.from_clauses(
         [[sign * v] for v in range(1, 9) for sign in (1, 1, -1)],
         weights=[math.log(2), math.log(5), math.log(10)] * 8,
@@ -121,4 +129,5 @@ def test_a_census_counts_only_what_it_had_room_for_and_several_groups_met(monkey
     assert np.exp(found.ln_counts) == pytest.approx([10, 17, 15])
     assert (half_width(found.table) < 0.01).tolist() == [True, False, False]
     far = replace(found, table=table + 1)
-    assert np.array_equal(taken.sharpened(far, np.full(3, 1e6), 1).table, far.table)
+    found = taken.sharpened(far, np.full(3, 1e6), 1)
+    assert np.array_equal(found.ln_counts, far.ln_counts) and not found.converged

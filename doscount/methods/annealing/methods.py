@@ -9,8 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from doscount.methods.annealing.doubts import LN_NOTICEABLE, MISSED, Checks
-from doscount.methods.annealing.levels import sharpened
-from doscount.methods.annealing.levels import spectrum_of as _spectrum
+from doscount.methods.annealing.levels import sharpened, spectrum_of
 from doscount.methods.annealing.populations import Populations, Progress
 from doscount.methods.annealing.preparation import Prepared, prepare, prepare_count
 from doscount.methods.density.plan import PartSpectra
@@ -60,7 +59,7 @@ def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> 
         pool, extremes, found = state.best, state.extremes, proved
         if found.witness is None and extremes[0].values is not None:
             found = _with_witness(found, prepared, extremes[0].values)
-        sampled = _spectrum(prepared, pool)
+        sampled = spectrum_of(prepared, pool)
         spectrum = sharpened(prepared, sampled, state, found.energy)
         whole = lowest is None or lowest >= len(sampled.energies)
         checks = both_ends if whole else low_end
@@ -152,7 +151,7 @@ def _thermodynamics(
     checks: Checks, state: Progress, betas: Sequence[float], subject: str
 ) -> PartitionFindings:
     prepared, pool, extremes = checks.prepared, state.best, state.extremes
-    spectrum = _spectrum(prepared, pool)
+    spectrum = spectrum_of(prepared, pool)
     if not len(spectrum.energies):
         return PartitionFindings(points=[Thermodynamics()] * len(betas), doubts=_doubts(pool, []))
     weighted = replace(spectrum, table=spectrum.table + prepared.ln_weight)

@@ -153,7 +153,7 @@ class Populations(Anytime[Progress, Outcome]):
             state.paths,
             effort,
             marginals=self.marginals,
-            census=self.prepared.lowest is not None,
+            census=self.prepared.lowest or 0,
             mirrored=self.whole and len(state.goals) == 1,
         )
 

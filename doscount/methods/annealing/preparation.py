@@ -60,7 +60,8 @@ class Prepared:
     @cached_property
     def wired(self) -> tuple[Formula, BoolArray, BoolArray]:
         """The constraints that the gates work out, and which of them are parities, and hard."""
-        formula, is_parity = parities.find_parities(self.part.formula, self.is_parity)
+        positive = self.part.formula.weights > 0  # merging others would move the energy's zero
+        formula, is_parity = parities.find_parities(self.part.formula, self.is_parity, positive)
         return formula, is_parity, formula.weights >= self.binning.hard_weight
 
     @cached_property
