@@ -62,8 +62,9 @@ class Objective:
 
     def relax(self, core: Sequence[int], weight: int) -> int | None:
         """Returns the new literal, "fewer than two of the core are false", if there can be two."""
-        self.gates.add([-literal for literal in core])
-        return self._charge(Totalizer(self.gates, [-literal for literal in core]), 2, weight)
+        violations = sorted((-literal for literal in core), key=abs)  # neighbours stay together
+        self.gates.add(violations)
+        return self._charge(Totalizer(self.gates, violations), 2, weight)
 
     def _charge(self, violated: Totalizer, number: int, weight: int) -> int | None:
         if number > violated.size:

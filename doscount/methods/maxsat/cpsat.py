@@ -31,6 +31,7 @@ ABSENT = (
 )
 LARGEST = 2**50  # of a sum: it reports its bounds as doubles
 POLL_SECONDS = 0.05
+ONE_BY_ONE = 8
 
 
 def is_installed() -> bool:
@@ -96,13 +97,24 @@ class CpSat(Prover):
         return self._best is not None
 
     def assignments(self, most: int) -> Generator[IntArray, None, None]:
-        model = self.model.clone()
-        model.clear_objective()
-        model.add(self.cost == self.lower)
+        """Its own listing takes no objective, and so loses the relaxation's bounds. So the first
+        few are found by forbidding each, and minimising again.
+        """
+        model, values = self.model.clone(), self._best
+        model.add(self.cost <= self.lower)
         for variable in self.free.tolist():
             model.add(self.values[variable] == 0)
+        for _ in range(ONE_BY_ONE):
+            if values is None:
+                return
+            yield values
+            shown = ((self.values[v - 1], values[v - 1]) for v in self.shown)
+            model.add_bool_or([~variable if value else variable for variable, value in shown])
+            with contextlib.closing(self._solutions(model, every=False)) as solutions:
+                values = next(solutions, None)
+        model.clear_objective()
         with contextlib.closing(self._solutions(model, every=True)) as solutions:
-            for _, values in zip(range(most), solutions, strict=False):
+            for _, values in zip(range(most - ONE_BY_ONE), solutions, strict=False):
                 yield values
 
     def _solutions(self, model: Any, every: bool) -> Any:
@@ -111,7 +123,7 @@ class CpSat(Prover):
         parameters, size = solver.parameters, self.problem.variables
         parameters.num_workers, parameters.linearization_level = 1, 2
         parameters.catch_sigint_signal, parameters.enumerate_all_solutions = False, every
-        if not every:
+        if model is self.model:
             solver.best_bound_callback = self._raise_bound
 
         class Listener(self.cp.CpSolverSolutionCallback):  # type: ignore[name-defined,misc]
