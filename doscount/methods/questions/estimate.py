@@ -22,7 +22,7 @@ from doscount.methods.questions.levels import (
     plain_number,
     united,
 )
-from doscount.methods.verdict import LONGER, sampling_doubts
+from doscount.methods.verdict import LONGER, ROUNDING, sampling_doubts
 from doscount.model.encoding import Encoding
 from doscount.model.extremes import least_possible, resolution
 from doscount.model.lowering import Scale
@@ -365,7 +365,8 @@ class DensityQuestion(Question[DensityFindings, Density]):
     def verify(self, problem: Problem, findings: DensityFindings) -> None:
         if findings.witness is None:
             return
-        energy, slack = problem.energy(findings.witness), findings.resolution
+        energy = problem.energy(findings.witness)
+        slack = findings.resolution and findings.resolution + ROUNDING * (1 + abs(energy))
         if energy == math.inf or abs(energy - findings.energy) > slack:
             raise RunError(f"the witness has the energy {energy}, and not {findings.energy}")
         if findings.bound - energy > slack:
