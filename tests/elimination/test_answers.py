@@ -128,12 +128,19 @@ def test_a_glass_with_no_field_by_windows_and_by_lists(dear, most, way, monkeypa
 
 def test_with_no_time_to_count_the_optimum_is_still_proved(monkeypatch):
     monkeypatch.setattr(lowest, "KEEP_SECONDS", 1e9)
-    problem = mixed(1)
+    ring = [[s * v, s * (v % 11 + 1)] for v in range(1, 12) for s in (1, -1)]
+    problem = Problem.from_clauses(ring)  # frustrated, so that the least energy is not 0
     truth, found = brute(problem), doscount.estimate(problem, lowest=1, **HOW)
     assert (found.status, found.optimal) == ("unconverged", True)
     assert truth[tuple(int(it > 0) for it in found.witness)] == min(truth.values())
     with pytest.raises(budget.TooCostly):
         doscount.estimate(problem, **HOW)
+
+
+def test_a_least_energy_of_zero_is_counted_as_models(monkeypatch):
+    monkeypatch.setattr(lowest, "KEEP_SECONDS", 1e9)
+    found = doscount.estimate([[v, v + 1] for v in range(1, 100)], lowest=1, **HOW)
+    assert found.counts == [927372692193078999176]  # the 102nd Fibonacci number
 
 
 def test_the_last_bits_of_long_weights_decide_the_optimum():

@@ -80,6 +80,7 @@ INTEGERS = Price(30e-6, 10e-9, 80e-9, 40)
 RESIDUES = Price(80e-6, 5e-9, 0.06e-9, 12)
 MIN_PLUS = Price(60e-6, 0.8e-9, 0.35e-9)
 PRUNED = SparsePrice(80e-6, 2e-9, 0.7e-9, term=0.5e-6)  # a whole density, on a trellis
+WINDOWS = Price(80e-6, 20e-9, 60e-9)  # the same where nothing is pruned, with few levels
 LEVELS = Price(120e-6, 6e-9, 6e-9, 16)
 
 

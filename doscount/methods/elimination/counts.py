@@ -141,6 +141,13 @@ def _counted(run: Run, problem: Problem) -> CountFindings:
     return CountFindings(value=Quantity.exactly(ln_count / LN10, "elimination"))
 
 
+def allowed_count(planner: Planner, tree: Tree) -> int:
+    """Of the assignments that an unweighted tree allows. There must be some."""
+    ((ln_count,),) = execute(planner.run, [Total(planner.sliced(tree, REALS), Boltzmann(0.0))])
+    digits = _Digits.of(planner, tree, ln_count / math.log(2) + 0.01)
+    return digits.value(execute(planner.run, digits.sums))
+
+
 def _sums(digits: list[_Digits]) -> list[Total]:
     return [total for own in digits for total in own.sums]
 

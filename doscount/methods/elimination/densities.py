@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from doscount.methods.elimination import budget
-from doscount.methods.elimination.budget import MIN_PLUS, PRUNED, Price
+from doscount.methods.elimination.budget import MIN_PLUS, PRUNED, WINDOWS, Price
 from doscount.methods.elimination.counts import free_count
 from doscount.methods.elimination.lowest import Lowest, Wanted, joined_witness, lowest_of
 from doscount.methods.elimination.planner import Planner
@@ -57,7 +57,6 @@ def _density(run: Run, problem: Problem, most: float) -> DensityFindings:
         witness,
         bound=scale.exactly(least) - (scale.rounding or 0),
         optimal=all(it.energy == it.bound for it in found) and not scale.coarse,
-        doubts=("elimination had no time to count the levels; raise the budget",),
     )
     if most < math.inf:
         return optimum
@@ -73,7 +72,7 @@ def _rough_price(problem: Problem, most: float) -> Price:
         return MIN_PLUS
     if None in problem.costs or not all(np.isfinite(it.energies).all() for it in problem.tables):
         return PRUNED
-    return MIN_PLUS.times(50 + min(problem.constraints, 1000) / 5)
+    return WINDOWS.times(1 + min(problem.constraints, 1000) / 200)
 
 
 def _distinct_energies(problem: Problem) -> float:

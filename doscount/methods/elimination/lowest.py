@@ -15,13 +15,14 @@ import numpy as np
 
 from doscount.methods.elimination import budget as prices
 from doscount.methods.elimination.budget import LIGHT_SECONDS, MIN_PLUS, PRUNED, Price, TooCostly
-from doscount.methods.elimination.counts import assignment_bits
+from doscount.methods.elimination.counts import allowed_count, assignment_bits
 from doscount.methods.elimination.execution import execute
 from doscount.methods.elimination.planner import Planner
-from doscount.methods.elimination.sums import SlicedSum
+from doscount.methods.elimination.sums import TASK_SECONDS, SlicedSum
 from doscount.refimpl.convolution import MOST_LEVELS
 from doscount.refimpl.elimination import backward, residues
 from doscount.refimpl.elimination.contraction import Contraction, entries_held
+from doscount.refimpl.elimination.factors import Factor
 from doscount.refimpl.elimination.levels import Levels, list_lengths
 from doscount.refimpl.elimination.lowest import (
     ROOMY,
@@ -49,6 +50,7 @@ LIST_SECONDS, PAIR_SECONDS = 1.2e-6, 0.15e-6  # of lists: a term, and a pair of 
 # The share of the budget that may go on learning the price of the counts: for a whole density that
 # looks too large, and otherwise.
 RISKED_IN_DOUBT, RISKED = 1 / 6, 1 / 2
+WINDOW_SHARE = 0.6  # of the energies that a table could have, about so many are in one window
 LEAST_BYTES = 1 << 24  # a trellis this small fits anywhere
 INTERPRETED = 100  # how many times as long the reference back end takes
 
@@ -79,7 +81,7 @@ class Wanted:
         size = 100  # of a level in a list
         if not self.tolerance and not lost_bits(tree):
             spans = tree.spans if self.levels > 1 else [0] * len(tree.spans)
-            windows = [min(span, 1e30) + 1.0 for span in spans]
+            windows = [WINDOW_SHARE * min(span, 1e30) + 1 for span in spans]
             counting = 0.0
             for (a, b), terms in zip(tree.pairs, tree.products, strict=True):
                 short, long = sorted((windows[a], windows[b]))
@@ -147,10 +149,14 @@ class LowestSum(SlicedSum[Lowest]):
         return self.optimum_seconds + min(passes * self.dense_seconds, self.allowed)
 
     def first_attempt(self) -> "LowestSum":
-        """Most slices hold none of the lowest levels, so little is spent on counting in each."""
-        if self.tasks == 1 or self.wanted.levels == math.inf:
+        """Little is spent on counting where it may be needless.
+
+        Most slices hold none of the lowest levels, and a least energy of 0 has a quicker count.
+        """
+        if self.wanted.levels == math.inf or (self.tasks == 1 and self.wanted.levels > 1):
             return self
-        return replace(self, allowed=min(self.allowed, 2 * self.optimum_seconds / self.tasks))
+        brief = max(2 * self.optimum_seconds, TASK_SECONDS) / self.tasks
+        return replace(self, allowed=min(self.allowed, brief))
 
     def perform(self, budget: Budget, number: int, cores: int) -> Lowest:
         """If the time ends while it counts, it gives what it has."""
@@ -311,6 +317,8 @@ def lowest_of(planner: Planner, trees: list[Tree], wanted: Wanted) -> list[Lowes
     if at_risk > prices.allowance(run.budget):
         raise prices.refusal(run.budget, max(tree.cost.width for tree in trees), at_risk)
     found = execute(run, [it.first_attempt() for it in _funded(planner, sums)])
+    if wanted.levels == 1 and not wanted.tolerance:
+        found = [_by_models(planner, *pair) for pair in zip(trees, found, strict=True)]
     for attempt in itertools.count(1):
         # A first attempt, or one from a checkpoint, may have had less to spend than there is now.
         short = [n for n, it in enumerate(found) if it.levels is None or it.rounded]
@@ -327,6 +335,18 @@ def lowest_of(planner: Planner, trees: list[Tree], wanted: Wanted) -> list[Lowes
         except (TooCostly, OutOfBudget):
             break
     return found
+
+
+def _by_models(planner: Planner, tree: Tree, found: Lowest) -> Lowest:
+    """Assignments of energy 0 are models, which matrix products count however many they are."""
+    if found.energy or (found.levels is not None and not found.rounded):
+        return found
+    hard = [Factor(it.scope, np.where(it.energies == 0, 0.0, math.inf)) for it in tree.factors]
+    try:
+        count = allowed_count(planner, replace(tree, factors=hard))
+    except (TooCostly, OutOfBudget):
+        return found
+    return replace(found, levels=[(0, count)], rounded=False)
 
 
 def _funded(planner: Planner, sums: list[LowestSum]) -> list[LowestSum]:

@@ -52,9 +52,9 @@ class Planner:
         run, lengths = self.run, problem.formula.lengths
         links = int(lengths[lengths > SHORT].sum())
         seconds = (len(lengths) + len(problem.others)) * CONSTRAINT_SECONDS + links * LINK_SECONDS
-        at_hand = max(run.budget.seconds_left, 0) + FREE_SECONDS
-        slow = seconds > at_hand
-        cause = f"at any width, making its tables needs {budget.duration(seconds)}"
+        at_hand = max(run.budget.seconds_left, 0) + 2 * FREE_SECONDS
+        slow = seconds > at_hand / 2  # the order and the sums must follow
+        cause = f"at any width, its size needs {budget.duration(2 * seconds)}"
         try:
             with run.preparing():
                 screen(run, problem, hard, self.price, thorough=not slow)

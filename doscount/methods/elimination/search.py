@@ -104,9 +104,10 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
     if mass * price.entry < SLIGHT_SECONDS or math.log2(mass) > widest(run, price) + slack:
         return bucket_tree(graph, order)
     best = _Best(graph, neighbours, price, _improved(bucket_tree(graph, order), price), mass)
+    greedy = best.tree
     best.consider(orders.sweep(neighbours))
     best.consider(list(range(len(neighbours))))  # a lattice is often numbered row by row
-    spent = 0.0
+    spent, swept = 0.0, best.tree if price.work(best.tree) < price.work(greedy) else None
     for attempt, effort, gain in _searches(run, len(neighbours)):
         poll()
         spent += effort
@@ -118,6 +119,8 @@ def best_tree(run: Run, graph: FactorGraph, price: Price = REALS) -> Tree:
         run.report(f"seeking a narrower order than width {best.tree.cost.width:.0f}")
         for order in _searched(run, neighbours, graph.sizes, attempt, effort):
             best.consider(order)
+        if best.tree is swept:  # it is a lattice, on which longer searches gain nothing
+            break
     if POLISH_SECONDS < price.work(best.tree) < 3 * allowance(run.budget):
         return _improved(best.tree, price, POLISH_SECONDS, 1 / 6)
     return best.tree
