@@ -29,7 +29,7 @@ def rc2(job: dict[str, Any]) -> Answer:
 
 
 def toulbar2(job: dict[str, Any]) -> Answer:
-    """It prints the time of each better solution. It reads UAI and OPB files itself."""
+    """It prints the time of each better solution. All but UAI files come to it as clauses."""
     import pytoulbar2
 
     network = pytoulbar2.CFN(verbose=0)
@@ -42,8 +42,6 @@ def toulbar2(job: dict[str, Any]) -> Answer:
     except network.SolverOut:
         best, optimal = (network.GetSolutions() or [None])[-1], False
     answer: Answer = {"optimal": optimal, "seconds": time.monotonic() - started}
-    if best and job["file"].endswith("opb"):  # it numbers those variables in its own way
-        return answer | {"energy": best[0]}
     return answer | ({"values": list(best[1])[: job["variables"]]} if best else {})
 
 

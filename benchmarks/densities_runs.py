@@ -208,7 +208,7 @@ def by_peer(outcome: Outcome, case: Case) -> None:
     problem = case.problem()
     encoding = encode(problem, _WEIGHTS)
     clauses, own_format = encoding.problem, case.path.with_suffix("").suffix
-    is_native = outcome.solver == "toulbar2" and own_format in (".uai", ".opb")
+    is_native = outcome.solver == "toulbar2" and own_format == ".uai"
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "problem" + (own_format if is_native else ".wcnf"))
         job: dict[str, Any] = {

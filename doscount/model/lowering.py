@@ -64,7 +64,7 @@ def lower(problem: Problem, any_size: bool = False) -> tuple[Formula, Scale]:
         )
     if problem.weights is None:
         return problem.formula, Scale(offset=Fraction(problem.offset))
-    given = {weight: Fraction(weight) for weight in problem.weights if weight is not None}
+    given = {it: Fraction(it) for it in dict.fromkeys(problem.weights) if it is not None}
     hard = sum(weight is None for weight in problem.weights)
     denominator = math.lcm(*(value.denominator for value in given.values()))
     unit = Fraction(math.gcd(*(int(v * denominator) for v in given.values())) or 1, denominator)

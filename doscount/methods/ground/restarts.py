@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from doscount.methods.findings import Bound, Quantity
-from doscount.methods.ground.searches import Search, restart
+from doscount.methods.ground.searches import restart, search_of
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
@@ -86,7 +86,7 @@ class Restarts(Anytime[Searched, IntArray | None]):
 
     def __init__(self, run: Run, problem: Problem, lowest: int | None) -> None:
         self.run, self.problem, self.lowest = run, problem, lowest
-        self.search, self.work = Search(problem, run.backend), restart
+        self.search, self.work = search_of(problem, run.backend), restart
         self._shown: tuple[Any, DensityFindings] | None = None
 
     def init(self) -> Searched:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -91,3 +91,6 @@ class Search:
             for values in starts:
                 keys = plateaus.flood(values)
         return keys
+
+
+search_of = lru_cache(maxsize=1)(Search)  # `auto` gives the search two turns
