@@ -144,7 +144,7 @@ class Trellis:
             layers[node].leaf_windows(self.tables.leaf(node), ceiling)
         runs, products = 0.0, 0.0
         held = most = sum(layers[node].starts[-1] for node in range(len(self.tree.factors)))
-        for node, _ in polled(self.tree.steps(), 8):
+        for node, _ in polled(self.tree.steps(), 1):
             left, right = (layers[child] for child in self.tables.children(node))
             own = layers[node].windows(left, right, ceiling)
             runs, products = runs + own[0], products + own[1]
@@ -158,7 +158,7 @@ class Trellis:
         leaves = range(len(self.tree.factors))
         ones = native.floats(np.ones(max(layers[node].starts[-1] for node in leaves)))
         counts: dict[int, native.Floats] = {}
-        for node, _ in polled(self.tree.steps(), 4):
+        for node, _ in polled(self.tree.steps(), 1):
             left, right = self.tables.children(node)
             a, b = counts.get(left, ones), counts.get(right, ones)
             counts[node] = spares.take(layers[node].starts[-1])

@@ -131,11 +131,12 @@ def test_the_search_for_an_order_repeats_under_steps(monkeypatch):
     assert np.array_equal(first.assignments, second.assignments)
 
 
-def test_a_task_that_runs_late_ends_in_a_refusal(monkeypatch):
+@pytest.mark.parametrize("question", ["partition", "estimate"])
+def test_a_task_that_runs_late_ends_in_a_refusal(question, monkeypatch):
     monkeypatch.setattr(execution, "LIGHT_SECONDS", 1e-9)
     monkeypatch.setattr(execution._Slices, "grace", -10)
     with pytest.raises(TooCostly, match="ran out of time"):
-        doscount.partition(DENSE, beta=1, seconds=5, **HOW)
+        getattr(doscount, question)(DENSE, seconds=5, **HOW)
 
 
 def test_a_larger_budget_counts_what_a_checkpoint_left_uncounted(monkeypatch, tmp_path):

@@ -112,8 +112,10 @@ def _with_ties_merged(spectrum: Spectrum, tolerance: int) -> Spectrum:
     if not tolerance or spectrum.width > 1:
         return spectrum
     energies: list[int] = spectrum.energies.tolist()
-    firsts = itertools.accumulate(energies, lambda a, b: a if b - a <= tolerance else b)
-    return replace(spectrum.merged(np.array(list(firsts)), 1), moments=None)
+    for level in range(1, len(energies)):
+        if energies[level] - energies[level - 1] <= tolerance:
+            energies[level] = energies[level - 1]
+    return replace(spectrum.merged(int_array(energies), 1), moments=None)
 
 
 def _lowest_of(parts: list[tuple[LevelList, int]], wanted: Wanted) -> LevelList:
