@@ -3,13 +3,18 @@
 import functools
 import importlib
 import os
+import sys
 from collections.abc import Sequence
 from typing import Any, TypeVar, cast
 
 from doscount.errors import InputError, RunError
+from doscount.refimpl import polling
 from doscount.runs import sources
 
 T = TypeVar("T")
+
+# The two back ends must hear of one budget, and raise one `OutOfBudget`.
+sys.modules["doscount.fast.polling"] = polling
 
 
 class NotCompiled(RunError):

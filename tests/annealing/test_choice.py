@@ -35,21 +35,21 @@ def test_the_walk_takes_what_annealing_refuses():
 
 
 def test_the_walk_wins_where_annealing_loses_a_level(monkeypatch):
-    spectrum = methods._spectrum
+    spectrum = methods.spectrum_of
 
     def without_the_fifth(prepared, pool):
         found = spectrum(prepared, pool)
         found.energies[4] = found.energies[3]
         return found
 
-    monkeypatch.setattr(methods, "_spectrum", without_the_fifth)
+    monkeypatch.setattr(methods, "spectrum_of", without_the_fifth)
     found = sampled(RANDOM, DensityQuestion(), 4e6, 0.3)
     assert found.engines == ("walk",) and np.all(np.diff(found.spectrum.energies[:9]) == 1)
 
 
 def test_a_sampler_that_is_wrong_and_sure_is_not_vouched_for(monkeypatch):
-    spectrum = methods._spectrum
-    monkeypatch.setattr(methods, "_spectrum", lambda *it: spectrum(*it).times_free(1))
+    spectrum = methods.spectrum_of
+    monkeypatch.setattr(methods, "spectrum_of", lambda *it: spectrum(*it).times_free(1))
     found = sampled(RANDOM, PartitionQuestion((1.0,)))
     assert any("disagree" in doubt for doubt in found.doubts)
 

@@ -11,6 +11,7 @@ import pytest
 from support import interrupted_at
 
 from doscount.refimpl.polling import OutOfBudget, polled
+from doscount.runs.backend import twin
 from doscount.runs.budget import STEP_SECONDS, Budget
 from doscount.runs.driver import Anytime, Assessment, drive
 from doscount.runs.run import Run
@@ -105,6 +106,12 @@ def test_polling_ends_work_only_where_it_is_enforced():
     assert sum(polled(range(1000))) == 499_500
     with pytest.raises(OutOfBudget), late.enforced():
         sum(polled(range(1000)))
+
+
+@pytest.mark.compiled
+def test_the_compiled_back_end_polls_the_same_budget():
+    with pytest.raises(OutOfBudget), Budget(-10).enforced():
+        sum(twin(polled, "fast")(range(1000)))
 
 
 class Pair(NamedTuple):

@@ -31,15 +31,23 @@ def wants_lowest(now: Situation) -> bool:
     return bool(now.question.lowest) and not is_merging(now)
 
 
-# It ends by itself where it is sure, and goes on at a later turn where it was not.
-GROUND = Entry("ground", "bound", 0.5, wants_lowest, setup=tables_seconds)
+def suits_cores(now: Situation) -> bool:
+    """A spin system has only soft clauses of two literals. Its cores are many, and prove little."""
+    is_spin_system = now.problem.formula.lengths.max(initial=0) <= 2 and not has_hard(now)
+    return wants_lowest(now) and not is_spin_system
+
+
+MAXSAT = Entry("maxsat", "background", 0.3, suits_cores)
+# It soon ends by itself, unless the bottom is so hard to find that no sampler could measure it.
+GROUND = Entry("ground", "bound", 0.7, wants_lowest, setup=tables_seconds)
 
 TABLE = (
     replace(ENUMERATION, when=is_tiny),
+    MAXSAT,
     replace(GROUND, most_seconds=0.2),
     ELIMINATION,
     ENUMERATION,
-    Entry("maxsat", "background", 0.3, lambda now: not is_merging(now)),
+    replace(MAXSAT, when=lambda now: not suits_cores(now) and not is_merging(now)),
     GROUND,
     replace(GROUND, share=0.1, when=lambda now: not now.question.lowest and not is_merging(now)),
     Entry("polynomial", "exact", 0.3, lambda now: has_hard(now) and not now.question.lowest),
