@@ -36,7 +36,7 @@ from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.elimination.slicing import cut
 from doscount.refimpl.elimination.tree import Tree
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.polling import OutOfBudget, poll, polling
+from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.stream import generator
 from doscount.runs.backend import twin
 from doscount.runs.budget import Budget
@@ -161,8 +161,7 @@ class LowestSum(SlicedSum[Lowest]):
     def perform(self, budget: Budget, number: int, cores: int) -> Lowest:
         """If the time ends while it counts, it gives what it has."""
         slicing, found = self.slicing, list[tuple[Lowest, float]]()
-        # Each back end has its own `poll`.
-        with contextlib.suppress(OutOfBudget), twin(polling, self.backend)(poll):
+        with contextlib.suppress(OutOfBudget):
             for stage in self._stages(cut(slicing.tree, slicing.fixed, number)):
                 found.append(stage)
         if not found:
