@@ -18,6 +18,7 @@ from doscount.commands import (
     saved,
     theory,
 )
+from doscount.commands.help import GroupedCommand
 from doscount.commands.terminal import complain
 from doscount.errors import InputError, RunError
 
@@ -41,6 +42,8 @@ for module in (
     assignment,
 ):
     module.register(app)
+for command in app.registered_commands:
+    command.cls = GroupedCommand
 
 
 def _version(asked: bool) -> None:

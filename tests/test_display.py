@@ -1,8 +1,12 @@
 """What a newcomer sees first: tables, pictures and the help."""
 
+from types import SimpleNamespace
+
+import pytest
 from support import ROOT, cli
 
 import doscount
+from doscount.commands.terminal import folded
 
 EXAMPLES = ROOT / "examples"
 GREENHOUSE = EXAMPLES / "greenhouse.uai"
@@ -29,4 +33,25 @@ def test_a_bound_alone_gets_one_panel_and_no_band():
 
 def test_the_help_lists_common_flags_before_those_of_one_method():
     text = cli("count", "--help").stdout
-    assert text.index("--method") < text.index("--seconds") < text.index("--flatness")
+    order = [
+        "When to stop",
+        "--seconds",
+        "--method",
+        "For --method flatsat, focused:",
+        "--flatness",
+    ]
+    assert sorted(order, key=text.index) == order and "<str>" not in text
+
+
+def test_a_terminal_gets_long_lines_broken_between_words(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "24")
+    line = "run     a walk of 30,783,248 steps"
+    assert folded(line, SimpleNamespace(isatty=lambda: False)) == line
+    terminal = SimpleNamespace(isatty=lambda: True)
+    assert folded(line, terminal) == "run     a walk of\n        30,783,248 steps"
+
+
+def test_only_a_plain_cnf_gives_its_clauses():
+    assert doscount.Problem.from_clauses([[1, -2], [3]]).clauses() == [[1, -2], [3]]
+    with pytest.raises(doscount.InputError, match="hard constraints"):
+        doscount.Problem.from_clauses([[1], [2]], weights=[None, 1]).clauses()

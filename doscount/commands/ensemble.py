@@ -20,7 +20,7 @@ BUDGET = {
 
 @with_flags(SHARED | BUDGET, without="format evidence ignore_header assume query objective")
 def ensemble(
-    variables: Annotated[int, Option(metavar="N", help="Of each formula.")] = 50,
+    variables: Annotated[int, Option(metavar="N", help="The variables of each formula.")] = 50,
     ratios: Annotated[
         list[str] | None,
         Option(metavar="R", help=f"Clauses per variable. {VALUES} Default: around the threshold."),

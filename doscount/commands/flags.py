@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from doscount.errors import flag as flag_named
 from doscount.methods.options import DensityOptions
-from doscount.methods.table import METHODS, methods_for
+from doscount.methods.table import methods_for
 from doscount.runs.options import Flag, Options
 
 F = TypeVar("F", bound=Callable[..., None])
@@ -19,18 +19,21 @@ File = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 
 
-def optional(kind: type, metavar: str, text: str) -> tuple[Any, Any]:
+def optional(kind: type, metavar: str, text: str, group: str | None = None) -> tuple[Any, Any]:
     """A flag with a value, which is None unless it is given."""
-    return Annotated[kind | None, Option(metavar=metavar, help=text, show_default=False)], None
+    option = Option(metavar=metavar, help=text, show_default=False, rich_help_panel=group)
+    return Annotated[kind | None, option], None
 
 
 def _declared(name: str, users: str = "") -> tuple[Any, Any]:
     """The flag of an option, from its declaration. `users` are the methods that it is for."""
     flag: Flag = get_args(DensityOptions.__annotations__[name])[1]
-    text = f"{flag.help} For {users}." if users else flag.help
+    group = f"For --method {users}" if users else None
     if flag.kind is bool:
-        return Annotated[bool, Option(flag_named(name), help=text)], False
-    return optional(flag.kind, flag.metavar, text)
+        return Annotated[
+            bool, Option(flag_named(name), help=flag.help, rich_help_panel=group)
+        ], False
+    return optional(flag.kind, flag.metavar, flag.help, group)
 
 
 SHARED = {name: _declared(name) for name in Options.__annotations__ if name != "progress"}
@@ -59,8 +62,6 @@ def with_flags(*groups: dict[str, tuple[Any, Any]], without: str = "") -> Callab
             for name, (kind, value) in group.items()
             if name not in without.split()
         ]
-        # The help shows first the flags that everyone needs, and then those of single methods.
-        added.sort(key=lambda flag: any(flag.name in row.options for row in METHODS))
         command.__annotations__ = {p.name: p.annotation for p in own + added}
         command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
         return command

@@ -16,7 +16,10 @@ FLAGS = {
     "variables": optional(int, "N", "random: how many variables."),
     "clauses": optional(int, "M", "random: how many clauses."),
     "ratio": optional(float, "R", "random: clauses for each variable, in place of --clauses."),
-    "k": (Annotated[int | None, typer.Option("--k", "-k", help="random: 3 by default.")], None),
+    "k": (
+        Annotated[int | None, typer.Option("--k", "-k", help="random: clause length. Default: 3.")],
+        None,
+    ),
     "holes": optional(int, "N", "pigeonhole: how many holes."),
     "pigeons": optional(int, "N", "pigeonhole: by default, one more than the holes."),
     "functional": _switch("--functional", "pigeonhole: at most one hole for a pigeon."),

@@ -1,6 +1,7 @@
 """`dos-cli methods`."""
 
 import json
+import shutil
 import textwrap
 
 from typer import Typer
@@ -10,7 +11,15 @@ from doscount.commands.terminal import say
 from doscount.errors import flag
 from doscount.methods.table import METHODS, Method, takes_in_words
 
-WIDTH = 100
+WIDEST = 100
+AUTO = (
+    "The default of every command. It is exact where that fits the budget. Otherwise it tries the "
+    "samplers below, keeps the best, and adds the bounds that it can prove."
+)
+REWRITING = (
+    "All take clauses. Other kinds of constraint are rewritten as clauses for a method that does "
+    "not take them. What cannot be rewritten is refused, and never ignored."
+)
 
 
 def methods(as_json: Json = False) -> None:
@@ -18,11 +27,10 @@ def methods(as_json: Json = False) -> None:
     if as_json:
         say(json.dumps([_record(row) for row in METHODS], indent=1))
         return
-    say("\n\n".join(_paragraph(row) for row in METHODS))
-    say(
-        "\nAll take clauses. Other kinds of constraint are rewritten as clauses for a method that "
-        "does not\ntake them. What cannot be rewritten is refused, and never ignored."
-    )
+    names = list(dict.fromkeys(row.name for row in METHODS))
+    rows = sorted(METHODS, key=lambda row: names.index(row.name))
+    paragraphs = [_paragraph(row) for row in rows if row.name != "auto"]
+    say("\n\n".join([_wrapped(f"{'auto':<15}", AUTO), *paragraphs, _wrapped("", REWRITING)]))
 
 
 def _record(row: Method) -> dict[str, object]:
@@ -47,9 +55,9 @@ def _paragraph(row: Method) -> str:
 
 
 def _wrapped(label: str, text: str) -> str:
-    indent = " " * len(label)
+    indent, width = " " * len(label), min(shutil.get_terminal_size().columns, WIDEST)
     return textwrap.fill(
-        text, WIDTH, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False
+        text, width, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False
     )
 
 

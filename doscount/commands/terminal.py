@@ -1,9 +1,12 @@
 """What the commands print: results to standard output, all else to standard error."""
 
 import contextlib
+import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import typer
 
@@ -22,8 +25,10 @@ def progress_bar() -> Iterator[Callable[[float | None, str], None] | None]:
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.table import Column
 
-    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    words = TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=False))
+    columns = BarColumn(12), TimeElapsedColumn(), words
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("starting", total=None)
 
@@ -41,13 +46,34 @@ def say(text: str) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
+def folded(text: str, stream: TextIO) -> str:
+    """For a terminal, with long lines broken between words, and continued under their label."""
+    if not stream.isatty():
+        return text
+
+    def fold(line: str) -> str:
+        label = re.match(r"\S.{0,24}?  +", line)
+        return textwrap.fill(
+            line,
+            shutil.get_terminal_size().columns,
+            subsequent_indent=" " * (label.end() if label else 2),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+    return "\n".join(map(fold, text.split("\n")))
+
+
 def complain(kind: str, message: str) -> None:
-    print(f"{kind}: {printable(message)}", file=sys.stderr)
+    print(folded(f"{kind}: {printable(message)}", sys.stderr), file=sys.stderr)
 
 
 def show(result: "Result", as_json: bool, text: str | None = None) -> None:
     """Print a result (or `text` for it) with its warnings, and set the exit status."""
-    say(result.to_json() if as_json else text or result._text(warnings=[]))
+    if not as_json and not text:
+        table, gap, facts = result._text(warnings=[]).rpartition("\n\n")
+        text = table + gap + folded(facts, sys.stdout)
+    say(text if text and not as_json else result.to_json())
     for warning in result.warnings:
         complain("warning", warning)
     if result.status == "interrupted":

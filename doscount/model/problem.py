@@ -107,6 +107,13 @@ class Problem:
         }
         return frozenset([*filter(has.get, has), *(it.feature for it in self.others)])
 
+    def clauses(self) -> list[list[int]]:
+        """The clauses of a plain CNF as lists of literals, without those that always hold."""
+        beyond = [*sorted(self.features), *["assumptions"] * bool(self.assumed)]
+        if beyond:
+            raise InputError(f"this problem is more than its clauses: it has {', '.join(beyond)}")
+        return self.formula.clauses()
+
     def energy(self, values: Values) -> Weight:
         """That of one assignment, from scratch. It is infinite if the assignment is infeasible."""
         violated = np.flatnonzero(self.formula.violated(np.asarray(values))).tolist()

@@ -27,13 +27,13 @@ class ReadingOptions(TypedDict, total=False):
     format: Annotated[
         str | None, Flag(str, "NAME", "The input's format, if its name and content do not tell.")
     ]
-    ignore_header: Annotated[bool, switch("Read a file that has less than its header declares.")]
+    ignore_header: Annotated[bool, switch("Accept fewer clauses than the header declares.")]
     evidence: Annotated[
         FileName | None, Flag(str, "FILE", "Evidence for a UAI model or a Markov logic network.")
     ]
     assume: Annotated[
         str | Iterable[int | str] | None,
-        Flag(list[str], "LITERALS", 'Only the assignments that agree: "1 -3", or named atoms.'),
+        Flag(list[str], "LITERALS", 'Fix variables, by number or name: "1 -3", "Lights !Bell".'),
     ]
     query: Annotated[
         str | Iterable[str] | None,
@@ -49,18 +49,21 @@ class Options(ReadingOptions, total=False):
 
     seconds: Annotated[float | None, Flag(float, "S", "Stop after S seconds.")]
     steps: Annotated[
-        int | None, Flag(float, "N", "Stop after N steps, all walkers together (1e8 will do).")
+        int | None, Flag(float, "N", "Stop after N steps in all. N may be written like 1e8.")
     ]
     rel_error: Annotated[
-        float | None, Flag(float, "R", "Stop when the 95% interval is within R, such as 0.01.")
+        float | None,
+        Flag(float, "R", "Stop when the 95% interval is within this share: 0.01 is 1%."),
     ]
-    seed: Annotated[int | None, Flag(int, "N", "Without it, one is drawn and printed.")]
+    seed: Annotated[
+        int | None, Flag(int, "N", "Fixes the random choices. Default: drawn, and printed.")
+    ]
     jobs: Annotated[int | None, Flag(int, "N", "Local processes. Default: the available cores.")]
     # From Python, also a cluster object of Dask's, such as a `SLURMCluster`.
     scheduler: Annotated[object, Flag(str, "ADDRESS", "Run on this Dask cluster.")]
     walkers: Annotated[
         int | None,
-        Flag(int, "N", "Walkers that share the work. Default: 8; published methods, 1."),
+        Flag(int, "N", "Independent random walks. Default: 8, or 1 for published methods."),
     ]
     backend: Annotated[str | None, Flag(str, "fast|ref", "Compiled (the default) or interpreted.")]
     checkpoint: Annotated[
