@@ -31,8 +31,6 @@ class Session:
     If it is `open_ended` and given no limit, it stops at 5% or after a minute.
     """
 
-    method = ""  # TRANSITIONAL
-
     def __init__(
         self,
         options: Options,

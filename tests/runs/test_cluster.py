@@ -136,7 +136,7 @@ def test_a_late_worker_is_given_tasks_at_once(tmp_path):
         return other.exists()
 
     def tasks():
-        run.jobs  # noqa: B018  (the run has counted one worker)
+        run.budget.cores  # noqa: B018  (the run has counted one worker)
         cluster.scale(2)
         yield tmp_path / "a", tmp_path / "b"
         yield tmp_path / "b", tmp_path / "a"
