@@ -34,6 +34,7 @@ class Spectrum:
     # If the width is above 1: the mean of (energy - energies[i]) in each level, and the variance.
     moments: FloatArray | None = None
     doubts: tuple[str, ...] = ()  # reasons to distrust it as a whole
+    averages: FloatArray | None = None  # of the magnetisation, if that was asked for
 
     @staticmethod
     def of_counts(energies: IntArray, counts: list[int]) -> "Spectrum":
@@ -77,7 +78,9 @@ class Spectrum:
         variance = np.bincount(homes, share * (variances + (means - mean[homes]) ** 2))
         counts = self.counts and np.add.reduceat(np.array(self.counts, object), firsts).tolist()
         moments = np.array([mean, variance], dtype=float)
-        return Spectrum(targets, table, self.exact, counts, width, moments, self.doubts)
+        own = self.averages
+        averages = None if own is None else np.add.reduceat(own * share, firsts, axis=2)
+        return Spectrum(targets, table, self.exact, counts, width, moments, self.doubts, averages)
 
 
 def stacked(ln_counts: FloatArray, met: Any, vouched: Any, deviations: FloatArray) -> FloatArray:

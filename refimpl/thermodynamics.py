@@ -14,13 +14,15 @@ import numpy as np
 
 from .formula import FloatArray
 from .logs import ln_sum
-from .spectrum import ESTIMATE, MET, REPLICATES, ln_half_width, trusted, with_rows
+from .magnetisation import thermal
+from .spectrum import ESTIMATE, MET, REPLICATES, Spectrum, ln_half_width, trusted, with_rows
 
 LN_Z: Final = 0
 MEAN: Final = 1
 VARIANCE: Final = 2
 ENTROPY: Final = 3
 NEGLIGIBLE = 1e-7  # in ln Z: an error from rounding and binning that still counts as exact
+UNMEASURED = 1e-4  # the share of Z in which the magnetisation may be unknown
 
 
 @dataclass(frozen=True)
@@ -33,15 +35,27 @@ class Profile:
     table: FloatArray
     copies: int = 1
     merged: bool = False  # whether the last level also holds all higher energies
+    averages: FloatArray | None = None
+
+    @staticmethod
+    def of(spectrum: Spectrum, unit: float, copies: int = 1, merged: bool = False) -> "Profile":
+        means, variances = spectrum.within_levels()
+        energies, width = unit * (spectrum.energies.astype(float) + means), spectrum.width - 1
+        levels = energies, unit**2 * variances, unit * width, spectrum.table
+        return Profile(*levels, copies, merged, spectrum.averages)
 
 
 @dataclass(frozen=True)
 class Point:
-    """`rows` is as `at` returns it. `slack` bounds the error that is not random."""
+    """`rows` is as `at` returns it. `slack` bounds the error that is not random.
+
+    `magnetic` has the same rows, and the columns of `magnetisation.thermal`.
+    """
 
     beta: float
     rows: FloatArray
     slack: float = 0.0
+    magnetic: FloatArray | None = None
 
     @property
     def error(self) -> float:
@@ -51,7 +65,8 @@ class Point:
 
     @property
     def vouched(self) -> bool:
-        return bool(trusted(self.rows[:, LN_Z]))
+        measured = self.magnetic is None or np.isfinite(self.magnetic[ESTIMATE, 0])
+        return bool(measured and trusted(self.rows[:, LN_Z]))
 
 
 def point(
@@ -76,7 +91,23 @@ def point(
     rows[:, [LN_Z, ENTROPY]] += unused * math.log(2)
     rows[:, LN_Z] -= beta * offset
     rows[:, MEAN] += offset
-    return Point(beta, rows, slack)
+    return Point(beta, rows, slack, magnetic(beta, profiles[0]) if len(profiles) == 1 else None)
+
+
+def magnetic(beta: float, whole: Profile) -> FloatArray | None:
+    """None if it has no averages, and NaN if they are unknown at levels that matter."""
+    if whole.averages is None:
+        return None
+    origin = whole.energies.min() if beta >= 0 else whole.energies.max()
+    spread = beta * np.sqrt(whole.variances)
+    ln_terms = whole.table - beta * (whole.energies - origin) + np.logaddexp(spread, -spread)
+    ln_terms[MET:REPLICATES] = ln_terms[ESTIMATE]
+    chances = np.exp(ln_terms - ln_terms.max(axis=1, keepdims=True))
+    known = np.isfinite(whole.averages[ESTIMATE, 0])
+    if chances[ESTIMATE, ~known].sum() > UNMEASURED * chances[ESTIMATE].sum():
+        return np.full((len(chances), 4), np.nan)
+    chances = chances[:, known] / chances[:, known].sum(axis=1, keepdims=True)
+    return thermal(beta, chances, with_rows(whole.averages[..., known], len(chances)))
 
 
 def at(beta: float, energies: FloatArray, variances: FloatArray, table: FloatArray) -> FloatArray:

@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from doscount.api.inputs import Source, problem_for
+from doscount.api.inputs import Source, magnetisation_for, problem_for
 from doscount.errors import check_whole
 from doscount.methods.options import DensityOptions
 from doscount.methods.questions.estimate import DensityQuestion
@@ -15,6 +15,8 @@ def estimate(
     *,
     method: str = "auto",
     lowest: int | None = None,
+    magnetisation: bool = False,
+    magnetization: bool = False,
     **options: Unpack[DensityOptions],
 ) -> Density:
     """How many assignments have each energy.
@@ -23,7 +25,11 @@ def estimate(
         source: a `Problem`, or the name of a file.
         method: one of those that `dos-cli methods` lists for `estimate`.
         lowest: give only so many levels, from the least energy up.
+        magnetisation: also keep each level's means of M, from which `partition` gives it at any B.
+        magnetization: the same.
         **options: the flags of the command.
     """
-    question = DensityQuestion(None if lowest is None else check_whole("lowest", lowest))
-    return solve(problem_for("estimate", method, source, options), question, method, options)
+    lowest = None if lowest is None else check_whole("lowest", lowest)
+    problem = problem_for("estimate", method, source, options)
+    magnet = magnetisation_for(problem, magnetisation or magnetization, options)
+    return solve(problem, DensityQuestion(lowest, magnet), method, options)

@@ -9,6 +9,7 @@ from doscount.files import FileName
 from doscount.formats.text import Text, read_text
 from doscount.methods.options import DensityOptions, MethodOptions
 from doscount.methods.solve import checked_method
+from doscount.model.magnet import assumed_magnetisation
 from doscount.model.problem import Problem
 from doscount.runs.options import READING, Options, check, given
 
@@ -30,6 +31,13 @@ def problem_from(source: Text | Problem | Any, options: Options) -> Problem:
     """Every option about the input is applied, or refused."""
     reading = {name: value for name, value in given(options).items() if name in READING}
     return formats.as_problem(source, **reading)
+
+
+def magnetisation_for(problem: Problem, wanted: bool, options: MethodOptions) -> int | None:
+    """As a question holds it."""
+    if wanted and options.get("saturate") not in (None, "none"):
+        raise InputError("--magnetisation needs every level on its own; leave out --saturate")
+    return assumed_magnetisation(problem) if wanted else None
 
 
 def refuse_reading(options: Any, cause: str) -> None:

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from doscount.api.inputs import Source, is_file, problem_from, refuse_reading
+from doscount.api.inputs import Source, is_file, magnetisation_for, problem_from, refuse_reading
 from doscount.errors import InputError
 from doscount.formats.text import read_text
 from doscount.methods.options import MethodOptions
@@ -27,6 +27,9 @@ def partition(
     *,
     temperature: float | Iterable[float] | None = None,
     method: str = "auto",
+    magnetisation: bool = False,
+    magnetization: bool = False,
+    per_variable: bool = False,
     **options: Unpack[MethodOptions],
 ) -> Partition:
     """Z, mean energy, heat capacity and entropy, each with its interval.
@@ -36,18 +39,27 @@ def partition(
         beta: one inverse temperature or many; 1 by default.
         temperature: instead of `beta`, its reciprocals.
         method: one of those that `dos-cli methods` lists for `partition`.
+        magnetisation: also <M>, <|M|>, the susceptibility and Binder's cumulant.
+        magnetization: the same.
+        per_variable: divide whatever grows with the system by the number of variables.
         **options: the flags of the command.
     """
     check(options, source, known=MethodOptions)
     checked_method("partition", method, options)
-    question, opened = PartitionQuestion(_betas(beta, temperature)), _opened(source)
+    betas, opened = betas_of(beta, temperature), _opened(source)
+    magnetisation, by_temperature = magnetisation or magnetization, temperature is not None
     if isinstance(opened, Density):
         refuse_reading(options, "a density no longer knows its variables; give the problem itself")
+        size = opened.variables - opened._gates if per_variable else None
+        question = PartitionQuestion(betas, 0 if magnetisation else None, size, by_temperature)
         return partition_of(opened, question, options)
-    return solve(problem_from(opened, options), question, method, options)
+    problem = problem_from(opened, options)
+    size = problem.variables - problem.auxiliary if per_variable else None
+    magnet = magnetisation_for(problem, magnetisation, options)
+    return solve(problem, PartitionQuestion(betas, magnet, size, by_temperature), method, options)
 
 
-def _betas(beta: Any, temperature: Any) -> tuple[float, ...]:
+def betas_of(beta: Any, temperature: Any) -> tuple[float, ...]:
     if beta is not None and temperature is not None:
         raise InputError("give --beta or --temperature, not both")
     given: Any = next(each for each in (beta, temperature, 1.0) if each is not None)

@@ -10,11 +10,17 @@ from doscount.commands.ranges import VALUES, all_values, values_of
 from doscount.commands.terminal import progress_bar, show
 from doscount.errors import InputError
 
+Magnetisation = Annotated[
+    bool,
+    Option("--magnetisation", "--magnetization", help="Also M: true variables less false ones."),
+]
+
 
 @with_flags(method_flags("estimate"), SHARED)
 def estimate(
     file: File,
     lowest: Annotated[int | None, Option(metavar="K", help="Only the K lowest energies.")] = None,
+    magnetisation: Magnetisation = False,
     competition: Annotated[
         bool, Option("--competition", help="Print the optimum as in the MaxSAT Evaluation.")
     ] = False,
@@ -26,6 +32,7 @@ def estimate(
         raise InputError("--json and --competition both want the output; use --out FILE.json")
     lowest = 1 if competition and lowest is None else lowest
     with progress_bar() as progress:
+        options["magnetisation"] = magnetisation
         result = doscount.estimate(file, lowest=lowest, progress=progress, **options)
     show(result, as_json, result._competition() if competition else None)
 
@@ -35,6 +42,10 @@ def partition(
     words: Annotated[list[str], Argument(metavar="FILE", help="A problem, or a saved density.")],
     beta: Annotated[list[str] | None, Option(metavar="B", help=f"{VALUES} Default: 1.")] = None,
     temperature: Annotated[list[str] | None, Option(metavar="T", help="Instead of --beta.")] = None,
+    magnetisation: Magnetisation = False,
+    per_variable: Annotated[
+        bool, Option("--per-variable", help="Divide what grows with the system by its size.")
+    ] = False,
     competition: Annotated[bool, Option("--competition", help="Print a UAI PR answer.")] = False,
     as_json: Json = False,
     **options: Any,
@@ -47,9 +58,10 @@ def partition(
         raise InputError(f"unexpected argument {words[0]!r}: partition reads one file")
     betas = all_values("beta", beta and beta + words)
     temperatures = all_values("temperature", temperature and temperature + words)
-    if competition and (as_json or len(betas or temperatures or [1]) > 1):
-        raise InputError("--competition prints one Z: give one B, and no --json")
+    if competition and (as_json or per_variable or len(betas or temperatures or [1]) > 1):
+        raise InputError("--competition prints one Z: give one B, and no --json or --per-variable")
     with progress_bar() as progress:
+        options |= {"magnetisation": magnetisation, "per_variable": per_variable}
         result = doscount.partition(
             file, betas, temperature=temperatures, progress=progress, **options
         )
@@ -68,7 +80,12 @@ def sample(
     energy: Annotated[
         float | None, Option(metavar="E", parser=energy_value, help="Default: the least found.")
     ] = None,
+    beta: Annotated[
+        float | None, Option(metavar="B", help="Draw from the Boltzmann distribution instead.")
+    ] = None,
+    temperature: Annotated[float | None, Option(metavar="T", help="Instead of --beta.")] = None,
     number: Annotated[int, Option(metavar="K", help="How many to draw.")] = 1,
+    every: Annotated[bool, Option("--all", help="List every assignment of the energy.")] = False,
     distinct: Annotated[bool, Option("--distinct", help="Draw without replacement.")] = False,
     projected: Annotated[
         bool, Option("--projected", help="Uniform over the file's projection, not whole models.")
@@ -77,9 +94,10 @@ def sample(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Draw verified assignments of one energy."""
+    """Draw verified assignments of one energy, or at a temperature."""
     with progress_bar() as progress:
         options |= {"distinct": distinct, "projected": projected, "weighted": weighted}
+        options |= {"beta": beta, "temperature": temperature, "all": every}
         result = doscount.sample(file, energy, number, progress=progress, **options)
     show(result, as_json)
 

@@ -1,8 +1,9 @@
 """Z from a density that is already known. No method runs, but the verdict is the same one."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import cast
 
+from doscount.errors import InputError
 from doscount.methods.questions.partition import (
     UPPER_BOUND,
     PartitionFindings,
@@ -20,6 +21,10 @@ from doscount.runs.options import Options
 
 def partition_of(density: Density, question: PartitionQuestion, options: Options) -> Partition:
     density._check_betas(question.betas)
+    if density._averages is not None:
+        question = replace(question, magnetisation=0)
+    elif question.magnetisation is not None and len(density.energies):
+        raise InputError("this density has no magnetisation; make it with estimate --magnetisation")
     findings = _findings(density, question.betas).reconciled()
     judged = verdict(findings, options.get("rel_error") or DEFAULT_REL_ERROR)
     header = cast(Header, {field.name: getattr(density, field.name) for field in fields(Result)})

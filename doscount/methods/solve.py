@@ -16,7 +16,7 @@ from typing import Any, Generic
 from doscount.errors import InputError, flag
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.base import F, Question, R
-from doscount.methods.table import Method, method_named, methods_for
+from doscount.methods.table import Method, method_named, methods_for, module_for
 from doscount.methods.verdict import LONGER, Verdict, verdict
 from doscount.model.encoding import Encoding, encode
 from doscount.model.features import FeatureError
@@ -116,7 +116,7 @@ class Call(Generic[F]):
     def of(
         row: Method, problem: Problem, question: Question[F, Any], options: Mapping[str, Any]
     ) -> "Call[F]":
-        configure = getattr(_module(row), "configure", None)
+        configure = getattr(_module(row, question), "configure", None)
         return Call(row, problem, question, configure and configure(row.name, options))
 
     @staticmethod
@@ -145,7 +145,7 @@ class Call(Generic[F]):
         return memory
 
     def make(self, run: Run) -> F:
-        name, answer = self.row.name, getattr(_module(self.row), self.question.name)
+        name, answer = self.row.name, getattr(_module(self.row, self.question), self.question.name)
         try:
             with run.budget.enforced():
                 encoding = self._encoded()
@@ -189,8 +189,9 @@ def _decoded(findings: F, encoding: Encoding, engine: str) -> F:
     return replace(findings, engines=findings.engines or (engine,)).decoded(encoding).reconciled()
 
 
-def _module(row: Method) -> Any:
-    return importlib.import_module(f"doscount.methods.{row.module}")
+def _module(row: Method, question: Question[Any, Any]) -> Any:
+    module = module_for(row, question.name, question.extra)
+    return importlib.import_module(f"doscount.methods.{module}")
 
 
 def _flattened(settings: Any) -> dict[str, Any]:

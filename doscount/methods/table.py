@@ -11,7 +11,7 @@ A method that answers different questions in different ways has a row for each w
 
 from dataclasses import dataclass
 
-from doscount.errors import check_choice
+from doscount.errors import InputError, check_choice
 from doscount.model.features import Feature
 
 
@@ -156,7 +156,7 @@ METHODS = (
     Method(
         "annealing",
         "annealing.methods",
-        ("estimate", "count", "partition", "marginals"),
+        ("estimate", "count", "partition", "marginals", "sample"),
         gives="estimate",
         summary="Population annealing. Leaves to the walk: rare levels, very unequal weights.",
         takes=FLIPS - {Feature.LINEAR} | {Feature.PARITY},
@@ -438,6 +438,18 @@ METHODS = (
     ),
 )
 
+# Flags that change the question: the methods that can answer it then, and by which module.
+EXTRAS = {
+    "magnetisation": {
+        "auto": "auto.magnetisation",
+        **dict.fromkeys(("exact", "elimination", "polynomial"), "joint"),
+        "walk": "density.methods",
+        "annealing": "annealing.methods",
+    },
+    "beta": {"auto": "auto.sample", "elimination": "elimination", "annealing": "annealing.methods"},
+    "all": {"auto": "every", "elimination": "every"},
+}
+
 
 def methods_for(question: str) -> dict[str, Method]:
     """By name. The first is the default."""
@@ -448,6 +460,13 @@ def method_named(name: str, question: str) -> Method:
     rows = methods_for(question)
     check_choice("method", name, rows)
     return rows[name]
+
+
+def module_for(row: Method, question: str, extra: str | None) -> str:
+    if extra is not None and row.name not in EXTRAS[extra]:
+        able = ", ".join(name for name in EXTRAS[extra] if name in methods_for(question))
+        raise InputError(f"--{extra} is for --method {able}, not {row.name}")
+    return row.module if extra is None else EXTRAS[extra][row.name]
 
 
 def takes_in_words(row: Method) -> str:

@@ -11,7 +11,8 @@ from doscount.errors import InputError
 from doscount.numerals import LN10, abridged, digits, from_digits, scientific
 from doscount.refimpl.formula import BoolArray, FloatArray
 from doscount.refimpl.logs import ln_sum
-from doscount.refimpl.spectrum import stacked
+from doscount.refimpl.magnetisation import denoised, known
+from doscount.refimpl.spectrum import REPLICATES, stacked
 from doscount.refimpl.thermodynamics import Profile, point
 from doscount.results.base import Result, column
 from doscount.results.display import BAR, chosen_rows, energy_text
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BAR_WIDTH = 24
+MEANS = ("magnetisation", "abs_magnetisation", "magnetisation_squared", "magnetisation_fourth")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -68,6 +70,7 @@ class Density(Result):
     least_energy_bound: float | None = None
     exact: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
     names: list[str] | None = None
+    _averages: FloatArray | None = None  # see refimpl/magnetisation.py
     _boolean: bool = True
     _gates: int = 0  # so many of the witness's last variables are not the user's
     _counts: list[int | None] = field(default_factory=list)  # of those levels that are exact
@@ -78,6 +81,14 @@ class Density(Result):
         if len(self.exact) != len(self.energies):
             self.exact = np.full(len(self.energies), self.status == "exact")
         self._counts = self._counts or list(self.counts or [None] * len(self.energies))
+
+    @property
+    def magnetisation(self) -> FloatArray | None:
+        """If it was asked for, a row for each level, with its means of M, |M|, M^2 and M^4."""
+        if self._averages is None:
+            return None
+        mean, *others = self._averages[0]
+        return np.column_stack([denoised(mean, others[0]), *others])
 
     def log10_z(self, beta: ArrayLike = 1.0) -> Any:
         """log10 of Z at one inverse temperature or at many. `partition` adds the intervals.
@@ -106,9 +117,8 @@ class Density(Result):
     def _profile(self) -> Profile:
         met = np.isfinite(self.log10_high)
         table = stacked(LN10 * self.log10_counts, met, self.reliable, LN10 * self._deviations)
-        return Profile(
-            self.energies.astype(float), self._variances, self.bin_width, table, 1, self.merged
-        )
+        levels = self.energies.astype(float), self._variances, self.bin_width, table
+        return Profile(*levels, 1, self.merged, self._averages)
 
     def _records(self) -> list[dict[str, Any]]:
         columns: dict[str, list[Any]] = {
@@ -124,6 +134,8 @@ class Density(Result):
         if self.bin_width:
             columns["variance"] = self._variances.tolist()
         columns["exact"] = self.exact.tolist()
+        if self.magnetisation is not None:
+            columns |= zip(MEANS, self.magnetisation.T.tolist(), strict=True)
         levels = [
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         ]
@@ -150,6 +162,8 @@ class Density(Result):
                 "deviations": self._deviations,
                 "history": self._history,
                 "moves": self._moves,
+                "gates": self._gates,
+                "averages": None if self._averages is None else self._averages[REPLICATES:],
             },
         }
 
@@ -182,7 +196,12 @@ class Density(Result):
             "_deviations": deviations.reshape(len(deviations), len(levels)),
             "_history": diagnostics["history"],
             "_moves": diagnostics["moves"],
+            "_gates": int(diagnostics.get("gates", 0)),
         }
+        if (replicates := diagnostics.get("averages")) is not None:
+            means = known(np.column_stack([column(levels, name) for name in MEANS]))
+            replicates = np.array(replicates, dtype=float).reshape(len(replicates), *means[0].shape)
+            parsed["_averages"] = np.concatenate([means, replicates])
         for name in ("energies", "log10_counts", "_variances", "_deviations"):
             if not np.isfinite(parsed[name].astype(float)).all():
                 raise ValueError(name)
@@ -202,6 +221,12 @@ class Density(Result):
             rows.append(
                 [energy, self._count(level, 15), *([] if exact else [self._band(level)]), bar]
             )
+        if (means := self.magnetisation) is not None:
+            sizes = [
+                f"{size:.4g}".replace("nan", "?") for size in means[chosen_rows(len(means)), 1]
+            ]
+            for row, size in zip(rows, ["<|M|>", *sizes], strict=True):
+                row.insert(-1, size)
         return rows
 
     def _is_bound(self, level: int) -> bool:

@@ -33,7 +33,13 @@ def assignment_text(literals: Sequence[int], names: Mapping[int, str]) -> str:
 
 
 def as_text(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) -> str:
-    """Columns of numbers are aligned to the right, and columns of words or bars to the left."""
+    """Columns of numbers are aligned to the right, and columns of words or bars to the left.
+
+    After an empty row, another table begins.
+    """
+    if [] in table:
+        end = table.index([])
+        return f"{as_text([], table[:end])}\n\n{as_text(facts, table[end + 1 :])}"
     columns = []
     table = [[printable(cell).replace("\n", r"\n") for cell in row] for row in table]
     for column in zip(*table, strict=True):
@@ -53,7 +59,8 @@ def as_html(facts: Sequence[tuple[str, str]], table: Sequence[Sequence[str]]) ->
         inner = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in cells)
         return f"<tr>{''.join(inner)}</tr>"
 
-    body = "".join(row(cells, "td" if number else "th") for number, cells in enumerate(table))
+    pairs = zip([[], *table], table, strict=False)
+    body = "".join(row(cells, "td" if above else "th") for above, cells in pairs)
     return f"<table>{''.join(row(fact, 'td') for fact in facts)}</table><table>{body}</table>"
 
 

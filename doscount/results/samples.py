@@ -13,15 +13,27 @@ from doscount.results.display import assignment_text, energy_text
 
 PLAIN = ("energy", "least_energy", "witness")
 # Format 1 had none of these.
-LATER = ("uniformity", "tolerance", "weighted", "shown", "names", "notation", "optimal")
+LATER: tuple[str, ...] = (
+    "uniformity",
+    "tolerance",
+    "weighted",
+    "shown",
+    "names",
+    "notation",
+    "optimal",
+)
+LATER += ("beta", "energies", "complete")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Samples(Result):
-    """Assignments of one energy, each checked against the input.
+    """Assignments of one energy or at one temperature, each checked against the input.
 
     Attributes:
-        energy: the energy of them all.
+        energy: the energy of them all; `None` if they are drawn at a `beta`.
+        beta: the inverse temperature of the Boltzmann distribution that they are drawn from.
+        energies: with `beta`, the energy of each.
+        complete: whether they were to be all of their energy, and are proved to be.
         assignments: a row for each, with a column for each variable that is shown.
         least_energy: the least that was met on the way.
         witness: an assignment of that energy, with all the variables.
@@ -47,6 +59,9 @@ class Samples(Result):
     names: list[str] | None = None
     notation: str = "literals"
     optimal: bool = False
+    beta: float | None = None
+    energies: list[float] | None = None
+    complete: bool = False
 
     def _columns(self) -> IntArray:
         every = np.arange(1, self.variables + 1)
@@ -63,7 +78,8 @@ class Samples(Result):
         names = self.names or [f"x{variable}" for variable in self._columns().tolist()]
         names = distinct(["energy", *names])[1:]
         rows = self.assignments.astype(int).tolist()
-        return [{"energy": self.energy, **dict(zip(names, row, strict=True))} for row in rows]
+        pairs = zip(self.energies or [self.energy] * len(rows), rows, strict=True)
+        return [{"energy": energy, **dict(zip(names, row, strict=True))} for energy, row in pairs]
 
     def _own_fields(self) -> dict[str, Any]:
         return {"samples": self._spelled(), **{name: getattr(self, name) for name in PLAIN + LATER}}
@@ -78,18 +94,23 @@ class Samples(Result):
         return {"assignments": table if own.get("notation") == "values" else table > 0, **own}
 
     def _facts(self) -> list[tuple[str, str]]:
-        energy = energy_text(self.energy)
-        facts = [("samples", f"{len(self.assignments)} of energy {energy}, each verified")]
-        if len(self.assignments):
+        kind = f"of energy {energy_text(self.energy)}"
+        kind = kind if self.beta is None else f"at B = {self.beta:.6g}"
+        number = f"{'all ' * self.complete}{len(self.assignments)}"
+        facts = [("samples", f"{number} {kind}, each verified")]
+        if len(self.assignments) and not self.complete:
             facts += [("uniformity", self._uniformity_in_words())]
         if self.witness is not None:
             how = "optimal" if self.optimal else "the least found"
             facts += [("least energy", f"{energy_text(self.least_energy)} ({how})")]
             facts += [("witness", self._line(self.witness))]
-        return facts + [("sample", self._line(row)) for row in self._spelled()]
+        lines = list(map(self._line, self._spelled()))
+        labels = [f"energy {energy_text(it)}" for it in self.energies or ()]
+        return facts + list(zip(labels or ["sample"] * len(lines), lines, strict=True))
 
     def _uniformity_in_words(self) -> str:
         law = "by the literal weights" if self.weighted else "uniform"
+        law = law if self.beta is None else "by the Boltzmann weights"
         if self.uniformity == "near":
             return f"provably nearly {law}: each chance is right to within {self.tolerance:.1%}"
         return f"exactly {law}" if self.uniformity == "exact" else f"only heuristically {law}"

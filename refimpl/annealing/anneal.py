@@ -16,6 +16,7 @@ import numpy as np
 from ..formula import FloatArray, IntArray
 from .census import Census, fingerprints
 from .density import Histograms, Levels, histograms_for
+from .draws import Draws
 from .population import Population
 from .schedule import Effort, ResamplingInterval, divided, next_interval, shares
 from .system import System
@@ -30,6 +31,8 @@ class Schedule:
         census: of how many of the lowest levels to take one.
         mirrored: whether each replica also stands for its mirror image.
         reheat: whether to go back along the first path too, from a known ground state.
+        samples: how many replicas to offer, at the first goal.
+        powers: of the magnetisation, if they are to be averaged.
     """
 
     goals: tuple[float, ...]
@@ -40,6 +43,8 @@ class Schedule:
     census: int = 0
     mirrored: bool = False
     reheat: bool = False
+    samples: int = 0
+    powers: FloatArray | None = None
 
     def steps(self, system: System) -> int:
         """At most what following the paths takes."""
@@ -91,18 +96,21 @@ class Outcome:
     marginals: tuple[float, FloatArray] | None = None
     census: Census = field(default_factory=Census)
     reheated: Levels | None = None
+    draws: Draws | None = None
 
 
 def anneal(
     system: System, schedule: Schedule, name: tuple[int, ...], spend: Callable[[int], None]
 ) -> Outcome:
-    histograms, outcome = histograms_for(system, schedule.mirrored), Outcome()
+    histograms, outcome = histograms_for(system, schedule.mirrored, schedule.powers), Outcome()
     for which, goal in enumerate(schedule.goals):
         population = Population(system, schedule.effort.words, (*name, which), spend)
         _follow(population, schedule, which, histograms, outcome)
         outcome.families = min(outcome.families, population.families())
         if schedule.marginals:
             outcome.marginals = population.finish(goal)
+        if schedule.samples and population.finish(goal):
+            outcome.draws = Draws.of(population, schedule.samples)
     outcome.density = histograms.density()
     if schedule.reheat:
         # A histogram is about as wide as the root of the size, and must leave no level out.

@@ -19,12 +19,14 @@ import numpy as np
 
 from ..formula import FloatArray, IntArray
 from ..logs import ln
+from ..magnetisation import POWERS, true_bits
 from .population import Betas, Population
 from .system import System
 
 LARGEST_RATIO: Final = 30.0  # in ln: a pilot's Z that is further off is not followed
 # What is summed over the hits of a level, each with its weight: 1, its energy above the level's
 # least, the square of that, and one over the number of families. Last, with no weight, its sweeps.
+# Where the magnetisation is wanted, `Histograms` has further rows for its powers.
 COUNT, EXCESS, SQUARE, INVERSE_FAMILIES, VISITS = range(5)
 
 
@@ -33,22 +35,25 @@ class Levels:
     """Sums over assignments: exp(ln_scale) times each row of `sums`. VISITS are not scaled.
 
     With `kept`, they are whole only for so many of the lowest levels that any population met.
+    `means` are those of the powers of the magnetisation, if it is wanted.
     """
 
     levels: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     ln_scale: FloatArray = field(default_factory=lambda: np.zeros(0))
     sums: FloatArray = field(default_factory=lambda: np.zeros((VISITS + 1, 0)))
     kept: int | None = None
+    means: FloatArray | None = None
 
 
 class Histograms:
     """With a column for every level. If `mirrored`, a hit counts for its mirror image too."""
 
-    def __init__(self, system: System, mirrored: bool) -> None:
+    def __init__(self, system: System, mirrored: bool, powers: FloatArray | None) -> None:
         self.grid, self.span, self.mirrored = system.grid, system.span, mirrored
         self.blur = system.blur
         self.levels = np.arange(0 if self.grid.kept else (self.span >> self.grid.shift) + 1)
-        self.sums = np.zeros((VISITS + 1, len(self.levels)))
+        self.powers = powers
+        self.sums = np.zeros((VISITS + 1 + POWERS * (powers is not None), len(self.levels)))
         self.temperatures: dict[float, float] = {}  # for each beta, ln of samples / Z
 
     def record(
@@ -62,22 +67,30 @@ class Histograms:
             0 if math.isnan(ln_pilot) else min(max(ln_z - ln_pilot, -LARGEST_RATIO), LARGEST_RATIO)
         )
         weights, ln_term = weights * (sweeps * math.exp(gap)), math.log(sweeps) - (ln_z - gap)
-        if population.system.hard:
-            feasible = population.hard == 0
-            weights, energies = weights[feasible], energies[feasible]
+        feasible = population.hard == 0 if population.system.hard else slice(None)
+        weights, energies, magnetic = weights[feasible], energies[feasible], []
+        if self.powers is not None:
+            true = true_bits(population.replicas.by_replica(), len(self.powers) - 1)[feasible]
+            magnetic = [power[true] for power in self.powers.T]
         images = [(goal.soft, ln_term, energies)]
         if self.mirrored:
             images.append((-goal.soft, ln_term - goal.soft * self.span, self.span - energies))
         for beta, ln_term, energies in images:
             self.temperatures[beta] = np.logaddexp(self.temperatures.get(beta, -np.inf), ln_term)
             if len(energies):
-                self.gather(beta, energies, weights, sweeps, families)
+                self.gather(beta, energies, weights, sweeps, families, *magnetic)
         return ln_z
 
     def gather(
-        self, beta: float, energies: IntArray, weights: FloatArray, sweeps: int, families: float
+        self,
+        beta: float,
+        energies: IntArray,
+        weights: FloatArray,
+        sweeps: int,
+        families: float,
+        *averaged: FloatArray,
     ) -> None:
-        """Add to the sums of each level. Whatever else is to be averaged by level goes here."""
+        """Add to the sums of each level. Each of `averaged` has a number for each replica."""
         shift = self.grid.shift
         sums, columns = self.columns_for(energies >> shift)
 
@@ -93,6 +106,8 @@ class Histograms:
         sums[COUNT] += hits
         sums[INVERSE_FAMILIES] += hits / families
         sums[VISITS] += total(None) * sweeps
+        for row, values in enumerate(averaged, VISITS + 1):
+            sums[row] += total(weights * values)
 
     def columns_for(self, levels: IntArray) -> tuple[FloatArray, IntArray]:
         """A view of `sums`, and each level's column in it. One beyond the last is not counted."""
@@ -113,8 +128,9 @@ class Histograms:
         for beta, ln_term in self.temperatures.items():
             ln_expected = np.logaddexp(ln_expected, ln_term - beta * energies)
         ln_counts = ln(sums[COUNT]) - ln_expected
+        means = None if self.powers is None else sums[VISITS + 1 :] / sums[COUNT]
         sums[:VISITS] /= sums[COUNT].copy()
-        return Levels(levels, ln_counts, sums, self.grid.kept)
+        return Levels(levels, ln_counts, sums[: VISITS + 1], self.grid.kept, means)
 
 
 class LowestHistograms(Histograms):
@@ -132,5 +148,5 @@ class LowestHistograms(Histograms):
         return self.sums, np.searchsorted(self.levels, levels)
 
 
-def histograms_for(system: System, mirrored: bool) -> Histograms:
-    return (LowestHistograms if system.grid.kept else Histograms)(system, mirrored)
+def histograms_for(system: System, mirrored: bool, powers: FloatArray | None = None) -> Histograms:
+    return (LowestHistograms if system.grid.kept else Histograms)(system, mirrored, powers)

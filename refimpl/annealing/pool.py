@@ -5,17 +5,19 @@ Populations are dealt in turn into at most GROUPS groups, of which only the sums
 then stays the same however long the run is.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Final
 
 import numpy as np
 
 from ..formula import FloatArray, IntArray
 from ..logs import ln, ln_sum
+from ..magnetisation import POWERS, measured
 from ..spectrum import Spectrum, stacked
 from .anneal import Outcome
 from .census import Census
 from .density import COUNT, EXCESS, INVERSE_FAMILIES, SQUARE, VISITS, Levels
+from .draws import Draws
 
 GROUPS: Final = 32
 FEWEST_POPULATIONS: Final = 8
@@ -30,6 +32,7 @@ class Pool:
         ln_counts: for each group and level, ln of the sum of the populations' counts.
         ln_sums: for each level, ln of the sums that `density.py` names, over all populations.
         ln_z: for each group, ln of the sum of the weights that its marginals have.
+        means: for each group, power of the magnetisation and level, if that is wanted.
     """
 
     populations: int = 0
@@ -40,6 +43,8 @@ class Pool:
     ln_z: FloatArray = field(default_factory=lambda: np.full(GROUPS, -np.inf))
     marginals: FloatArray = field(default_factory=lambda: np.zeros((GROUPS, 0)))
     census: Census = field(default_factory=Census)
+    means: FloatArray | None = None
+    draws: Draws | None = None
 
     @staticmethod
     def of(outcome: Outcome) -> "Pool":
@@ -55,6 +60,8 @@ class Pool:
         self.census = self.census.joined(
             outcome.census.energies, outcome.census.fingerprints, group
         )
+        if offered := outcome.draws:
+            self.draws = self.draws.joined(offered) if self.draws else offered
         if outcome.marginals:
             ln_z, marginals = outcome.marginals
             if not self.marginals.size:
@@ -64,17 +71,24 @@ class Pool:
             self.marginals[group] += share * (marginals - self.marginals[group])
 
     def _add_density(self, group: int, density: Levels) -> None:
+        if density.means is not None and self.means is None:
+            self.means = np.zeros((GROUPS, POWERS, 0))
         new = np.setdiff1d(density.levels, self.levels, assume_unique=True)
         if len(new):
             places = np.searchsorted(self.levels, new)
             self.levels = np.insert(self.levels, places, new)
             self.ln_counts = np.insert(self.ln_counts, places, -np.inf, axis=1)
             self.ln_sums = np.insert(self.ln_sums, places, -np.inf, axis=1)
+            self.means = None if self.means is None else np.insert(self.means, places, 0, axis=2)
         at = np.searchsorted(self.levels, density.levels)
         ln_sums = ln(density.sums)
         ln_sums[:VISITS] += density.ln_scale
         self.ln_counts[group, at] = np.logaddexp(self.ln_counts[group, at], density.ln_scale)
         self.ln_sums[:, at] = np.logaddexp(self.ln_sums[:, at], ln_sums)
+        if self.means is not None:
+            own, share = self.means[group], np.exp(density.ln_scale - self.ln_counts[group, at])
+            own[:, at] += share * (density.means - own[:, at])
+            self.means = self.means[..., : density.kept]
         self.levels, self.ln_counts = self.levels[: density.kept], self.ln_counts[:, : density.kept]
         self.ln_sums = self.ln_sums[:, : density.kept]
 
@@ -114,10 +128,10 @@ class Pool:
         table = stacked(ln_counts, met, vouched, deviations[: groups * (groups > 1)])
         means = self.mean_of(EXCESS)
         moments = np.array([means, np.maximum(self.mean_of(SQUARE) - means**2, 0)])
-        width = 1 << shift
-        return Spectrum(
-            self.levels << shift, table, width=width, moments=moments if shift else None
-        )
+        found = Spectrum(self.levels << shift, table, moments=moments if shift else None)
+        if self.means is not None:
+            found = replace(found, averages=measured(shares, shares[:, None] * self.means[:groups]))
+        return replace(found, width=1 << shift)
 
     def probabilities(self) -> tuple[FloatArray, FloatArray]:
         """That each variable is true, and the standard errors. A group weighs what its Z does."""

@@ -1,10 +1,11 @@
 """All that the walkers of transition-matrix Monte Carlo have measured, walker by walker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..formula import FloatArray, IntArray
+from ..magnetisation import POWERS, at_keys, measured
 from .histogram import Histogram
 from .moves import MOVE_KINDS, PAIR_SHIFT
 from .records import WalkerReport
@@ -21,11 +22,12 @@ class Measurements:
     moves: Histogram
     transitions: Histogram  # the matrix of counts; a key holds the places of two levels
     cells: Histogram
+    magnet: Histogram = field(default_factory=lambda: Histogram.empty(0))  # rows for each walker
 
     @staticmethod
     def empty(walkers: int) -> "Measurements":
         rows = walkers, walkers, walkers, 1, MOVE_KINDS, walkers, walkers + 2
-        return Measurements(*map(Histogram.empty, rows))
+        return Measurements(*map(Histogram.empty, (*rows, walkers * (1 + POWERS))))
 
     @property
     def keys(self) -> IntArray:
@@ -40,6 +42,7 @@ class Measurements:
             self.turns,
             self.transitions,
             self.cells,
+            self.magnet,
         ):
             histogram.sums *= kept
 
@@ -63,6 +66,14 @@ class Measurements:
             self.transitions.add(walker, pairs[walker], report.transitions[1][:, 0])
             if len(report.cells[0]):
                 self.cells.add_cells(walker, report.cells)
+            if report.magnet:
+                rows = slice(walker * (1 + POWERS), (walker + 1) * (1 + POWERS))
+                self.magnet.add(rows, report.magnet[0], report.magnet[1].T)
+
+    def averages(self, cells: IntArray) -> FloatArray:
+        """Of the magnetisation, in the cells with these keys."""
+        sums = self.magnet.sums.reshape(len(self.visits.sums), 1 + POWERS, -1)
+        return at_keys(measured(sums[:, 0], sums[:, 1:]), self.magnet.keys, cells)
 
     def pairs(self) -> tuple[IntArray, IntArray]:
         """The level that each transition leaves, and the one that it enters."""

@@ -81,6 +81,7 @@ class RoundSettings:
     seen_below: int  # only an assignment with an energy below this shows them
     wanted: tuple[int, int]  # collect the assignments with energies in this range
     stride: int  # at every this many steps
+    powers: FloatArray | None = None  # of the magnetisation, if that is to be measured
 
 
 @dataclass(frozen=True)
@@ -108,3 +109,4 @@ class WalkerReport:
     witness: IntArray  # an assignment of that energy, if it is below the settings' `least`
     position: Position
     samples: list[IntArray]
+    magnet: Sums | None = None  # as a `Magnetometer` has them

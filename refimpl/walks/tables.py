@@ -2,6 +2,8 @@
 
 from typing import Final, final
 
+import numpy as np
+
 from ..formula import FloatArray, IntArray
 from ..native import (
     Floats,
@@ -9,6 +11,7 @@ from ..native import (
     Ints,
     float_array,
     float_zeros,
+    floats,
     int_array,
     int_zeros,
     with_float,
@@ -90,6 +93,27 @@ class Cells:
             sums[place] += steps
             sums[place + 1] += steps * excess
             sums[place + 2] += steps * excess * excess
+
+
+@final
+class Magnetometer:
+    """For each cell: how often it was looked at, and the sums of the powers of M seen there."""
+
+    def __init__(self, binning: Binning, powers: FloatArray) -> None:
+        self.shift: Int = binning.cell_shift
+        self.hard_weight: Int = binning.hard_weight
+        self.spins: Int = len(powers) - 1
+        self.terms: Floats = floats(np.insert(powers, 0, 1.0, axis=1).ravel())
+        self.tally = Tally(1 + powers.shape[1])
+
+    def look(self, energy: Int, values: Ints) -> None:
+        if energy < self.hard_weight:
+            true: Int = 0
+            for spin in range(self.spins):
+                true += values[spin]
+            place, width = self.tally.place(energy >> self.shift << self.shift), self.tally.width
+            for column in range(width):
+                self.tally.sums[place + column] += self.terms[true * width + column]
 
 
 @final

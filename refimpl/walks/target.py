@@ -5,7 +5,7 @@ never what it converges to, so the same steps give a narrower interval if they g
 needs them. Shares are kept as logarithms.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Target:
     tolerance: int = 0  # or of one this close, where weights were rounded
     looks: int = 0  # how often a walker checks for that energy in a round
     joint: bool = False  # an energy packs several counts, so nearby keys are not neighbours
+    powers: FloatArray | None = field(default=None, compare=False)  # of M, to be averaged
 
     @property
     def needs_high_energies(self) -> bool:

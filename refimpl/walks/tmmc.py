@@ -18,7 +18,7 @@ have seen it, they have often come to it afresh from the bulk of the assignments
 and the levels around it are in the estimate too. `checks.py` looks for what lies beyond the levels.
 """
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from functools import reduce
 from typing import Any
 
@@ -121,6 +121,7 @@ class TransitionMatrixMC:
             seen_below=NO_LIMIT if target.betas is None else self.binning.hard_weight,
             wanted=wanted,
             stride=stride,
+            powers=target.powers,
         )
 
     def ln_weights(self) -> FloatArray:
@@ -212,7 +213,10 @@ class TransitionMatrixMC:
 
     def spectrum(self) -> Spectrum:
         cells = self.measurements.cells
-        return by_energy(self.keys[self.linked], self.table(), cells, self.binning)
+        found = by_energy(self.keys[self.linked], self.table(), cells, self.binning)
+        if self.target.powers is None:
+            return found
+        return replace(found, averages=self.measurements.averages(found.energies))
 
     def snapshot(self) -> dict[str, Any]:
         """All that changes from round to round, as plain data."""

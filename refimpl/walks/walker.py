@@ -32,7 +32,7 @@ from .coverage import Coverage
 from .moves import PAIR_SHIFT, Diagnostics, accepts
 from .records import Position, RoundSettings, WalkerReport
 from .round_trips import RoundTrips
-from .tables import Levels, Tally
+from .tables import Levels, Magnetometer, Tally
 
 # A sweep that accepted every flip would only swing between an assignment and its opposite. So a
 # flip that gains nothing is accepted with probability exp(-LAZINESS) only; balance is kept.
@@ -75,6 +75,7 @@ class Walker:
         self.scanned: Ints = int_zeros(capacity)
         self.proposed: Ints = int_zeros(capacity)
         self.samples: list[IntArray] = []
+        self.meter = None if settings.powers is None else Magnetometer(binning, settings.powers)
         # What shows how far the measurements can be trusted.
         self.diagnostics = Diagnostics(binning, capacity)
         self.coverage = Coverage(self.state, settings.unseen, settings.seen_below)
@@ -191,6 +192,8 @@ class Walker:
             flips[there] = 0
         self.scanned[here] += self.block
         self.coverage.look(self.block)
+        if self.meter is not None:
+            self.meter.look(state.energy, state.values)
         self.until_scan = self.period
 
     def count_flips(self, here: Int, there: Int, flips: float) -> None:
@@ -237,4 +240,5 @@ class Walker:
             int_array(self.trips.witness).astype(np.int8),
             Position(self.values(), self.trips.furthest(), self.phase),
             self.samples,
+            None if self.meter is None else self.meter.tally.arrays(),
         )

@@ -1,4 +1,4 @@
-"""The four questions. Z and the count are sums over the levels of the estimated density."""
+"""The five questions. Z and the count are sums over the levels of the estimated density."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtrit
 
+from doscount.errors import InputError
 from doscount.methods.annealing.doubts import LN_NOTICEABLE, MISSED, Checks
 from doscount.methods.annealing.levels import sharpened, spectrum_of
 from doscount.methods.annealing.populations import Populations, Progress
@@ -23,19 +24,24 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
+from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.methods.verdict import LONGER
 from doscount.model.extremes import resolution
+from doscount.model.magnet import powers_of
 from doscount.model.problem import Problem
 from doscount.refimpl.annealing.anneal import Outcome
 from doscount.refimpl.annealing.density import INVERSE_FAMILIES
 from doscount.refimpl.annealing.pool import FEWEST_FAMILIES, GROUPS, Pool
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.logs import ln_sum
-from doscount.runs.driver import Driven, drive
+from doscount.refimpl.stream import generator
+from doscount.runs.driver import Assessment, Driven, drive
 from doscount.runs.run import Run
 
 ENGINE = "annealing"
 ROUGH = 0.7  # in ln: with few families, an estimate that scatters more than this is not given
+SURPLUS, FEWEST_DRAWN = 10, 400  # families for each sample, and in all
+SETTLED = 0.2  # in ln: samples are trusted once Z is known so well
 FEW = "too few populations, or too few families in each, reached {}, so it may be far off"
 NOTHING = "annealing found no feasible assignment, which does not show that there is none"
 NO_TIME = "the budget is too small to anneal even one population"
@@ -43,7 +49,8 @@ NO_TIME = "the budget is too small to anneal even one population"
 
 def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> DensityFindings:
     lowest = question.lowest
-    prepared = prepare(problem, None, lowest)
+    powers = powers_of(problem, question.magnetisation)
+    prepared = replace(prepare(problem, None, lowest), powers=powers)
     symmetry, unused = prepared.symmetry, problem.variables - prepared.part.formula.variables
     low_end = Checks(run, prepared, replace(prepared.target, ceiling=0))
     both_ends = Checks(run, prepared, prepared.target)
@@ -90,7 +97,8 @@ def _with_witness(found: DensityFindings, prepared: Prepared, values: IntArray) 
 def partition(
     run: Run, problem: Problem, question: PartitionQuestion, _: None
 ) -> PartitionFindings:
-    return _partition(run, prepare(problem, question.betas), question.betas, "Z")
+    betas, powers = question.betas, powers_of(problem, question.magnetisation)
+    return _partition(run, replace(prepare(problem, betas), powers=powers), betas, "Z")
 
 
 def count(run: Run, problem: Problem, question: object, _: None) -> CountFindings:
@@ -121,6 +129,36 @@ def marginals(
 
     goal = beta * float(prepared.scale.unit)
     return findings(_anneal(run, prepared, (goal,), findings, marginals=True).state)
+
+
+def sample(run: Run, problem: Problem, question: SampleQuestion, _: None) -> SampleFindings:
+    """Replicas of one family may be alike, so it goes on until there are many more families."""
+    if (beta := question.beta) is None:
+        raise InputError("--method annealing samples at a --beta or --temperature; give one")
+    prepared, number = prepare(problem, (beta,)), question.number
+    checks, used = Checks(run, prepared, prepared.target), prepared.part.copies[0]
+    run, wanted = run.part("samples"), 2 / math.sqrt(max(SURPLUS * number, FEWEST_DRAWN))
+    run.budget.rel_error = math.expm1(wanted)
+
+    def judged(state: Progress) -> tuple[float, tuple[str, ...]]:
+        z = _thermodynamics(checks, state, [beta], "this temperature")
+        families = state.best.populations * state.best.families * (z.error < SETTLED)
+        return 2 / math.sqrt(families) if families else math.inf, z.doubts
+
+    def assess(state: Progress) -> Assessment:
+        error, doubts = judged(state)
+        return Assessment(error, not doubts)
+
+    goal = beta * float(prepared.scale.unit)
+    state = drive(run, Populations(run, prepared, (goal,), assess, samples=number)).state
+    error, doubts = judged(state)
+    if not (draws := state.best.draws):
+        return question.unanswered(problem).doubting(*doubts)
+    rows = generator((run.seed,)).integers(2, size=(number, problem.variables), dtype=np.int8)
+    rows[:, used] = draws.assignments(len(used))
+    if error > wanted and not doubts:
+        doubts = (f"the samples are valid, but may be alike or far from fair; {LONGER}",)
+    return SampleFindings(assignments=rows, energy=None, doubts=doubts)
 
 
 def _partition(

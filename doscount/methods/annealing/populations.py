@@ -80,11 +80,12 @@ class Populations(Anytime[Progress, Outcome]):
         judge: Callable[[Progress], Assessment],
         marginals: bool = False,
         whole: bool = False,
+        samples: int = 0,
     ) -> None:
         """`whole` says that every level of the density is wanted."""
         self.name = "annealing of single energies" if prepared.grid.kept else "annealing"
         self.run, self.prepared, self.goals, self.judge = run, prepared, list(goals), judge
-        self.marginals, self.whole = marginals, whole
+        self.marginals, self.whole, self.samples = marginals, whole, samples
         self.pilot_size: int | None = None  # of the pilot that is running
         self.brief, self.last = True, Assessment()
 
@@ -155,6 +156,8 @@ class Populations(Anytime[Progress, Outcome]):
             marginals=self.marginals,
             census=self.prepared.lowest or 0,
             mirrored=self.whole and len(state.goals) == 1,
+            samples=self.samples,
+            powers=self.prepared.powers,
         )
 
     def calls(

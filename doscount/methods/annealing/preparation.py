@@ -43,6 +43,7 @@ class Prepared:
         ln_weight: what those weights add to ln Z at beta = 0.
         grid: the levels that are counted.
         lowest: how many of the lowest levels are asked for; None for all.
+        powers: of the magnetisation, if it is wanted. A mirror image does not keep that.
     """
 
     problem: Problem
@@ -56,6 +57,7 @@ class Prepared:
     ln_weight: float
     grid: Grid
     lowest: int | None
+    powers: FloatArray | None = None
 
     @cached_property
     def wired(self) -> tuple[Formula, BoolArray, BoolArray]:
@@ -66,7 +68,7 @@ class Prepared:
 
     @cached_property
     def symmetry(self) -> Symmetry:
-        if self.problem.literal_weights or self.scale.coarse:
+        if self.problem.literal_weights or self.scale.coarse or self.powers is not None:
             return Symmetry()
         return Symmetry.of(*self.wired, self.grid.shift)
 

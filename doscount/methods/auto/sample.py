@@ -54,8 +54,11 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) ->
         return Reduction(problem, replace(question, energy=0, models=True), lambda found: found)
 
     budgeted = run.session.options.get("seconds") or run.session.options.get("steps")
+    elimination = Entry("elimination", "exact", 0.5 if budgeted else 0.05)
+    if question.beta is not None:
+        return race(run, problem, question, (elimination, Entry("annealing", "fallback")))
     table = (
-        Entry("elimination", "exact", 0.5 if budgeted else 0.05),
+        elimination,
         Entry("approxmc", "fallback", 0.6, can_hash, via=models),
         Entry("walk", "fallback", 0.5, wants_models, via=at_zero),
         Entry("sampleminisat", "fallback", 1.0, wants_models, via=models),

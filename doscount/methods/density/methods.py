@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from doscount.errors import InputError
+from doscount.methods.density.exact import lowest_enumerated
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
 from doscount.methods.density.plan import PartSpectra
@@ -25,9 +26,11 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.verdict import LONGER, sampling_doubts, too_rough
+from doscount.model.magnet import powers_of
 from doscount.model.problem import Problem
 from doscount.model.weighting import as_energies
 from doscount.numerals import LN10, scientific
+from doscount.refimpl.formula import FloatArray
 from doscount.refimpl.thermodynamics import LN_Z, Point
 from doscount.refimpl.walks.target import Target
 from doscount.runs.driver import Assessment
@@ -38,11 +41,13 @@ def estimate(
     run: Run, problem: Problem, question: DensityQuestion, settings: Parameters
 ) -> DensityFindings:
     lowest = question.lowest
+    if lowest and settings.method == "exact" and settings.saturate is None:
+        return lowest_enumerated(run, problem, lowest)
     found = part_spectra(
         run,
         problem,
         settings,
-        Target(),
+        Target(powers=powers_of(problem, question.magnetisation)),
         lambda sofar: assess_levels(sofar, lowest),
         lowest,
     )
@@ -78,7 +83,8 @@ def partition(
 ) -> PartitionFindings:
     if settings.saturate is not None and min(question.betas) < 0:
         raise InputError("a negative B needs the high energies: add --saturate none")
-    found = _spectra_at(run, problem, settings, question.betas)
+    powers = powers_of(problem, question.magnetisation)
+    found = _spectra_at(run, problem, settings, question.betas, powers)
     if found.ceiling is not None:
         run.warn(UPPER_BOUND)
     nothing = f"no feasible assignment was measured, so Z is unknown; {LONGER}"
@@ -100,7 +106,11 @@ def count(run: Run, problem: Problem, _: object, settings: Parameters) -> CountF
 
 
 def _spectra_at(
-    run: Run, problem: Problem, settings: Parameters, betas: Sequence[float]
+    run: Run,
+    problem: Problem,
+    settings: Parameters,
+    betas: Sequence[float],
+    powers: FloatArray | None = None,
 ) -> PartSpectra:
     """The spectra, with the effort spent on the energies that matter at these B."""
 
@@ -112,7 +122,8 @@ def _spectra_at(
         shown = f"about {scientific(points[-1].rows[0, LN_Z] / LN10)}" if points else ""
         return Assessment(error, bool(points) and not found.doubts and _vouched(points), shown)
 
-    return part_spectra(run, problem, settings, Target(betas=(min(betas), max(betas))), assess)
+    target = Target(betas=(min(betas), max(betas)), powers=powers)
+    return part_spectra(run, problem, settings, target, assess)
 
 
 def _thermodynamics(

@@ -90,11 +90,7 @@ class PartSpectra:
             if not len(spectrum.energies):
                 return []
             merged = self.is_merged(spectrum.energies[-1])
-            means, variances = spectrum.within_levels()
-            energies, width = unit * (spectrum.energies.astype(float) + means), spectrum.width - 1
-            profiles.append(
-                Profile(energies, unit**2 * variances, unit * width, spectrum.table, copies, merged)
-            )
+            profiles.append(Profile.of(spectrum, unit, copies, merged))
         offset, rounding = float(self.scale.offset), self.scale.rounding
         return [point(beta, profiles, unused, offset, rounding) for beta in betas]
 

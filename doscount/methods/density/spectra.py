@@ -15,6 +15,7 @@ from doscount.methods.density.walk import Walk
 from doscount.methods.questions.estimate import coarsened, lowest_levels, worst_error
 from doscount.model.lowering import binning_for
 from doscount.model.problem import Problem
+from doscount.refimpl.magnetisation import known
 from doscount.refimpl.moments import mean_energy
 from doscount.refimpl.spectrum import ln_half_width
 from doscount.refimpl.walks.binning import NO_LIMIT
@@ -50,6 +51,9 @@ def part_spectra(
         target = replace(target, ceiling=found.ceiling)
     elif lowest is not None:  # the high energies cannot matter, so the walk may stay below them
         target = replace(target, ceiling=ceiling_for(found, "mean") or NO_LIMIT)
+    if target.powers is not None and not found.unsolved:  # no variable is in a constraint
+        levels = len(found.spectra[0].energies)
+        found.spectra[0] = replace(found.spectra[0], averages=known(target.powers[:levels]))
     found.samplers = {n: _sampler(run, found, n, parameters, target) for n in found.unsolved}
 
     def refreshed() -> PartSpectra:

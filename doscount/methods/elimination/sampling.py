@@ -1,4 +1,4 @@
-"""`sample`: independent and exact samples of the models, or of one energy."""
+"""`sample`: independent and exact samples of the models, of one energy, or at a temperature."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,6 +13,8 @@ from doscount.methods.elimination.execution import execute
 from doscount.methods.elimination.levels import level_sum, levels_of, levels_price
 from doscount.methods.elimination.lowest import Wanted, joined_witness, lowest_of
 from doscount.methods.elimination.planner import Planner
+from doscount.methods.elimination.reals import PRECISE, effective
+from doscount.methods.elimination.reals import _Energies as Energies
 from doscount.methods.elimination.sums import Slicing, Total
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.model.factors import tolerance
@@ -133,14 +135,14 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, settings: None)
     none = SampleFindings(
         assignments=np.zeros((0, problem.variables), dtype=np.int64), energy=question.energy
     )
+    kind = _thermal if question.beta is not None else _models if question.counting else _of_energy
     try:
-        found = (_models if question.counting else _of_energy)(run, problem, question, none)
+        found = kind(run, problem, question, none)
     except Stopped:
         return none
     if not len(found.assignments):
-        run.warn(
-            "there is no model" if question.counting else "no feasible assignment has this energy"
-        )
+        nothing = {_thermal: "no assignment is feasible", _models: "there is no model"}
+        run.warn(nothing.get(kind, "no feasible assignment has this energy"))
     return replace(found, uniform=True)
 
 
@@ -188,6 +190,22 @@ def _models(
     if not len(rows):
         return none
     return replace(none, assignments=rows, energy=0, least_energy=0, witness=rows[0])
+
+
+def _thermal(
+    run: Run, problem: Problem, question: SampleQuestion, none: SampleFindings
+) -> SampleFindings:
+    planner, beta = Planner(run, REALS.descending(2)), effective(problem, question.beta or 0.0)
+    reduction, trees = planner.trees(planner.graph(problem))
+    if not reduction.constant.allowed:
+        return none
+    parts, semiring = list(map(Energies.of, trees)), Boltzmann(beta)
+    sources = [_Source(part.tree, semiring, part.price(semiring)) for part in parts]
+    rows = _drawn(planner, reduction, sources, question.number, (run.seed, 0))
+    found = replace(none, assignments=rows[:, : problem.variables])
+    if any(abs(beta) * part.reach > PRECISE for part in parts):
+        return found.doubting("B times the energy is too large for doubles; lower --beta")
+    return found
 
 
 def _together(reduction: Reduction, counts: list[int]) -> int:

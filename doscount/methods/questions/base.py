@@ -27,6 +27,11 @@ class Question(Generic[F, R]):
         """Whether it is about the solutions alone, so that an encoding need keep no other level."""
         return False
 
+    @property
+    def extra(self) -> str | None:
+        """The flag with which it was asked, if that is one of the table's `EXTRAS`."""
+        return None
+
     def pose(self, problem: Problem) -> Problem:
         """The problem as this question reads it. Whatever does not apply leaves a warning."""
         return problem

@@ -36,7 +36,12 @@ def table_columns(joined: Joined, scale: Scale) -> dict[str, Any]:
     deviations = (rest.replicates - rest.ln_counts) / LN10
     if not len(deviations) and not all(level.value.exact for level in levels):
         deviations = np.zeros((2, len(middle)))
+    averages = rest.averages
+    if averages is not None:  # a single level has none
+        singles = (0, 0), (0, 0), (len(levels), 0)
+        averages = np.pad(averages, singles, constant_values=np.nan)[..., order]
     return {
+        "_averages": averages,
         "energies": energies[order],
         "log10_counts": column(ends[0], middle),
         "log10_low": column(ends[1], low),

@@ -347,17 +347,25 @@ def worst_error(spectrum: Spectrum) -> float:
 
 @dataclass(frozen=True)
 class DensityQuestion(Question[DensityFindings, Density]):
-    """With `lowest`, a method returns `findings.lowest(question.lowest)`."""
+    """With `lowest`, a method returns `findings.lowest(question.lowest)`.
+
+    `magnetisation` is None unless it is wanted, and else what the assumed variables add to it.
+    """
 
     name = "estimate"
 
     lowest: int | None = None
+    magnetisation: int | None = None
+
+    @property
+    def extra(self) -> str | None:
+        return None if self.magnetisation is None else "magnetisation"
 
     def pose(self, problem: Problem) -> Problem:
         return by_energy(problem)
 
     def identity(self) -> dict[str, Any]:
-        return {**super().identity(), "lowest": self.lowest}
+        return {**super().identity(), "lowest": self.lowest, "magnetisation": self.magnetisation}
 
     def unanswered(self, problem: Problem) -> DensityFindings:
         return DensityFindings(wanted=self.lowest)

@@ -112,6 +112,7 @@ def columns_of(spectrum: Spectrum, columns: IntArray) -> Spectrum:
         table=spectrum.table[:, columns],
         counts=spectrum.counts and [spectrum.counts[column] for column in columns.tolist()],
         moments=None if spectrum.moments is None else spectrum.moments[:, columns],
+        averages=None if spectrum.averages is None else spectrum.averages[..., columns],
     )
 
 

@@ -15,7 +15,7 @@ from doscount.numerals import LN10
 from doscount.refimpl.spectrum import REPLICATES, half_width
 from doscount.refimpl.thermodynamics import ENTROPY, LN_Z, MEAN, VARIANCE, Point
 from doscount.results.base import Header
-from doscount.results.partition import Partition
+from doscount.results.partition import MAGNETIC, Partition
 
 UPPER_BOUND = (
     "the high energies were merged into one level, so Z is too large rather than too small"
@@ -37,6 +37,7 @@ class Thermodynamics:
     mean: Measured = Measured()  # noqa: RUF009
     variance: Measured = Measured()  # noqa: RUF009
     entropy: Measured = Measured()  # noqa: RUF009
+    magnetic: tuple[Measured, ...] = (Measured(),) * len(MAGNETIC)
 
     @staticmethod
     def exactly(
@@ -56,8 +57,11 @@ class Thermodynamics:
             scatter = float(half_width(point.rows[:, LN_Z])) if len(point.rows) > REPLICATES else 0
             z = Quantity(Estimate.within(log10, scatter if scatter > WIDEST else error, engine))
         columns = point.rows[:, [MEAN, VARIANCE, ENTROPY]]
+        columns = columns if point.magnetic is None else np.hstack([columns, point.magnetic])
         margins = half_width(columns) + (0 if math.isfinite(error) else math.inf)
-        return Thermodynamics(z, *map(Measured, columns[0].tolist(), margins.tolist()))
+        mean, variance, entropy, *magnetic = map(Measured, columns[0].tolist(), margins.tolist())
+        found = Thermodynamics(z, mean, variance, entropy)
+        return replace(found, magnetic=tuple(magnetic)) if magnetic else found
 
     def beside(self, other: "Thermodynamics") -> "Thermodynamics":
         """Of this system and an independent one that is known exactly: all but Z adds up."""
@@ -130,15 +134,28 @@ class PartitionFindings(Findings):
 
 @dataclass(frozen=True)
 class PartitionQuestion(Question[PartitionFindings, Partition]):
+    """Attributes:
+    magnetisation: None unless it is wanted, and else what the assumed variables add to it.
+    per_variable: the number by which the result divides whatever is extensive.
+    by_temperature: whether the user thinks of 1 / B.
+    """
+
     name = "partition"
 
     betas: tuple[float, ...] = (1.0,)
+    magnetisation: int | None = None
+    per_variable: int | None = None
+    by_temperature: bool = False
+
+    @property
+    def extra(self) -> str | None:
+        return None if self.magnetisation is None else "magnetisation"
 
     def pose(self, problem: Problem) -> Problem:
         return by_energy(problem)
 
     def identity(self) -> dict[str, Any]:
-        return {**super().identity(), "beta": self.betas}
+        return {**super().identity(), "beta": self.betas, "magnetisation": self.magnetisation}
 
     def unanswered(self, problem: Problem) -> PartitionFindings:
         return PartitionFindings(points=[Thermodynamics()] * len(self.betas))
@@ -151,11 +168,18 @@ class PartitionQuestion(Question[PartitionFindings, Partition]):
         if "elimination" in header["engines"]:  # it may have done some components
             engines += ("elimination",)
         header["engines"] = list(dict.fromkeys(engines)) or header["engines"]
-        rows = map(_row, self.betas, points)
-        return Partition(**header, **Partition._columns(list(rows)))
+        rows = [
+            _row(*pair, self.extra is not None) for pair in zip(self.betas, points, strict=True)
+        ]
+        return Partition(
+            **header,
+            **Partition._columns(rows, size=self.per_variable or 1),
+            per_variable=self.per_variable is not None,
+            _by_temperature=self.by_temperature,
+        )
 
 
-def _row(beta: float, point: Thermodynamics) -> dict[str, Any]:
+def _row(beta: float, point: Thermodynamics, magnetic: bool) -> dict[str, Any]:
     row: dict[str, Any] = {"beta": beta, **bounds_of(point.z)}
     ends: Iterable[float] = (math.nan, -math.inf, math.inf)
     engine = None
@@ -167,6 +191,7 @@ def _row(beta: float, point: Thermodynamics) -> dict[str, Any]:
     variance, spread = point.variance
     capacity = Measured(beta**2 * variance, beta**2 * spread if beta else 0.0)
     derived = {"mean_energy": point.mean, "heat_capacity": capacity, "entropy": point.entropy}
+    derived |= zip(MAGNETIC, point.magnetic, strict=True) if magnetic else ()
     for name, (value, margin) in derived.items():
         low, high = (-np.inf, np.inf) if math.isnan(value) else (value - margin, value + margin)
         row |= {name: value, f"{name}_low": low, f"{name}_high": high}

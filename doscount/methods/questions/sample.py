@@ -1,4 +1,4 @@
-"""Which assignments have a given energy?"""
+"""Which assignments have a given energy, or come up at a given temperature?"""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from doscount.errors import InputError, RunError
 from doscount.methods.findings import Findings
 from doscount.methods.questions.base import Question, spelled, warned
 from doscount.methods.questions.count import to_count
+from doscount.methods.questions.levels import plain_number
 from doscount.methods.verdict import LONGER
 from doscount.model.constraints import Table, Weight
 from doscount.model.encoding import Encoding
@@ -93,6 +94,8 @@ class SampleQuestion(Question[SampleFindings, Samples]):
         projected: assignments that agree on the problem's projection count as one.
         weighted: draw by the literal weights.
         models: only solutions are wanted, as with either of those two. Their energy is 0.
+        beta: draw from the Boltzmann distribution, of whatever energy. That is then `uniform`.
+        every: list all assignments of the energy.
     """
 
     name = "sample"
@@ -103,6 +106,12 @@ class SampleQuestion(Question[SampleFindings, Samples]):
     projected: bool = False
     weighted: bool = False
     models: bool = False
+    beta: float | None = None
+    every: bool = False
+
+    @property
+    def extra(self) -> str | None:
+        return "beta" if self.beta is not None else "all" if self.every else None
 
     @property
     def counting(self) -> bool:
@@ -133,7 +142,8 @@ class SampleQuestion(Question[SampleFindings, Samples]):
     def identity(self) -> dict[str, Any]:
         own = {"energy": str(self.energy), "number": self.number, "distinct": self.distinct}
         later = {"projected": self.projected or None, "weighted": self.weighted or None}
-        return {**super().identity(), **own, **later}
+        asked = {"beta": self.beta, "all": self.every or None}
+        return {**super().identity(), **own, **later, **asked}
 
     def unanswered(self, problem: Problem) -> SampleFindings:
         none = np.zeros((0, problem.variables), dtype=np.int8)
@@ -161,9 +171,13 @@ class SampleQuestion(Question[SampleFindings, Samples]):
         exact = findings.uniform and not findings.doubts
         least, is_lowest_level = findings.least_energy, self.energy is None and exact
         is_plain = least is not None and least - least_possible(problem) <= resolution(problem)
+        energies = None if self.beta is None else _energies(problem, findings.assignments)
         return Samples(
             **header,
             energy=findings.energy,
+            beta=self.beta,
+            energies=None if energies is None else list(map(plain_number, energies)),
+            complete=self.every and exact,
             assignments=values[:, columns].astype(bool if boolean else np.int64),
             least_energy=least,
             optimal=least is not None and (findings.optimal or is_lowest_level or is_plain),
