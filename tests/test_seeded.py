@@ -38,7 +38,7 @@ def result_of(case):
         inputs = [doscount.generate("ising", size=4)]
     options = {"steps": 20_000 if method in SOLVING else 600_000, **OPTIONS.get(method, {})}
     if question == "sample":
-        options["number"] = 2
+        options |= {"number": 2, "beta": 1.0 if method == "annealing" else None}
     data = getattr(doscount, question)(*inputs, method=method, seed=7, jobs=1, **options).to_dict()
     return {
         name: data[name][:3] if isinstance(data[name], list) else data[name]

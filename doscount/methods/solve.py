@@ -39,7 +39,6 @@ def solve(problem: Problem, question: Question[F, R], method: str, options: Meth
     if method == "auto":  # which hands them on to the walk
         identity.setdefault("walkers", options.get("walkers") or WALKERS)
     with Session(options, posed.fingerprint, identity, row.open_ended) as session:
-        session.method = method  # TRANSITIONAL
         session.warnings += posed.warnings
         findings = call.make(Run.of(session))
         question.verify(posed, findings)
@@ -59,9 +58,6 @@ def consult(
     most_seconds: float = math.inf,
     options: Mapping[str, Any] | None = None,
     exchange: Exchange = ALONE,
-    *,
-    seconds: float | None = None,  # TRANSITIONAL
-    steps: float | None = None,  # TRANSITIONAL
 ) -> F:
     """For `auto`: what another method finds within a share of the budget. See `Budget.share`.
 
@@ -71,9 +67,6 @@ def consult(
     call = Call.within(run, method, problem, question, options or {})
     memory = call.memory(run)
     budget = run.budget.share(share, most_seconds, memory, call.row.step_cost)
-    if seconds is not None or steps is not None:  # TRANSITIONAL
-        limits = (math.inf if it is None else it for it in (seconds, steps))
-        budget = run.budget.limited(*limits, memory)  # type: ignore
     budget.rel_error = (options or {}).get("rel_error", budget.rel_error)
     return call.make(Run(run.session, budget, memory, exchange))
 

@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 import doscount
 from doscount import InputError, Problem
 from doscount.methods.solve import Call
+from doscount.methods.table import EXTRAS as FLAGS
 from doscount.methods.table import METHODS
 from doscount.model.constraints import Dnf, Parity, Polynomial, Table
 from doscount.model.features import Feature
@@ -235,14 +236,50 @@ def check_sample(case, result):
         assert energies[tuple(values)] == pytest.approx(result.energy)
 
 
+def check_magnetisation(case, result):
+    if not (energies := case.energies()):
+        return
+    sizes = [abs(2 * sum(x) - len(x)) for x in energies]
+    truth = np.average(sizes, weights=np.exp(-BETA * np.array(list(energies.values()), float)))
+    margin = result.abs_magnetisation_high[0] - result.abs_magnetisation[0]
+    assert result.abs_magnetisation[0] == pytest.approx(truth, abs=3 * margin + 1e-9)
+
+
+def check_beta(case, result):
+    energies = case.energies()
+    assert len(result.assignments) == (300 if energies else 0)
+    drawn = Counter(map(tuple, result.assignments.astype(int).tolist()))
+    weights = {x: math.exp(-BETA * energy) for x, energy in energies.items()}
+    assert drawn.keys() <= weights.keys()
+    for x, weight in weights.items():
+        expected = 300 * weight / sum(weights.values())
+        assert abs(drawn[x] - expected) < 5 * math.sqrt(expected) + 2
+
+
+def check_all(case, result):
+    energies = case.energies()
+    least = [list(x) for x, it in energies.items() if it < min(energies.values()) + 1e-9]
+    assert result.assignments.astype(int).tolist() == least and result.complete
+
+
 CHECKS = {
     "estimate": (check_estimate, {}),
     "count": (check_count, {}),
     "partition": (check_partition, {"beta": BETA}),
     "marginals": (check_marginals, {}),
     "sample": (check_sample, {"number": 3}),
+    "magnetisation": (check_magnetisation, {"beta": BETA, "magnetisation": True}),
+    "beta": (check_beta, {"beta": BETA, "number": 300}),
+    "all": (check_all, {"all": True}),
 }
+COMMANDS = {"magnetisation": "partition", "beta": "sample", "all": "sample"}
 CELLS = [(row, question) for row in METHODS for question in row.questions if question in CHECKS]
+CELLS += [
+    (row, it) for row, q in CELLS for it in FLAGS if COMMANDS[it] == q and row.name in FLAGS[it]
+]
+CELLS = [
+    (row, question) for row, question in CELLS if (row.name, question) != ("annealing", "sample")
+]
 
 
 def answer(row, question, case, problem):
@@ -250,7 +287,7 @@ def answer(row, question, case, problem):
     if row.name == "focused":
         options["saturate"] = "none"
     options |= CHECKS[question][1] | {"steps": STEPS.get(row.name, 60_000), "seed": 1, "jobs": 1}
-    return getattr(doscount, question)(
+    return getattr(doscount, COMMANDS.get(question, question))(
         problem, method=row.name, assume=case.assumed or None, **options
     )
 
@@ -268,6 +305,8 @@ def test_the_right_answer_or_a_refusal(row, question):
         try:
             result = answer(row, question, case, case.problem)
         except InputError as refusal:
+            if question == "magnetisation" and max(case.sizes) > 2:
+                return
             assert "--method" in str(refusal) or "`partition`" in str(refusal)
             assert row.name in ONE_SHAPE or not case.problem.features <= row.takes, refusal
             return
