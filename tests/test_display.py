@@ -15,7 +15,7 @@ GREENHOUSE = EXAMPLES / "greenhouse.uai"
 def test_a_curve_shows_its_temperatures():
     table = str(doscount.partition([[1, 2]], temperature=[0.5, 3], jobs=1)).splitlines()
     assert "T = 1/B" in table[0]
-    assert [row.split()[1] for row in table[1:3]] == ["0.5", "3"]
+    assert [row.split()[0] for row in table[1:3]] == ["0.5", "3"]
     assert "T = 1/B" not in str(doscount.partition([[1, 2]], [0, 1], jobs=1))
 
 

@@ -41,13 +41,13 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, by: Counter) ->
     most = min(MOST_ROWS, max(FEW, MOST_VALUES // max(problem.variables, 1)))
     known = level.value.estimate or level.value.lower
     if known and known.log10 > math.log10(most + 0.5):
-        number = level.value if level.count is None else abridged(level.count, 30)
+        number = level.value if level.count is None else abridged(int(level.count), 30)
         raise InputError(
             f"--all: the assignments of this energy number {number}, and at most {most:,} can be "
             "listed; draw some with --number and --distinct, or fix variables with --assume"
         )
     if level.count != len(found.assignments):
-        first, found = found, drawn(level.count or most, 1.0)
+        first, found = found, drawn(int(level.count or most), 1.0)
         found = found if found.energy == first.energy and len(found.assignments) else first
     if level.count == len(found.assignments):
         return _in_order(replace(found, uniform=True, doubts=()))

@@ -78,7 +78,8 @@ class Samples(Result):
         names = self.names or [f"x{variable}" for variable in self._columns().tolist()]
         names = distinct(["energy", *names])[1:]
         rows = self.assignments.astype(int).tolist()
-        pairs = zip(self.energies or [self.energy] * len(rows), rows, strict=True)
+        energies = [self.energy] * len(rows) if self.energies is None else self.energies
+        pairs = zip(energies, rows, strict=True)
         return [{"energy": energy, **dict(zip(names, row, strict=True))} for energy, row in pairs]
 
     def _own_fields(self) -> dict[str, Any]:

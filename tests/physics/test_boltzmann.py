@@ -73,9 +73,7 @@ def test_graphical_models_agree_with_their_marginals(name, evidence, tmp_path):
 
 
 def test_too_small_a_budget_is_not_converged():
-    result = doscount.sample(
-        CLAUSES, beta=1, number=3000, method="annealing", steps=3000, **FIXED
-    )
+    result = doscount.sample(CLAUSES, beta=1, number=3000, method="annealing", steps=3000, **FIXED)
     assert result.status == "unconverged"
 
 

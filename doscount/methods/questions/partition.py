@@ -44,7 +44,7 @@ class Thermodynamics:
         beta: float, ln_z: float, mean: float, variance: float, engine: str
     ) -> "Thermodynamics":
         """If nothing is feasible, ln Z is minus infinity and the moments are NaN."""
-        moments = (Measured(value, 0.0) for value in (mean, variance, ln_z + beta * mean))
+        moments = Measured(mean, 0.0), Measured(variance, 0.0), Measured(ln_z + beta * mean, 0.0)
         return Thermodynamics(Quantity.exactly(ln_z / LN10, engine), *moments)
 
     @staticmethod
