@@ -13,6 +13,7 @@ from functools import cached_property
 from random import Random
 
 RISK = 1e-9
+MOST_DRAWS = 10_000
 
 
 class Mistake(BaseException):
@@ -53,14 +54,16 @@ class Instance:
 
 def random_instance(rng: Random, variables: int, lengths: list[int], models: range) -> Instance:
     """A random formula with clauses of these lengths, and a number of models in this range."""
-    while True:
+    for _ in range(MOST_DRAWS):
         chosen = [rng.sample(range(1, variables + 1), length) for length in lengths]
         instance = Instance(variables, [[v * rng.choice((-1, 1)) for v in vs] for vs in chosen])
         if instance.density.get(0, 0) in models:
             return instance
+    raise ValueError(f"none of {MOST_DRAWS:,} such formulas has a number of models in {models}")
 
 
 def expect(holds: object, feedback: str) -> None:
+    """Fail the check with this feedback, unless the condition holds."""
     if not holds:
         raise Mistake(feedback)
 
@@ -78,7 +81,7 @@ def expect_close(
     value = number(call, got)
     if not _close(value, right):
         known = [f" {hint}" for hint, wrong in (hints or {}).items() if _close(value, wrong)]
-        raise Mistake(f"{call} gave {value:.8g}, but should give {right:.8g}.{''.join(known[:1])}")
+        raise Mistake(f"{call} gave {value:.8g}, but should give {right:.8g}.{' Or:'.join(known)}")
 
 
 def _close(a: float, b: float) -> bool:

@@ -1,38 +1,71 @@
 """A student's folder: what goes into it, and how it is recognised later."""
 
 import ast
+import itertools
 import json
+import os
+from collections import Counter
 from pathlib import Path
 
-from doscount.course.assignments import checks_of, instance_of, text_of
+from doscount.course.assignments import (
+    LATEST_EDITION,
+    NAMES,
+    checks_of,
+    folder_of,
+    full_name,
+    instances_of,
+    short_name,
+    text_of,
+)
+from doscount.course.checking import Instance
 from doscount.errors import InputError
 
 SOLUTION = "solution.py"
+HANDOUT = "README.md"
+ANSWERS = "model-answers.md"
 LABEL = "assignment.json"
 FORMAT_VERSION = 1
 CLOSING = """
 ## Working and checking
 
-Fill in the functions of `solution.py`; their docstrings say what each takes and returns. Your own
-formula is in `instance.py`, and in `instance.cnf` for `dos-cli`. To see how far you are, run
+Fill in the functions of `solution.py`; their docstrings say what each takes and returns. They may
+not use doscount's own code. Your own formula is in `instance.py`, and in `instance.cnf` for
+`dos-cli`. To see how far you are, run
 
     dos-cli assignment check .
 
 The checks do not read your answers to the questions: hand those in beside the code.
 """
+TWO_FORMULAS = """
+Your formula has too many assignments to try them all. It is made of independent parts, which is how
+`instance.py` can give its true `DENSITY`. The checks use the first part alone, which is in
+`small.py` and `small.cnf`. So should you, while you look for a mistake.
+"""
 
 
 def handout(name: str) -> str:
-    return text_of(name, "handout.md") + CLOSING
+    return text_of(name, "handout.md") + CLOSING + (TWO_FORMULAS if _parts(name) > 1 else "")
+
+
+def _parts(name: str) -> int:
+    return getattr(checks_of(name), "PARTS", 1)
 
 
 def starter(name: str) -> str:
     """The reference solution, with only the docstring left of each function that is not given."""
-    source = text_of(name, SOLUTION)
-    lines = source.splitlines()
-    for node in reversed(ast.parse(source).body):
-        if isinstance(node, ast.FunctionDef) and node.name not in checks_of(name).GIVEN:
-            lines[node.body[0].end_lineno : node.end_lineno] = ["    raise NotImplementedError"]
+    source, path = text_of(name, SOLUTION), folder_of(name) / SOLUTION
+    lines, given = source.removesuffix("\n").split("\n"), getattr(checks_of(name), "GIVEN", ())
+    try:
+        nodes = ast.parse(source).body
+    except SyntaxError as error:
+        raise InputError(f"{path} needs mending at line {error.lineno}: {error.msg}") from None
+    for node in reversed(nodes):
+        if isinstance(node, ast.FunctionDef) and node.name not in given:
+            if ast.get_docstring(node) is None:
+                raise InputError(f"{path}: give {node.name} a docstring, for the starter to keep")
+            docstring = node.body[0]
+            indent = lines[docstring.lineno - 1][: docstring.col_offset]
+            lines[docstring.end_lineno : node.end_lineno] = [f"{indent}raise NotImplementedError"]
     return "\n".join(lines) + "\n"
 
 
@@ -58,18 +91,41 @@ def start(name: str, folder: Path, student: str, solved: bool = False) -> list[s
 
 
 def _contents(name: str, student: str, solved: bool) -> dict[str, str]:
-    instance = instance_of(name, student)
-    variables, clauses = instance.variables, instance.clauses
+    files = {SOLUTION: text_of(name, SOLUTION) if solved else starter(name), HANDOUT: handout(name)}
+    parts = instances_of(name, student, _parts(name))
+    files |= _formula_files("instance", parts, with_density=len(parts) > 1)
+    if len(parts) > 1:
+        files |= _formula_files("small", parts[:1], with_density=True)
+    label = {"format_version": FORMAT_VERSION, "assignment": short_name(name), "student": student}
+    label |= {"edition": LATEST_EDITION} | ({} if name in NAMES else {"folder": full_name(name)})
+    files[LABEL] = json.dumps(label, indent=1) + "\n"
+    if solved and (folder_of(name) / ANSWERS).exists():
+        files[ANSWERS] = text_of(name, ANSWERS)
+    return files
+
+
+def _formula_files(stem: str, parts: list[Instance], with_density: bool) -> dict[str, str]:
+    """The parts as one formula, each on variables of its own."""
+    variables, clauses = 0, []
+    for part in parts:
+        clauses += [[x + variables if x > 0 else x - variables for x in c] for c in part.clauses]
+        variables += part.variables
     rows = "".join(f"    {clause},\n" for clause in clauses)
     lines = "".join(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
-    label = {"format_version": FORMAT_VERSION, "assignment": name, "student": student}
+    density = f"DENSITY = {_convolved(parts)}\n" if with_density else ""
     return {
-        SOLUTION: text_of(name, SOLUTION) if solved else starter(name),
-        "README.md": handout(name),
-        "instance.py": f"VARIABLES = {variables}\nCLAUSES = [\n{rows}]\n",
-        "instance.cnf": f"p cnf {variables} {len(clauses)}\n{lines}",
-        LABEL: json.dumps(label, indent=1) + "\n",
+        f"{stem}.py": f"VARIABLES = {variables}\nCLAUSES = [\n{rows}]\n{density}",
+        f"{stem}.cnf": f"p cnf {variables} {len(clauses)}\n{lines}",
     }
+
+
+def _convolved(parts: list[Instance]) -> dict[int, int]:
+    density = Counter({0: 1})
+    for part in parts:
+        before, density = density, Counter()
+        for (a, m), (b, n) in itertools.product(before.items(), part.density.items()):
+            density[a + b] += m * n
+    return dict(sorted(density.items()))
 
 
 def check_student(student: str) -> str:
@@ -78,18 +134,20 @@ def check_student(student: str) -> str:
     return student
 
 
-def read_label(folder: Path) -> tuple[str, str]:
-    """The assignment and the student that a folder was started for."""
+def read_label(folder: Path, instead: str | None = None) -> tuple[str, str]:
+    """The assignment, unless one is named `instead`, and the student that a folder is for."""
     path = folder / LABEL
     remedy = "name a folder made by `dos-cli assignment start`, or give --name and --student"
     try:
         label = json.loads(path.read_bytes())
         newer = label["format_version"] > FORMAT_VERSION
-        name, student = label["assignment"].strip(), label["student"].strip()
+        name, student = label.get("folder", label["assignment"]).strip(), label["student"].strip()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; {remedy}") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{path} is damaged; {remedy}") from None
     if newer:
         raise InputError(f"{path} was written by a newer doscount: upgrade to check it")
-    return name, student
+    if not instead and "folder" in label and not os.path.isdir(name):
+        raise InputError(f"the assignment is no longer in {name}; give its folder with --name")
+    return instead or name, student

@@ -1,6 +1,6 @@
 """The process in which one check meets a student's code, so that a crash or a loop ends only this.
 
-It reads its orders as JSON from standard input, and writes the feedback, which is empty for a
+It reads its orders as JSON from its one argument, and writes the feedback, which is empty for a
 pass, to the file that they name. It is not a sandbox.
 """
 
@@ -15,10 +15,12 @@ import types
 from collections.abc import Iterable
 from pathlib import Path
 
-from doscount.course.assignments import checks_of, instance_of
+from doscount.course.assignments import checks_of, folder_of, instance_of
 from doscount.course.checking import Mistake
+from doscount.course.guard import answers_closed
 
 MOST_BYTES = 2**31
+MOST_FILE_BYTES = 2**26
 MOST_FEEDBACK = 1000
 Frames = Iterable[tuple[types.FrameType, int]]
 
@@ -27,14 +29,15 @@ def feedback_of(name: str, student: str, position: int, path: Path) -> str:
     """Run one check here and now. The site calls this too: a browser has no thread or process."""
     check, instance = checks_of(name).CHECKS[position], instance_of(name, student)
     try:
-        check(_load(path), instance, random.Random(f"{check.__name__}/{student}"))
+        with answers_closed(folder_of(name)):
+            check(_load(path), instance, random.Random(f"{check.__name__}/{student}"))
     except BaseException as error:
-        return _describe(error, path)[:MOST_FEEDBACK]
+        return _describe(error, path)[:MOST_FEEDBACK] or "wrong"
     return ""
 
 
 def main() -> None:
-    orders = json.load(sys.stdin)
+    orders = json.loads(sys.argv[1])
     path, finishing = Path(orders["solution"]), threading.Lock()
 
     def finish(feedback: str) -> None:
@@ -47,15 +50,19 @@ def main() -> None:
         place = _place(frames, path)
         finish(f"still running after {orders['seconds']:g} s{place}: is there an endless loop?")
 
-    _limit_memory()
-    threading.Timer(orders["seconds"], give_up, [threading.get_ident()]).start()
+    _limit_resources()
+    timer = threading.Timer(orders["seconds"], give_up, [threading.get_ident()])
+    timer.daemon = True
+    timer.start()
     finish(feedback_of(orders["name"], orders["student"], orders["check"], path))
 
 
-def _limit_memory() -> None:
+def _limit_resources() -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has the limit
         import resource
 
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (MOST_FILE_BYTES, MOST_FILE_BYTES))
         resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
 
 
@@ -76,7 +83,7 @@ def _describe(error: BaseException, path: Path) -> str:
     text = f"{type(error).__name__}{place}: {error}".removesuffix(": ")
     if isinstance(error, OverflowError):
         return f"{text}. A number outgrew a float: stay in logarithms."
-    if place or isinstance(error, SyntaxError):
+    if place or isinstance(error, SyntaxError | PermissionError):
         return text
     return f"{text}. Does each function take and return what its docstring says?"
 

@@ -2,6 +2,7 @@
 
 # ruff: noqa: E501  (the table of mistakes has one a line)
 
+import itertools
 import json
 import math
 import random
@@ -14,9 +15,13 @@ import types
 import pytest
 from support import brute_density, cli
 
+import doscount
 from doscount.course import folder, grading
 from doscount.course.assignments import NAMES, checks_of, instance_of, text_of
 from doscount.course.assignments.annealing.solution import anneal
+from doscount.course.assignments.samplecount.solution import oracles
+from doscount.course.assignments.splitting import solution as splitting
+from doscount.course.assignments.wang_landau import solution as wang_landau
 from doscount.course.checking import Mistake
 from doscount.errors import InputError
 
@@ -83,8 +88,9 @@ def test_the_reference_passes_and_the_handout_runs(name, tmp_path, monkeypatch, 
     folder.start(name, tmp_path, "Zoë 17", solved=True)
     outcomes = list(grading.outcomes(tmp_path, name, "Zoë 17", 60))
     assert [each.feedback for each in outcomes] == [""] * len(checks_of(name).CHECKS)
-    for module in ("instance", "solution"):
-        names = runpy.run_path(str(tmp_path / f"{module}.py"))
+    small = "small" if (tmp_path / "small.py").exists() else "instance"  # the large one is slow
+    for module, file in (("instance", small), ("solution", "solution")):
+        names = runpy.run_path(str(tmp_path / f"{file}.py"))
         monkeypatch.setitem(sys.modules, module, types.SimpleNamespace(**names))
     exec(re.search(r"```python\n(.*?)```", folder.handout(name), re.S)[1], {})
     assert re.search(r"\d", capsys.readouterr().out)
@@ -169,22 +175,55 @@ def test_the_commands(tmp_path):
     assert report["score"] == report["out_of"] == len(report["checks"]) == 5
 
 
-def test_a_folder_of_the_first_edition_is_checked_on_its_own_tasks(tmp_path):
-    folder.start("weights", tmp_path, "ada", solved=True)
-    assert grading.edition_of(tmp_path, "weights") == 2
-    first, _, _ = text_of("weights", "solution.py").partition("def second_derivatives")
+def test_a_folder_is_checked_on_the_tasks_that_it_was_started_with(tmp_path):
+    folder.start("samplecount", tmp_path, "ada", solved=True)
+    first, _, _ = text_of("samplecount", "solution.py").partition("def biased_trial")
     (tmp_path / "solution.py").write_text(first)
+    handout = (tmp_path / "README.md").read_text()
+    (tmp_path / "README.md").unlink()
+    assert grading.edition_of(tmp_path, "samplecount") == 2
+
+    old_label = {"format_version": 1, "assignment": "samplecount", "student": "ada"}
+    (tmp_path / "assignment.json").write_text(json.dumps(old_label))
+    (tmp_path / "README.md").write_text(handout)
+    assert grading.edition_of(tmp_path, "samplecount") == 2
+    (tmp_path / "README.md").write_text(handout.partition("4. `biased")[0])
     old = cli("assignment", "check", tmp_path)
     assert old.returncode == 0 and "4 of 4" in old.stdout and "edition 1" in old.stdout
     report = json.loads(cli("assignment", "check", tmp_path, "--edition", 2, "--json").stdout)
     assert (report["edition"], report["score"], report["out_of"]) == (2, 4, 5)
-    assert "second_derivatives" in report["checks"][-1]["feedback"]
+    assert "biased_trial" in report["checks"][-1]["feedback"]
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_new_starter_is_of_the_latest_edition(name, tmp_path):
+def test_only_a_teacher_gets_the_model_answers(name, tmp_path):
+    assert "model-answers.md" not in folder.start(name, tmp_path / "student", "ada")
+    folder.start(name, tmp_path, "ada", solved=True)
+    answers = (tmp_path / "model-answers.md").read_text()
+    questions = text_of(name, "handout.md").partition("## Questions")[2]
+    assert re.findall(r"(?m)^\d\. ", answers) == re.findall(r"(?m)^\d\. ", questions) != []
+
+
+@pytest.mark.parametrize("name", ["wang-landau", "samplecount", "splitting", "annealing"])
+def test_an_estimator_gets_a_formula_too_large_to_enumerate(name, tmp_path):
     folder.start(name, tmp_path, "ada")
-    assert grading.edition_of(tmp_path, name) == grading.LATEST_EDITION
+    large, small = (runpy.run_path(str(tmp_path / file)) for file in ("instance.py", "small.py"))
+    assert large["VARIABLES"] >= 24 and small["CLAUSES"] == instance_of(name, "ada").clauses
+    exact = doscount.estimate(doscount.read(tmp_path / "instance.cnf"), method="exact", jobs=1)
+    levels = exact.to_dict()["levels"]
+    assert large["DENSITY"] == {level["energy"]: int(level["count"]) for level in levels}
+
+
+def test_the_given_energy_and_oracles_are_right():
+    formula = instance_of("samplecount", "ada")
+    for module in (wang_landau, splitting):
+        assert list(map(module.energy_of(formula.clauses), range(1024))) == formula.energies
+    sample, count = oracles(formula.clauses, 10, random.Random(1))
+    models = [formula.values(state) for state in range(1024) if not formula.energies[state]]
+    for fixed in ({1: a, 2: b, 3: c} for a, b, c in itertools.product((False, True), repeat=3)):
+        left, drawn = [each for each in models if fixed.items() <= each.items()], sample(fixed)
+        assert count(fixed) == len(left) and bool(drawn) == bool(left)
+        assert all(each in left for each in drawn)
 
 
 def test_the_given_annealing_loop_is_unbiased():

@@ -9,6 +9,7 @@ from doscount.course.assignments.annealing.solution import sliced, unsliced
 from doscount.course.checking import Instance, expect, random_instance
 
 GIVEN = ("sliced", "unsliced", "anneal")
+PARTS = 4
 
 
 def instance(rng: Random) -> Instance:

@@ -9,6 +9,7 @@ from typing import Any
 from doscount.course.checking import Instance, expect, expect_close, number, random_instance
 
 GIVEN = ("oracles",)
+PARTS = 3
 Values = dict[int, bool]
 RETRIED = "A coin that leaves no solution must stand, and its trial is worth 0: never retry it."
 

@@ -4,9 +4,8 @@
 some solutions that agree with them (none if there is none), and `count` returns how many there are.
 """
 
-import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from random import Random
 
 Values = dict[int, bool]
@@ -15,21 +14,27 @@ Count = Callable[[Values], int]
 
 
 def oracles(clauses: list[list[int]], variables: int, rng: Random) -> tuple[Sample, Count]:
-    """A `sample` and a `count` to experiment with, which work by listing all the solutions."""
-    rows = itertools.product((False, True), repeat=variables)
-    models = [
-        dict(enumerate(row, 1))
-        for row in rows
-        if all(any(row[abs(x) - 1] == (x > 0) for x in clause) for clause in clauses)
-    ]
+    """A `sample` and a `count` to experiment with. Both search, so `sample` is biased."""
 
-    def left(fixed: Values) -> list[Values]:
-        return [model for model in models if fixed.items() <= model.items()]
+    def cubes(rest: list[list[int]], fixed: Values) -> Iterator[Values]:
+        """Disjoint ways to satisfy `rest`, in random order. Each may leave some variables free."""
+        rest = [clause for clause in rest if all(fixed.get(abs(x)) != (x > 0) for x in clause)]
+        rest = [[x for x in clause if abs(x) not in fixed] for clause in rest]
+        if not rest:
+            yield fixed
+        elif shortest := min(rest, key=len):
+            for value in rng.sample((False, True), 2):
+                yield from cubes(rest, {**fixed, abs(shortest[0]): value})
 
     def sample(fixed: Values) -> list[Values]:
-        return rng.choices(left(fixed), k=20) if left(fixed) else []
+        samples = []
+        for _ in range(20):
+            if (cube := next(cubes(clauses, fixed), None)) is None:
+                return []
+            samples.append({v: cube.get(v, rng.random() < 0.5) for v in range(1, variables + 1)})
+        return samples
 
-    return sample, lambda fixed: len(left(fixed))
+    return sample, lambda fixed: sum(1 << variables - len(cube) for cube in cubes(clauses, fixed))
 
 
 def most_balanced(samples: list[Values], free: list[int]) -> int:

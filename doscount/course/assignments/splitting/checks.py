@@ -9,6 +9,7 @@ from typing import Any
 from doscount.course.checking import Instance, expect, expect_close, margin, number, random_instance
 
 GIVEN = ("energy_of",)
+PARTS = 3
 DRAWS = 10_000
 PARTICLES = 4000
 TOLERANCE = 2.0  # a factor
@@ -84,7 +85,7 @@ def count(solution: Any, formula: Instance, rng: Random) -> None:
     got = number("count", solution.count(formula.energy, formula.variables, PARTICLES, 0.2, rng))
     expect(
         1 / TOLERANCE < got / formula.density[0] < TOLERANCE,
-        f"count gave {got:.3g}, but your formula has {formula.density[0]} models. Multiply "
+        f"count gave {got:.3g}, but the small formula has {formula.density[0]} models. Multiply "
         "2**variables by the surviving share at every level, down to and including level 0.",
     )
 

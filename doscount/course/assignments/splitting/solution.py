@@ -5,6 +5,7 @@ A state is an integer whose bit i is the value of variable i + 1, so `state ^ (1
 
 import functools
 import math
+import operator
 from collections.abc import Callable
 from random import Random
 
@@ -13,10 +14,16 @@ Energy = Callable[[int], int]
 
 def energy_of(clauses: list[list[int]]) -> Energy:
     """The function that counts the clauses that a state violates."""
+    # For each variable and each of its values, a word with a bit for each clause that it satisfies.
+    words = [[0, 0] for _ in range(max(abs(x) for clause in clauses for x in clause))]
+    for number, clause in enumerate(clauses):
+        for x in clause:
+            words[abs(x) - 1][x > 0] |= 1 << number
 
-    @functools.cache
+    @functools.lru_cache(2**16)
     def energy(state: int) -> int:
-        return sum(all((state >> abs(x) - 1) & 1 != (x > 0) for x in clause) for clause in clauses)
+        satisfied = [word[state >> bit & 1] for bit, word in enumerate(words)]
+        return len(clauses) - functools.reduce(operator.or_, satisfied).bit_count()
 
     return energy
 

@@ -8,6 +8,7 @@ from typing import Any
 from doscount.course.checking import Instance, expect, expect_close, margin, number, random_instance
 
 GIVEN = ("energy_of",)
+PARTS = 3
 ROUNDS = 14
 TOLERANCE = 0.5  # in ln n
 DRAWS = 20_000
@@ -102,7 +103,7 @@ def density(solution: Any, formula: Instance, rng: Random) -> None:
     ln_n = solution.wang_landau(formula.energy, formula.variables, ROUNDS, rng)
     expect(
         set(ln_n) == set(formula.density),
-        f"wang_landau gave the levels {sorted(ln_n)}, but the formula has {list(formula.density)}",
+        f"wang_landau gave the levels {sorted(ln_n)}, but should give {list(formula.density)}",
     )
     top = max(number("wang_landau", value) for value in ln_n.values())
     ln_total = top + math.log(sum(math.exp(value - top) for value in ln_n.values()))
