@@ -132,5 +132,5 @@ nav:
       - architecture.md
   - Benchmarks and papers:
       - benchmarks.md
-      - reproduction.md
       - papers.md
+      - bibliography.md
