@@ -27,5 +27,5 @@ def histogram(energies: IntArray, ln_weights: FloatArray, shift: int, trusted: f
     table = stacked(ln_counts, sizes >= LEAST_SIZE, sizes >= trusted, deviations)
     excess = (energies - keys[homes]).astype(float)
     means = np.bincount(homes, shares * excess)
-    moments = np.array([means, np.bincount(homes, shares * (excess - means[homes]) ** 2)])
+    moments = np.array([means, np.bincount(homes, shares * (excess - means[homes]) ** 2)], float)
     return Spectrum(keys, table, width=1 << shift, moments=moments if shift else None)

@@ -10,17 +10,19 @@ from collections.abc import Sequence
 
 from .gates import Gates, Totalizer
 
+NEGLIGIBLE = 256  # times less than the resolution
+
 
 class Objective:
     """Weights are whole numbers.
 
-    One that falls to `negligible` is dropped: where they stand for real numbers, it is all that
-    rounding has left between two equal sums. `dropped` adds up by how much that may err.
+    Where they stand for real numbers, energies within `resolution` of each other are one. A weight
+    that falls far below that is all that rounding has left between two equal sums, and is dropped.
     """
 
-    def __init__(self, gates: Gates, negligible: int = 0) -> None:
-        self.gates, self.negligible = gates, negligible
-        self.lower = self.dropped = 0
+    def __init__(self, gates: Gates, resolution: int = 0) -> None:
+        self.gates, self.resolution = gates, resolution
+        self.lower = 0
         self.weights: dict[int, int] = {}
         # The literal "fewer than k are violated" has "fewer than k + 1" behind it. That one can be
         # false only when this one is, so it is not made until this one is in a core.
@@ -44,8 +46,8 @@ class Objective:
 
     def _lighten(self, literal: int, weight: int) -> None:
         self.weights[literal] -= weight
-        if self.weights[literal] <= self.negligible:
-            self.dropped += self.weights.pop(literal)
+        if self.weights[literal] <= self.resolution // NEGLIGIBLE:
+            del self.weights[literal]
 
     def pay(self, core: Sequence[int]) -> int:
         """One of these is false, so the least of their weights is certain to be paid.
@@ -90,7 +92,7 @@ class Objective:
 
     def harden(self, upper: int) -> None:
         """Forbid what would cost more than `upper`. A tie stays, so that no optimum is lost."""
-        room = upper - self.lower + self.dropped + self.negligible
+        room = upper - self.lower + self.resolution
         for literal in [it for it, weight in self.weights.items() if weight > room]:
             self.gates.add([literal])
             del self.weights[literal]

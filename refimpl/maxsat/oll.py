@@ -11,7 +11,7 @@ Departures from the textbook's loop, most of them RC2's (Ignatiev and others 201
 - Exhaustion: of a new core, ask at once whether two must be false, or three.
 - Delay (Berg and Järvisalo 2017): cores are relaxed only when no further one can be found. The
   solver's formula stays small for longer, and each of its models is an upper bound.
-- Hardening: a literal that alone would cost more than the best assignment is made true for good.
+- Hardening: a literal that alone would cost more than any wanted level is made true for good.
 """
 
 import math
@@ -28,34 +28,42 @@ STRATUM = 2  # the ratio of the heaviest weight that joins the assumptions to th
 class Oll:
     """`energy_of` gives the energy of a model from scratch.
 
+    If it is told how many of the lowest `levels` are wanted, it may forbid higher energies.
+
     Attributes:
         best: the least energy that the search has met, and its model.
         hint: the same from elsewhere, with no values for the gates. It may be set at any time.
     """
 
-    def __init__(self, objective: Objective, energy_of: Callable[[Model], int]) -> None:
+    def __init__(
+        self, objective: Objective, energy_of: Callable[[Model], int], levels: int | None = None
+    ) -> None:
         self.objective, self.solver = objective, objective.gates.solver
         self.energy_of = energy_of
         self.best: tuple[int, Model] | None = None
         self.hint: tuple[int, Model] | None = None
-        self.cores = 0
+        self.cores, self.levels = 0, levels
+        self._met: list[int] = []  # the lowest energies of the models so far, each once
         self._delayed: list[tuple[list[int], int]] = []
 
     def consider(self, model: Model) -> None:
         energy = self.energy_of(model)
+        if self.levels and all(abs(energy - it) > self.objective.resolution for it in self._met):
+            self._met = sorted([*self._met, energy])[: self.levels]
         if self.best is None or energy < self.best[0]:
             self.best = energy, model
 
-    def minimise(self, may_harden: bool) -> bool:
+    def minimise(self) -> bool:
         """Raise the lower bound until `best` meets it. False if there is no model at all.
 
-        Hardening keeps every assignment of the least energy, but not those of higher levels. If
-        the solver's budget ends this, it may be called again.
+        If the solver's budget ends this, it may be called again.
         """
         objective, lightest = self.objective, self._stratum(math.inf)
         while not self._is_reached():
-            if may_harden and (known := self.best or self.hint):
-                objective.harden(min(known[0], (self.hint or known)[0]))
+            if len(self._met) == self.levels:
+                objective.harden(self._met[-1])
+            if self.hint and self.levels == 1:
+                objective.harden(self.hint[0])
             if self.hint and self.hint[0] <= objective.lower:  # only its gates' values are lacking
                 self._relax()
                 self.solver.prefer(self.hint[1])
@@ -101,6 +109,8 @@ class Oll:
                 needed.append(literal)
                 if answer is None:
                     break
+                if answer and self.levels and len(self._met) < self.levels:
+                    self.consider(self.solver.model())
         return needed + untried
 
     def _relax(self) -> None:

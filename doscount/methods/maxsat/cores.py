@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -69,16 +70,17 @@ class Prover:
 
 
 class CoreSearch(Prover):
-    """With `only_least`, it may forbid assignments that are not optimal."""
+    """`wanted` is the number of levels that it will be asked for, if that is known."""
 
     engine = "maxsat"
 
-    def __init__(self, problem: Problem, meter: Meter, backend: str, only_least: bool) -> None:
+    def __init__(self, problem: Problem, meter: Meter, backend: str, wanted: int | None) -> None:
         super().__init__(problem)
         clauses = encode(problem, WEIGHTS).problem
-        self.costs, self.meter, self.only_least = Costs(clauses), meter, only_least
+        self.costs, self.meter = Costs(clauses), meter
         self.gates = Gates(CaDiCaL(clauses.variables, [], meter), clauses.variables)
-        self.objective = objective = Objective(self.gates, self.costs.negligible)
+        resolution = int(Fraction(self.costs.resolution) / self.costs.unit)
+        self.objective = objective = Objective(self.gates, resolution)
         for clause, weight in polled(
             zip(clauses.formula.clauses(), self.costs.weights, strict=True)
         ):
@@ -86,14 +88,17 @@ class CoreSearch(Prover):
                 self.gates.add(clause)
             else:
                 objective.add_clause(clause, weight)
-        self.is_constrained = None in self.costs.weights
+        longest = clauses.formula.lengths.max(initial=0)
+        self.is_pairwise = longest <= 2 and None not in self.costs.weights
         if objective.weights:
             formula = listed_formula(self.gates.variables, self.gates.clauses)
             assignment = twin(cnf.Assignment, backend)(twin(cnf.cnf_of, backend)(formula))
             for group in groups(exclusions(assignment, objective.weights)):
                 objective.pay_all_but_one(group)
         self.first_bound = self.bound
-        self.oll = Oll(objective, lambda model: self.costs.of(_values(model, clauses.variables)))
+        self.oll = Oll(
+            objective, lambda model: self.costs.of(_values(model, clauses.variables)), wanted
+        )
 
     @property
     def bound(self) -> Weight:
@@ -117,7 +122,7 @@ class CoreSearch(Prover):
         solver = self.gates.solver
         if self.oll.best is None and self.objective.weights and solver.solve([], FIRST_CONFLICTS):
             self.oll.consider(solver.model())
-        return self.oll.minimise(self.only_least)
+        return self.oll.minimise()
 
     def assignments(self, most: int) -> Generator[IntArray, None, None]:
         found = models(self.gates.solver, self.shown, self.oll.level())
@@ -127,7 +132,10 @@ class CoreSearch(Prover):
 
     def level(self) -> Problem:
         gates, problem = self.gates, self.problem
-        clauses = gates.clauses + gates.converses + [[it] for it in self.oll.level()]
+        true = set(self.oll.level())
+        unmet = (it for it in polled(gates.clauses + gates.converses) if true.isdisjoint(it))
+        clauses = [[literal for literal in clause if -literal not in true] for clause in unmet]
+        clauses += [[literal] for literal in sorted(true)]
         formula = cleaned(listed_formula(gates.variables, clauses))[0]
         auxiliary = problem.auxiliary + gates.variables - problem.variables
         return replace(Problem(formula, len(clauses)), auxiliary=auxiliary)

@@ -9,8 +9,6 @@ from doscount.model.extremes import resolution
 from doscount.model.problem import Problem, Weight
 from doscount.refimpl.formula import IntArray
 
-NOISE = 1 / 256  # of the resolution: a remainder of floats that is so small stands for 0
-
 
 class Costs:
     """The whole number k stands for the energy offset + unit * k. A hard weight is None."""
@@ -24,7 +22,6 @@ class Costs:
         whole = {weight: int(it / self.unit) for weight, it in exact.items()}
         self.weights = [None if weight is None else whole[weight] for weight in given]
         self.resolution = resolution(problem)
-        self.negligible = int(Fraction(NOISE * self.resolution) / self.unit)
         soft = [weight or 0 for weight in self.weights]
         self.span = sum(map(abs, soft))
         self._soft = np.array(soft, dtype=np.int64 if self.span < 2**63 else object)

@@ -68,4 +68,5 @@ def _energies(soft: Formula, models: BoolArray) -> IntArray:
         true = block[:, np.abs(soft.literals) - 1] == (soft.literals > 0)
         so_far = np.pad(np.cumsum(true, axis=1, dtype=np.int32), ((0, 0), (1, 0)))
         energies.append((np.diff(so_far[:, soft.starts], axis=1) == 0) @ soft.weights)
-    return np.concatenate(energies) + soft.base
+    every: IntArray = np.concatenate(energies) + soft.base
+    return every

@@ -77,7 +77,7 @@ def _others_suffice(search: Search) -> bool:
         return False
     level, spectrum = search.levels[-1], news.spectrum
     measured = news.scale.floats(spectrum.energies[trusted(spectrum.table)])
-    return not level.value.exact or bool(np.any(measured <= level.energy))
+    return not level.value.exact or bool(np.any(measured <= float(level.energy)))
 
 
 def _listed(search: Search, prover: Prover, share: float) -> tuple[list[IntArray], bool]:

@@ -34,4 +34,4 @@ class Proved:
         return float(saved) if self.is_real else saved
 
     def restored_levels(self) -> list[Level]:
-        return [Level(self.energy(energy), *rest) for energy, *rest in self.levels]
+        return [Level(self.energy(level[0]), *level[1:]) for level in self.levels]

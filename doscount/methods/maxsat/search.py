@@ -22,8 +22,9 @@ from doscount.runs.states import plain, typed
 # Where CP-SAT may help, the cores go first for a moment, and again with what it leaves.
 HEAD_START, HEAD_START_SECONDS, CPSAT_SHARE = 0.1, 0.3, 0.6
 TELLING_SECONDS = 0.05  # between two looks at the others; and ten times what the last one took
-# Cores are hopeless when, after so many of them and so many nominal seconds, the gap to the best
+# Cores are hopeless when, after so many of them and so many seconds, the gap to the best
 # assignment is still worth several, and at their latest pace would take many times what is left.
+# Less evidence is needed of a spin system, where the others' best is seldom far from the optimum.
 HOPELESS_CORES, HOPELESS_SECONDS, HOPELESS_GAP, HOPELESS_TIMES = 30, 0.7, 6, 3
 
 
@@ -56,8 +57,9 @@ class Search:
         self._energy: Weight = math.inf
         self._bound = least_possible(problem)
         self._prover: Prover | None = None
-        self._paid, self._next_look, self._told = self.budget.used, 0.0, (math.inf, -math.inf)
-        self._whole, self._heeded = run.budget, math.inf
+        self._whole, self._paid, self._next_look = run.budget, self.budget.used, 0.0
+        self._told: tuple[Weight, Weight] | None = None
+        self._heeded: Weight = math.inf
         self._course: list[tuple[float, Weight]] = []  # the nominal seconds left, and the bound
         self._earlier: list[Level] = []
         if saved := self.run.memory.get("proved"):
@@ -72,13 +74,13 @@ class Search:
             self._meet(np.zeros(problem.variables, dtype=np.int64))
         if problem.weights is None and problem.formula.is_cnf:
             # Whether there is a model is a far easier question without the soft clauses' gates.
-            plain = CoreSearch(problem.hard(), self, self.run.backend, True)
+            plain = CoreSearch(problem.hard(), self, self.run.backend, 1)
             if self._minimised(plain):
                 yield self._reached(plain)
                 skipped = 1
             else:
                 self._bound = max(self._bound, problem.offset + 1)
-        cores = CoreSearch(problem, self, self.run.backend, self.wanted == 1)
+        cores = CoreSearch(problem, self, self.run.backend, self.wanted)
         if skipped:
             cores.exclude_level()
         prover, feasible = self._first(cores)
@@ -208,11 +210,12 @@ class Search:
         left, bound = self.run.budget.nominal_seconds(), cores.bound
         self._course.append((left, bound))
         spent = self.run.budget.elapsed
-        if cores.oll.cores < HOPELESS_CORES or spent < HOPELESS_SECONDS:
+        needed, times = (1, 1) if cores.is_pairwise else (HOPELESS_CORES, HOPELESS_TIMES)
+        if cores.oll.cores < needed or spent < HOPELESS_SECONDS:
             return False
         halfway = [then for before, then in self._course if before >= left + spent / 2]
         if not halfway:
             return False
         gap, worth = upper - bound, (bound - cores.first_bound) / cores.oll.cores
         pace = (bound - halfway[-1]) / (spent / 2)
-        return bool(gap >= HOPELESS_GAP * worth and gap > HOPELESS_TIMES * pace * left)
+        return bool(gap >= HOPELESS_GAP * worth and gap > times * pace * left)
