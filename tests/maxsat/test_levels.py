@@ -135,12 +135,12 @@ GLASS = doscount.generate("random", variables=60, clauses=900, seed=1)
 
 def test_a_search_that_is_cut_short_brackets_the_optimum_and_continues(tmp_path):
     options = {"method": "maxsat", "lowest": 1, **ONE_CORE}
-    short = doscount.estimate(GLASS, steps=1500, checkpoint=tmp_path / "run", **options)
+    short = doscount.estimate(GLASS, steps=750_000, checkpoint=tmp_path / "run", **options)
     assert (short.status, short.optimal, len(short.energies)) == ("unconverged", False, 1)
     assert 0 < short.least_energy_bound < short.least_energy == short.energies[0]
     assert f"between {short.least_energy_bound} and {short.least_energy}" in str(short)
-    longer = doscount.estimate(GLASS, steps=3000, checkpoint=tmp_path / "run", **options)
-    assert essence(longer) == essence(doscount.estimate(GLASS, steps=3000, **options))
+    longer = doscount.estimate(GLASS, steps=1.5e6, checkpoint=tmp_path / "run", **options)
+    assert essence(longer) == essence(doscount.estimate(GLASS, steps=1.5e6, **options))
 
 
 class Others(Exchange):

@@ -5,7 +5,7 @@ keeps the rows, and checks what the relaxation tells it in whole numbers.
 """
 
 import contextlib
-import importlib.util
+import importlib
 import math
 import queue
 from collections.abc import Generator
@@ -26,7 +26,7 @@ from doscount.refimpl.formula import IntArray
 from doscount.refimpl.polling import Meter, OutOfBudget, polled
 
 ABSENT = (
-    "CP-SAT is much stronger on linear constraints, but is not installed: "
+    "CP-SAT is much stronger on linear constraints, but cannot be imported: "
     "install doscount with the extra `solvers`"
 )
 LARGEST = 2**50  # of a sum: it reports its bounds as doubles
@@ -35,7 +35,12 @@ ONE_BY_ONE = 8
 
 
 def is_installed() -> bool:
-    return importlib.util.find_spec("ortools") is not None
+    """One whose own dependencies are broken counts as absent."""
+    try:
+        importlib.import_module("ortools.sat.python.cp_model")
+    except ImportError:
+        return False
+    return True
 
 
 def takes(problem: Problem) -> bool:

@@ -11,6 +11,7 @@ from doscount.methods.maxsat.cores import CoreSearch, Prover
 from doscount.methods.maxsat.proved import Proved
 from doscount.methods.questions.estimate import DensityFindings
 from doscount.methods.questions.levels import Level
+from doscount.methods.table import SAT_CALL
 from doscount.model.extremes import least_possible, resolution
 from doscount.model.problem import Problem, Weight
 from doscount.refimpl.formula import IntArray
@@ -125,9 +126,8 @@ class Search:
 
     def _reached(self, prover: Prover) -> Prover:
         assert prover.best is not None
-        self.levels += self._earlier[len(self.levels) :][:1] or [
-            Level(self.problem.energy(prover.best))
-        ]
+        counted_before = self._earlier[len(self.levels) :][:1]
+        self.levels += counted_before or [Level(self.problem.energy(prover.best))]
         self._bound = self.levels[0].energy
         self.tell()
         return prover
@@ -176,6 +176,7 @@ class Search:
     # As a meter
 
     def spend(self, steps: int = 0) -> None:
+        steps *= SAT_CALL  # in flips, as the steps of a level's count are
         again, budget = min(steps, self._paid), self.budget
         self._paid -= again
         budget.spend(steps - again)
