@@ -19,7 +19,7 @@ FIELDS = ("status", "steps", "least_energy", "levels", "log10_count", "log10_low
 FIELDS += ("log10_lower_bound", "log10_upper_bound", "points", "marginals", "samples", "weights")
 LARGE = ("auto", "annealing", "approxmc", "sampleminisat", "minibucket")
 # The steps of these are calls of a SAT solver.
-SOLVING = ("approxmc", "sampleminisat", "samplesearch", "maxsat")
+SOLVING = ("approxmc", "sampleminisat", "samplesearch")
 OPTIONS = {
     "samplecount": {"residual": 4, "trials": 7},
     "approxcount": {"residual": 4, "trials": 3},

@@ -180,7 +180,6 @@ METHODS = (
         gives="proved lowest levels",
         summary="Proves the least energy by cores (Morgado and others 2014), and counts its level.",
         takes=ENERGIES,
-        step_cost=SAT_CALL,
         open_ended=True,
     ),
     Method(

@@ -80,7 +80,8 @@ class Density(Result):
     def __post_init__(self) -> None:
         if len(self.exact) != len(self.energies):
             self.exact = np.full(len(self.energies), self.status == "exact")
-        self._counts = self._counts or list(self.counts or [None] * len(self.energies))
+        if not self._counts:
+            self._counts = [*self.counts] if self.counts else [None] * len(self.energies)
 
     @property
     def magnetisation(self) -> FloatArray | None:

@@ -90,7 +90,7 @@ def test_a_polynomial_that_would_be_too_long_is_refused():
         doscount.estimate(case("huge", 0)[0], method="polynomial")
 
 
-@pytest.mark.parametrize("method", ["auto", "maxsat"])
+@pytest.mark.parametrize("method", ["auto", "exact", "maxsat"])
 def test_levels_are_never_bins(method):
     clauses = [*([v] for v in range(1, 20)), range(1, 20)]
     problem = Problem.from_clauses(clauses, weights=[*(2**v for v in range(19)), 10**9])

@@ -29,7 +29,7 @@ BETA = 0.7
 # Enough for a sampler to come close on so small a problem, and no more.
 EFFORT = {"check_every": 256, "rounds": 14, "particles": 400, "confidence": 1 - 1e-6}
 STEPS = dict.fromkeys(("ssm", "splitting", "enhanced", "direct"))
-STEPS |= {"annealing": 300_000}
+STEPS |= {"maxsat": 10**7, "annealing": 300_000}
 LOOSE = 0.2  # in log10: how far an estimate may stray beyond three times its interval
 CONVERGED = 0.1  # four standard errors, where 5% is claimed as two: there are thousands of checks
 ONE_SHAPE = ("planar", "karpluby")  # which refuse any other input

@@ -374,8 +374,8 @@ class DensityQuestion(Question[DensityFindings, Density]):
         if findings.witness is None:
             return
         energy = problem.energy(findings.witness)
-        slack = findings.resolution and findings.resolution + ROUNDING * (1 + abs(energy))
-        if energy == math.inf or abs(energy - findings.energy) > slack:
+        slack = findings.resolution and findings.resolution + ROUNDING * (1 + math.fabs(energy))
+        if energy == math.inf or math.fabs(energy - findings.energy) > slack:
             raise RunError(f"the witness has the energy {energy}, and not {findings.energy}")
         if findings.bound - energy > slack:
             raise RunError(f"the witness has the energy {energy}, below the bound {findings.bound}")

@@ -66,12 +66,10 @@ class SampleFindings(Findings):
 
     def with_proofs_of(self, *others: "SampleFindings") -> Self:
         """With the best witness. Samples of what only seemed the least energy are doubted."""
-        met = [
-            (it.least_energy, not it.optimal, it)
-            for it in (self, *others)
-            if it.least_energy is not None
-        ]
-        if not met or (best := min(met, key=lambda it: it[:2])[2]) is self:
+        every: list[SampleFindings] = [self, *others]
+        met = [it for it in every if it.least_energy is not None]
+        best = min(met, key=lambda it: (it.least_energy or 0, not it.optimal), default=self)
+        if best is self:
             return self
         found = replace(
             self, least_energy=best.least_energy, witness=best.witness, optimal=best.optimal
