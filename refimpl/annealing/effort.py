@@ -22,14 +22,19 @@ ENOUGH_FAMILIES: Final = 100
 AMPLE_FAMILIES: Final = 600  # a roomy budget grows to this many, and to the widest rows
 FEW_POPULATIONS: Final = 12
 MANY_POPULATIONS: Final = 24
+LARGE: Final = 1024  # variables
+NARROW_ROW: Final = 32  # words: below this, starting a row costs more than running along it
 MOST_WORDS: Final = 1 << 24  # of all its variables together: 128 MiB
 
 
 def effort_at(size: int, variables: int) -> Effort:
+    """A large system takes many sweeps to forget its past, so it trades replicas for those."""
     top = min(size, len(SIZES) - 1)
-    words, sweeps = SIZES[top]
-    fewer = min(words, max(MOST_WORDS // max(variables, 1), 1))
-    return Effort(fewer, (sweeps << size - top) * words // fewer)
+    words, area = WORDS[top], WORDS[top] * SWEEPS[top] << size - top
+    if variables > LARGE:
+        words = min(words, max(1 << area.bit_length() // 2, NARROW_ROW))
+    words = min(words, max(MOST_WORDS // max(variables, 1), 1))
+    return Effort(words, area // words)
 
 
 def size_for(known: int, families: float, needed: float, affordable: Callable[[int], float]) -> int:
