@@ -49,6 +49,7 @@ BLOCK = re.compile(
 )
 OUTPUT = re.compile(r"\n+```text\n(?P<shown>.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (?P<code>(?:.*\\\n)*.*)\n(?P<shown>(?:(?!\$ ).*\n)*)", re.MULTILINE)
+INDENTED = re.compile(r"^ +(?:\$ |```)", re.MULTILINE)
 FILE_NAME = re.compile(r'title="([\w.-]+)"')
 TRAILER = re.compile(r"^(input|run)  .*\n(?: +\S.*\n)*", re.MULTILINE)
 TIME = re.compile(r"\bin [\d.,]+ s\b")
@@ -166,6 +167,8 @@ class Report:
 
 def check(page: Path, rewrite: bool = False) -> Report:
     text, report, began = page.read_text(encoding="utf-8"), Report(), time.monotonic()
+    if INDENTED.search(BLOCK.sub("", text)):
+        report.faults.append("an indented example, which would escape this check")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         shutil.copytree(ROOT / "examples", folder / "examples")

@@ -73,6 +73,11 @@ def test_a_wrong_exit_status_is_never_rewritten_away(page, left_out):
     assert pages.main([str(page), "--rewrite"]) == 1
 
 
+def test_an_example_cannot_hide_by_its_indent(page):
+    page.write_text("Try:\n\n    $ false\n")
+    assert pages.check(page).faults
+
+
 @pytest.mark.parametrize("budget", ["--seconds 1", ""])
 def test_numbers_that_the_clock_decides_are_not_held(page, budget):
     page.write_text(PAGE.replace("--steps", budget).replace("models  4\n", "models  5\n"))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typer.main import get_command
 
 from doscount.cli import app
+from doscount.commands.help import grouped
 
 MARK = "<!-- commands -->"
 
@@ -21,8 +22,8 @@ def sections(command, words: list[str]) -> Iterator[str]:
     yield f"## {' '.join(words)}"
     yield f"```text\n{' '.join(['dos-cli', *words, *arguments, *options])}\n```"
     yield plain(inspect.cleandoc(command.help))
-    if rows := [row(each) for each in command.params if each.help]:
-        yield "\n".join(["| | meaning |", "|---|---|", *rows])
+    for title, members in grouped(each for each in command.params if each.help).items():
+        yield "\n".join([f"| {title} | |", "|---|---|", *map(row, members)])
 
 
 def row(parameter) -> str:

@@ -17,7 +17,8 @@ def count(source: Source, *, method: str = "auto", **options: Unpack[MethodOptio
     Args:
         source: a `Problem`, or the name of a file.
         method: one of those that `dos-cli methods` lists for `count`.
-        **options: the flags of the command.
+        **options: the flags that `dos-cli count --help` lists, such as `seconds`, `steps`,
+            `rel_error`, `seed`, `jobs`, `format`, `checkpoint` and `out`.
     """
     drawn = [row.name for row in methods_for("count").values() if "particles" in row.options]
     if options.get("plot") is not None and method not in drawn:

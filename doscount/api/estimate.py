@@ -27,7 +27,8 @@ def estimate(
         lowest: give only so many levels, from the least energy up.
         magnetisation: also keep each level's means of M, from which `partition` gives it at any B.
         magnetization: the same.
-        **options: the flags of the command.
+        **options: the flags that `dos-cli estimate --help` lists, such as `seconds`, `steps`,
+            `rel_error`, `seed`, `jobs`, `format`, `checkpoint` and `out`.
     """
     lowest = None if lowest is None else check_whole("lowest", lowest)
     problem = problem_for("estimate", method, source, options)

@@ -33,8 +33,10 @@ def learn(
         prior: the standard deviation of a Gaussian prior, centred on the weights in `model`, or
             on 0 where it has none.
         split: learn a weight for each clause of a formula, as `format="alchemy"` also does.
-        **options: the flags of the command. `query` names the predicates whose likelihood is
-            maximised, given the others. `out` may also end in `.mln`, for the weighted network.
+        **options: the flags that `dos-cli learn --help` lists, such as `seconds`, `steps`,
+            `rel_error`, `seed`, `jobs`, `format`, `checkpoint` and `out`. `query` names the
+            predicates whose likelihood is maximised, given the others. `out` may also end in
+            `.mln`, for the weighted network.
     """
     _check(method, options, model, data)
     prior = None if prior is None else check_between("prior", prior, 1e-6, 1e6)

@@ -26,7 +26,9 @@ def marginals(
             the models, by their literal weights; for a UAI model, a Markov logic network or a spin
             system, it is that at 1.
         method: one of those that `dos-cli methods` lists for `marginals`.
-        **options: the flags of the command. `rel_error` is the half-width of each interval.
+        **options: the flags that `dos-cli marginals --help` lists, such as `seconds`, `steps`,
+            `seed`, `jobs`, `format`, `checkpoint` and `out`. `rel_error` is the half-width of each
+            interval.
     """
     if beta is not None:
         beta = check_between("beta", beta, -LARGEST_BETA, LARGEST_BETA)

@@ -42,7 +42,8 @@ def partition(
         magnetisation: also <M>, <|M|>, the susceptibility and Binder's cumulant.
         magnetization: the same.
         per_variable: divide whatever grows with the system by the number of variables.
-        **options: the flags of the command.
+        **options: the flags that `dos-cli partition --help` lists, such as `seconds`, `steps`,
+            `rel_error`, `seed`, `jobs`, `format`, `checkpoint` and `out`.
     """
     check(options, source, known=MethodOptions)
     checked_method("partition", method, options)

@@ -47,7 +47,8 @@ def sample(
         projected: draw from the models' values on the input's projection, and give only those.
         weighted: draw models by the input's literal weights.
         method: one of those that `dos-cli methods` lists for `sample`.
-        **options: the flags of the command.
+        **options: the flags that `dos-cli sample --help` lists, such as `seconds`, `steps`, `seed`,
+            `jobs`, `format`, `checkpoint` and `out`.
     """
     if options.get("plot") is not None:
         raise InputError("samples have no plot")
