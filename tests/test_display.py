@@ -55,3 +55,10 @@ def test_only_a_plain_cnf_gives_its_clauses():
     assert doscount.Problem.from_clauses([[1, -2], [3]]).clauses() == [[1, -2], [3]]
     with pytest.raises(doscount.InputError, match="hard constraints"):
         doscount.Problem.from_clauses([[1], [2]], weights=[None, 1]).clauses()
+
+
+def test_a_method_asked_for_by_its_common_name_is_pointed_to():
+    with pytest.raises(doscount.InputError, match="did you mean flatsat"):
+        doscount.estimate([[1]], method="wang-landau")
+    with pytest.raises(doscount.InputError, match="must be one of auto, exact"):
+        doscount.estimate([[1]], method="quantum")

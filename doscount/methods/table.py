@@ -457,6 +457,10 @@ def methods_for(question: str) -> dict[str, Method]:
 
 def method_named(name: str, question: str) -> Method:
     rows = methods_for(question)
+    words = str(name).lower().replace("_", "-").replace("-", " ")
+    meant = [it for it, row in rows.items() if words in row.summary.lower().replace("-", " ")]
+    if name not in rows and len(words) > 4 and len(meant) == 1:
+        raise InputError(f"there is no --method {name!r}; did you mean {meant[0]}?")
     check_choice("method", name, rows)
     return rows[name]
 

@@ -154,9 +154,10 @@ def _theorem(bound: dict[str, Any]) -> str:
     which = "the least" if bound["combined"] == "least" else "the geometric mean"
     each = "trials" if bound["group"] == 1 else f"groups of {bound['group']} trials"
     slack, trials = f"{bound['slack']:.4g}", bound["trials"]
+    risk = 2 ** -(bound["slack"] * trials)
     return (
-        f"{which} of {trials} {each}, over 2^{slack}; "
-        f"right with probability 1 - 2^(-{slack} * {trials}) or more"
+        f"the lower bound is {which} of {trials} {each}, divided by 2^{slack} for safety; "
+        f"the chance that it is too high is at most {risk:.2g}"
     )
 
 
