@@ -1,5 +1,6 @@
 """The constraints, as the flat arrays from which every algorithm builds its own tables."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -95,3 +96,10 @@ def grouped(keys: IntArray, groups: int) -> tuple[IntArray, IntArray]:
     """The order that sorts `keys`, and where each of the keys 0 .. groups - 1 starts in it."""
     starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=groups))])
     return np.argsort(keys, kind="stable"), starts
+
+
+def assignment_count(sizes: IntArray) -> int:
+    """Of variables that have so many values each. A shift is far quicker than a power of two."""
+    distinct, times = np.unique(sizes, return_counts=True)
+    pairs = zip(distinct.tolist(), times.tolist(), strict=True)
+    return math.prod(1 << n if size == 2 else size**n for size, n in pairs)

@@ -1,5 +1,6 @@
-"""The exact steps with which the policies of `auto` begin."""
+"""Trying elimination, for the methods that can do without it."""
 
+import contextlib
 from typing import Any
 
 from doscount.errors import InputError
@@ -8,15 +9,12 @@ from doscount.methods.solve import consult
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
-SHARE = 0.85  # of the budget. Elimination knows its cost, and takes none of it if that is more
-
 
 def by_elimination(
-    run: Run, problem: Problem, question: Question[F, Any], share: float = SHARE
+    run: Run, problem: Problem, question: Question[F, Any], share: float = 1.0
 ) -> F | None:
     """The exact answer, if elimination can give it within this share of the budget."""
-    try:
-        found = consult(run, "elimination", problem, question, share)
-    except InputError:
-        return None
-    return found if found.complete or run.budget.interrupted else None
+    with contextlib.suppress(InputError):
+        if (found := consult(run, "elimination", problem, question, share)).exact:
+            return found
+    return None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated
 
+from doscount.errors import check_between
 from doscount.runs.options import Flag, Options, switch
 
 
@@ -96,3 +97,8 @@ class DensityOptions(MethodOptions, total=False):
     temperature: Annotated[
         float | None, Flag(float, "T", "The temperature at which the chain runs. Default: 2.")
     ]
+
+
+def checked_confidence(options: MethodOptions, default: float) -> float:
+    confidence = options.get("confidence")
+    return default if confidence is None else check_between("confidence", confidence, 0, 1)

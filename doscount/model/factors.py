@@ -16,7 +16,7 @@ import numpy as np
 
 from doscount.model.constraints import Constraint, Dnf, Parity, Polynomial, Table, Term, Weight
 from doscount.model.linear import rows_of
-from doscount.model.lowering import Scale
+from doscount.model.lowering import Scale, common_unit
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import Array, Factor, FactorGraph, Scope
@@ -50,8 +50,7 @@ def whole_graph(problem: Problem) -> tuple[FactorGraph, Scale]:
     ]
     soft = [weight for weight in problem.costs if weight is not None]
     given = {weight: Fraction(weight) for weight in polled(set(soft).union(*finite))}
-    common = math.lcm(*(value.denominator for value in given.values()))
-    unit = Fraction(math.gcd(*(int(value * common) for value in given.values())) or 1, common)
+    unit = common_unit(given.values())
     reaches = [*soft, *(max(map(abs, own), default=0) for own in finite)]
     reach = sum((abs(Fraction(it)) * times for it, times in Counter(reaches).items()), Fraction(0))
     spare = DOUBLE_BITS - 1 - int(reach / unit).bit_length()

@@ -1,6 +1,7 @@
 """From the user's weights to the integers that the algorithms add up, and back."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -52,6 +53,12 @@ class Scale:
         return (Fraction(str(energy)) - self.offset) / self.unit
 
 
+def common_unit(weights: Collection[Fraction]) -> Fraction:
+    """The greatest number of which each weight is a whole multiple; 1 if they are all 0."""
+    denominator = math.lcm(*(weight.denominator for weight in weights))
+    return Fraction(math.gcd(*(int(weight * denominator) for weight in weights)) or 1, denominator)
+
+
 def lower(problem: Problem, any_size: bool = False) -> tuple[Formula, Scale]:
     """Divide out the weights' common factor, and round them only if they still do not fit.
 
@@ -66,8 +73,7 @@ def lower(problem: Problem, any_size: bool = False) -> tuple[Formula, Scale]:
         return problem.formula, Scale(offset=Fraction(problem.offset))
     given = {it: Fraction(it) for it in dict.fromkeys(problem.weights) if it is not None}
     hard = sum(weight is None for weight in problem.weights)
-    denominator = math.lcm(*(value.denominator for value in given.values()))
-    unit = Fraction(math.gcd(*(int(v * denominator) for v in given.values())) or 1, denominator)
+    unit = common_unit(given.values())
     whole = {weight: int(value / unit) for weight, value in given.items()}
     total = sum(abs(whole[weight]) for weight in problem.weights if weight is not None)
     room, rounding = BITS - hard.bit_length(), 0.0

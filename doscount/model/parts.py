@@ -3,7 +3,6 @@
 A problem's constraints are numbered from 0: those of `formula`, and then the `others`.
 """
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ import numpy as np
 from doscount.model.clauses import chosen, joined, listed_formula
 from doscount.model.problem import Problem
 from doscount.refimpl.counting.exact import product
-from doscount.refimpl.formula import Formula, IntArray
+from doscount.refimpl.formula import Formula, IntArray, assignment_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +109,7 @@ def unused_factor(problem: Problem) -> int | Fraction:
     weights = problem.literal_weights
     weighted = [key for key in weights if key > 0 and counted[key]]
     counted[weighted] = False
-    sizes = zip(*np.unique(problem.domain_sizes[counted[1:]], return_counts=True), strict=True)
-    plain = math.prod(1 << int(n) if size == 2 else int(size) ** int(n) for size, n in sizes)
+    plain = assignment_count(problem.domain_sizes[counted[1:]])
     sums = [weights[key] + weights[-key] for key in weighted]
     top = product([it.numerator for it in sums]) * plain
     return Fraction(top, product([it.denominator for it in sums])) if sums else top

@@ -1,8 +1,17 @@
-"""What is wrong with the installation of the native solvers."""
+"""Where the optional solvers are installed, and what is wrong with that."""
 
-from importlib import metadata
+from importlib import metadata, util
+from pathlib import Path
 
 BUNDLED_BY_GANAK = ("pyapproxmc", "pycryptosat")
+
+
+def home_of(package: str) -> Path | None:
+    """The folder from which it is imported, if it is installed."""
+    spec = util.find_spec(package)
+    if spec is None or spec.origin is None:
+        return None
+    return Path(spec.origin).parents[1 if spec.submodule_search_locations else 0]
 
 
 def ganak_clash() -> str | None:

@@ -29,8 +29,7 @@ class Reduced:
 
     def ln_rest(self, beta: float) -> float:
         """ln of what the graph's Z must be multiplied by."""
-        free = np.log(self.reduction.sizes[self.reduction.free]).sum()
-        return float(free + self.reduction.constant.ln_values(beta))
+        return self.reduction.ln_free + float(self.reduction.constant.ln_values(beta))
 
     def upper(self, beta: float, ln_bound: float) -> float:
         """A bound on the graph's ln Z, as one on the problem's."""
@@ -39,13 +38,5 @@ class Reduced:
 
     def distributions(self, row: Array, sizes: list[int], margins: bool = False) -> list[Array]:
         """For variables of these sizes, from a number for each value of the graph's variables."""
-        reduction = self.reduction
-        found = [np.full(size, 0.0 if margins else 1 / size) for size in reduction.sizes.tolist()]
-        for component in reduction.components:
-            parts = np.split(row, np.cumsum(self.graph.sizes)[:-1])
-            for variable, part in zip(component.copies[0], parts, strict=True):
-                found[variable] = part
-        for variable, values in reduction.kept.items():
-            if variable < len(sizes):
-                found[variable] = np.bincount(values, found[variable], sizes[variable])
-        return found[: len(sizes)]
+        own = [np.split(row, np.cumsum(self.graph.sizes)[:-1]) for _ in self.reduction.components]
+        return self.reduction.distributions(own, sizes, 0.0 if margins else 1.0)

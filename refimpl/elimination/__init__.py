@@ -12,7 +12,7 @@ kind of entry decides the question (Liu, Gao, Cain, Lukin and Wang 2023).
     propagation         what zeros decide at once           boltzmann  Z and the energy's moments
     orders              which variable goes next            residues   large counts
     tree, rotations     which tables meet, at what cost     levels     lists of energies
-    slicing             many small sums for one large
+    slicing             many small sums for one large       screening  a quick bound on the width
     contraction         the pass up the tree                backward   marginals and samples
 
 Those semirings are NumPy, since their steps are matrix products. Densities are compiled:

@@ -17,7 +17,7 @@ from .factors import Array, Factor, FactorGraph, absorbed, holders
 
 
 @dataclass(frozen=True, eq=False)
-class Component:
+class Subgraph:
     """A connected graph that occurs once for each entry of `copies`, over the variables there."""
 
     graph: FactorGraph
@@ -35,14 +35,37 @@ class Reduction:
     sizes: Array
     kept: dict[int, Array]
     constant: Factor  # over no variable; forbidden if propagation has found a contradiction
-    components: list[Component]
+    components: list[Subgraph]
     free: Array  # the variables that are in no component, fixed ones included
+
+    @property
+    def ln_free(self) -> float:
+        """ln of the number of assignments to the free variables."""
+        return float(np.log(self.sizes[self.free]).sum())
 
     def restored(self, rows: Array) -> Array:
         """Assignments, one in each row, changed in place to the values of the graph as given."""
         for variable, values in self.kept.items():
             rows[:, variable] = values[rows[:, variable]]
         return rows
+
+    def distributions(
+        self, own: Iterable[list[Array]], sizes: list[int], free_total: float = 1.0
+    ) -> list[Array]:
+        """A number for each value of the graph's first variables, which had these sizes.
+
+        `own` has those of each component. The values of a free variable share `free_total`.
+        """
+        even = {size: np.full(size, free_total / size) for size in set(self.sizes.tolist())}
+        found = [even[size] for size in self.sizes.tolist()]
+        for component, rows in zip(self.components, own, strict=True):
+            for variables in component.copies:
+                for variable, row in zip(variables, rows, strict=True):
+                    found[variable] = row
+        for variable, values in self.kept.items():
+            if variable < len(sizes):
+                found[variable] = np.bincount(values, found[variable], sizes[variable])
+        return found[: len(sizes)]
 
     def summed(self, energies: Sequence[int]) -> int:
         """The energy of all the components together, from that of one copy of each."""
@@ -127,9 +150,9 @@ def connected(factors: list[Factor]) -> Iterator[tuple[list[int], list[int]]]:
 
 def distinct(
     sizes: list[int], factors: list[Factor], groups: Iterable[tuple[list[int], Sequence[int]]]
-) -> list[Component]:
+) -> list[Subgraph]:
     """Each component over its own variables, with those that are the same kept once."""
-    found: dict[object, Component] = {}
+    found: dict[object, Subgraph] = {}
     for variables, numbers in polled(groups):
         names = {variable: name for name, variable in enumerate(variables)}
         own = [
@@ -139,7 +162,7 @@ def distinct(
         own_sizes = tuple(sizes[variable] for variable in variables)
         key = own_sizes, *((f.scope, _content(f.energies), _content(f.weights)) for f in own)
         if (component := found.get(key)) is None:
-            component = found[key] = Component(absorbed(FactorGraph(own_sizes, own)), [])
+            component = found[key] = Subgraph(absorbed(FactorGraph(own_sizes, own)), [])
         component.copies.append(variables)
     return list(found.values())
 

@@ -13,7 +13,7 @@ from scipy.stats import chisquare
 
 import doscount
 from doscount import InputError, Problem
-from doscount.methods.elimination import budget, counts, execution, lowest, planner, search
+from doscount.methods.elimination import budget, counts, execution, lowest, planner
 from doscount.model import factors
 from doscount.model.constraints import Dnf, Parity, Polynomial, Table
 
@@ -306,5 +306,6 @@ def test_an_empty_level_is_proved_empty():
 
 def test_the_plain_orders_serve_where_goatd_is_absent(monkeypatch):
     expected = doscount.partition(grid(9), beta=0.8, method="planar").log10_z
-    monkeypatch.setattr(search, "_goatd", lambda: None)
+    for module in ("model.orders", "methods.elimination.search"):
+        monkeypatch.setattr(f"doscount.{module}.goatd", lambda: None)
     assert doscount.partition(grid(9), beta=0.8, **HOW).log10_z == pytest.approx(expected)

@@ -12,6 +12,7 @@ from doscount import Problem
 from doscount.methods.elimination import budget, execution, lowest, planner, search, sums
 from doscount.methods.elimination.budget import TooCostly
 from doscount.model.factors import factor_graph
+from doscount.model.orders import good_order, greedy_order
 from doscount.refimpl.elimination import orders
 from doscount.refimpl.elimination.propagation import reduce
 from doscount.refimpl.polling import OutOfBudget, polling
@@ -154,7 +155,7 @@ def test_making_tables_ends_with_the_budget():
 
     problem = Problem.from_clauses(random_clauses(100, 100))
     graph = factor_graph(problem)
-    for work, given in ((factor_graph, problem), (reduce, graph), (search.good_order, graph)):
+    for work, given in ((factor_graph, problem), (reduce, graph), (good_order, graph)):
         with polling(stop), pytest.raises(OutOfBudget):
             work(given)
 
@@ -165,7 +166,7 @@ def test_no_dear_order_is_sought_for_a_large_graph_that_is_far_too_wide(monkeypa
     monkeypatch.setattr(orders, "min_fill", lambda *_: sought.append("min-fill"))
     size = 2 * search.MOST_LEFT
     scopes = ([abs(literal) - 1 for literal in it] for it in random_clauses(size, 4 * size))
-    assert sorted(search.greedy_order(orders.neighbours_of(size, scopes), 60)) == list(range(size))
+    assert sorted(greedy_order(orders.neighbours_of(size, scopes), 60)) == list(range(size))
     assert not sought
-    search.greedy_order(orders.neighbours_of(size, [(v, v + 1) for v in range(size - 1)]), 60)
+    greedy_order(orders.neighbours_of(size, [(v, v + 1) for v in range(size - 1)]), 60)
     assert len(sought) == 1

@@ -1,17 +1,16 @@
-"""`--method minibucket`: an upper bound, and the estimate and lower bound that sampling adds."""
+"""`--method minibucket`: an upper bound, and the estimate and lower bound that sampling adds.
 
-import contextlib
+With no bucket split this is elimination, which is then asked for every digit and the moments.
+"""
+
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
-from doscount.errors import InputError, check_between
-from doscount.methods.bounds.rounds import BITS, Progress, Rounds
+from doscount.methods.bounds.rounds import BITS, Refinement, TuneAndSample
 from doscount.methods.bounds.tables import between, each_beta, reduced, spread_out
-from doscount.methods.elimination.search import good_order
+from doscount.methods.exactly import by_elimination
 from doscount.methods.findings import Bound, Estimate, Quantity
-from doscount.methods.options import MethodOptions
-from doscount.methods.questions.base import F, Question
+from doscount.methods.options import MethodOptions, checked_confidence
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
 from doscount.methods.questions.partition import (
@@ -20,9 +19,9 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
-from doscount.methods.solve import consult
 from doscount.methods.verdict import LONGER
 from doscount.model.features import Feature
+from doscount.model.orders import good_order
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.bounds.populations import Populations
@@ -39,10 +38,7 @@ class Confidence:
 
 
 def configure(method: str, options: MethodOptions) -> Confidence:
-    confidence = options.get("confidence")
-    if confidence is not None:
-        check_between("confidence", confidence, 0, 1)
-    return Confidence(confidence or Confidence.confidence)
+    return Confidence(checked_confidence(options, Confidence.confidence))
 
 
 def partition(
@@ -51,10 +47,10 @@ def partition(
     betas, known, doubts = spread_out(question.betas), dict[float, Thermodynamics](), list[str]()
     tables, order = _prepared(run, problem, betas, hard=False)
     for beta, part in each_beta(run, betas):
-        progress = drive(part, Rounds(part, tables, order, beta, _z_error)).state
+        progress = drive(part, TuneAndSample(part, tables, order, beta, _z_error)).state
         if progress.ln_upper == -math.inf:
             return PartitionFindings.infeasible(question.betas, NAME)
-        if progress.exact and not known and (exact := _eliminated(run, problem, question)):
+        if progress.exact and not known and (exact := by_elimination(run, problem, question)):
             return exact
         known[beta] = _point(tables, beta, progress, settings)
         doubts += () if progress.exact else _doubts(progress)
@@ -65,10 +61,10 @@ def count(
     run: Run, problem: Problem, question: CountQuestion, settings: Confidence
 ) -> CountFindings:
     tables, order = _prepared(run, problem, [0.0], hard=True)
-    progress = drive(run, Rounds(run, tables, order, 0.0, _z_error)).state
+    progress = drive(run, TuneAndSample(run, tables, order, 0.0, _z_error)).state
     if progress.ln_upper == -math.inf:
         return CountFindings.exactly(0, NAME)
-    if progress.exact and (exact := _eliminated(run, problem, question)):
+    if progress.exact and (exact := by_elimination(run, problem, question)):
         return exact
     value = _point(tables, 0.0, progress, settings).z
     if Feature.NEGATIVE_WEIGHTS in problem.features:
@@ -83,12 +79,12 @@ def marginals(
 ) -> MarginalsFindings:
     beta, sizes = question.beta or 0.0, problem.domain_sizes.tolist()
     tables, order = _prepared(run, problem, [beta], question.counting)
-    rounds = Rounds(run, tables, order, beta, _marginals_error, marginals=True)
+    rounds = TuneAndSample(run, tables, order, beta, _marginals_error, marginals=True)
     progress = drive(run, rounds).state
     if progress.ln_upper == -math.inf:
         return MarginalsFindings(infeasible=True)
     if progress.exact:
-        if exact := _eliminated(run, problem, question):
+        if exact := by_elimination(run, problem, question):
             return exact
         rounds.until_exact = False
         progress = drive(run, rounds).state
@@ -118,7 +114,7 @@ def _prepared(
         return tables, good_order(tables.graph) if tables.graph.factors else []
 
 
-def _doubts(progress: Progress) -> tuple[str, ...]:
+def _doubts(progress: Refinement) -> tuple[str, ...]:
     best = progress.best
     if progress.ln_upper == math.inf:
         return (f"the budget ended before the first pass over the mini-buckets; {LONGER}",)
@@ -134,16 +130,8 @@ def _doubts(progress: Progress) -> tuple[str, ...]:
     return () if best.trusted else (doubt,)
 
 
-def _eliminated(run: Run, problem: Problem, question: Question[F, Any]) -> F | None:
-    """With no bucket split this is elimination, which also gives every digit and the moments."""
-    with contextlib.suppress(InputError):
-        if (found := consult(run, "elimination", problem, question)).exact:
-            return found
-    return None
-
-
 def _point(
-    tables: Reduced, beta: float, progress: Progress, settings: Confidence
+    tables: Reduced, beta: float, progress: Refinement, settings: Confidence
 ) -> Thermodynamics:
     if progress.ln_upper == math.inf:
         return Thermodynamics()

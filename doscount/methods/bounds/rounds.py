@@ -37,7 +37,7 @@ SENDING_SECONDS = 20e-6, 20e-9
 
 
 @dataclass
-class Progress:
+class Refinement:
     """`rows` has the populations of each round so far.
 
     The tuned tables are too large to save, so a continued run repeats the last round's `passes`.
@@ -62,7 +62,7 @@ class Progress:
 
 
 @dataclass
-class Rounds(Anytime[Progress, Array | float]):
+class TuneAndSample(Anytime[Refinement, Array | float]):
     """A task is a pass of tuning, which gives a bound, or a population, which gives a row.
 
     Attributes:
@@ -80,17 +80,17 @@ class Rounds(Anytime[Progress, Array | float]):
     name = "rounds"
 
     def __post_init__(self) -> None:
-        self._state = Progress(math.inf if self.tables.feasible else -math.inf)
+        self._state = Refinement(math.inf if self.tables.feasible else -math.inf)
         self._layouts: dict[int, Layout] = {}
         self._tuned: WeightedMiniBuckets | None = None
         self._proposal: list[Step] = []
         self._where: Where = "here"
 
-    def init(self) -> Progress:
+    def init(self) -> Refinement:
         """Driven a second time, it goes on."""
         return self._state
 
-    def tasks(self, state: Progress, budget: Budget) -> list[tuple[Any, ...]]:
+    def tasks(self, state: Refinement, budget: Budget) -> list[tuple[Any, ...]]:
         if self.is_complete(state):
             return []
         with self.run.preparing():
@@ -105,7 +105,7 @@ class Rounds(Anytime[Progress, Array | float]):
                 return [(price, self.tuned(state))]
             return self.wave(state, layout)
 
-    def update(self, state: Progress, results: list[Array | float]) -> Progress:
+    def update(self, state: Refinement, results: list[Array | float]) -> Refinement:
         (result,) = results
         if isinstance(result, np.ndarray):
             state.rows[-1].append(result)
@@ -117,17 +117,17 @@ class Rounds(Anytime[Progress, Array | float]):
             state.ln_exact = self._tuned.bounds[-1] + self.tables.ln_rest(self.beta)
         return state
 
-    def is_complete(self, state: Progress) -> bool:
+    def is_complete(self, state: Refinement) -> bool:
         return state.ln_upper == -math.inf or (state.exact and self.until_exact)
 
-    def assess(self, state: Progress) -> Assessment:
+    def assess(self, state: Refinement) -> Assessment:
         best = state.best
         return Assessment(self.error(best)) if best.trusted else Assessment(trusted=False)
 
-    def where(self, state: Progress) -> Where:
+    def where(self, state: Refinement) -> Where:
         return self._where
 
-    def progress(self, state: Progress) -> tuple[str, None]:
+    def progress(self, state: Refinement) -> tuple[str, None]:
         entries = self.layout(len(state.rows) - 1).entries
         return f"{len(state.rows[-1])} populations from tables of {entries:,} entries", None
 
@@ -143,7 +143,7 @@ class Rounds(Anytime[Progress, Array | float]):
             seconds /= budget.speed * STEP_SECONDS
         return budget.nominal_seconds(cores) / max(seconds, 1e-9)
 
-    def next_round(self, state: Progress) -> int | None:
+    def next_round(self, state: Refinement) -> int | None:
         """Its number from 1, if one should begin: there is time to tune larger tables, and more."""
         if not (number := len(state.rows)):
             for number in reversed(range(bisect.bisect(BITS, FIRST_BITS))):
@@ -158,7 +158,7 @@ class Rounds(Anytime[Progress, Array | float]):
         fits = ENTRY_BYTES * layout.entries <= memory_per_task(self.run)
         return number + 1 if fits and self.times_affordable(seconds / TUNING_SHARE) >= 1 else None
 
-    def tuned(self, state: Progress) -> WeightedMiniBuckets:
+    def tuned(self, state: Refinement) -> WeightedMiniBuckets:
         if self._tuned is None:
             buckets = self.layout(len(state.rows) - 1).buckets
             self._tuned = WeightedMiniBuckets(self.tables.graph, buckets, self.beta)
@@ -174,7 +174,7 @@ class Rounds(Anytime[Progress, Array | float]):
     def drawing(self, layout: Layout, number: int) -> float:
         return max(layout.size, 1) * (DRAW_SECONDS[0] + DRAW_SECONDS[1] * self.particles(number))
 
-    def wave(self, state: Progress, layout: Layout) -> list[tuple[Any, ...]]:
+    def wave(self, state: Refinement, layout: Layout) -> list[tuple[Any, ...]]:
         """As much of the rest of a wave of populations as can be paid for."""
         first = len(state.rows[-1])
         price, late = self.drawing(layout, first), self.run.budget.elapsed > SOLO_SECONDS

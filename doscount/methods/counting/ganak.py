@@ -1,7 +1,6 @@
 """Ganak (Sharma, Roy, Soos and Meel 2019), in a child process because it cannot be interrupted."""
 
 import contextlib
-import importlib.util
 import json
 import math
 import subprocess
@@ -12,7 +11,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
+from functools import partial
 from typing import IO
 
 from doscount.methods.counting import ganak_child
@@ -22,6 +21,7 @@ from doscount.model.problem import Problem
 from doscount.numerals import log10_of
 from doscount.refimpl.counting.exact import product
 from doscount.runs.memory import available_memory
+from doscount.runs.solvers import home_of
 
 ENGINE = "Ganak"
 # Its cache knows a component by a hash, and two may collide. This is the figure that its authors
@@ -32,13 +32,7 @@ ABSENT = 'Ganak might finish this count, but is not installed: pip install ".[so
 # itself before the system ends the whole run. Libraries and stacks take addresses, but no memory.
 MEMORY_SHARE, IDLE_ADDRESSES = 0.7, 400 << 20
 
-
-def home() -> Path | None:
-    """The folder from which pyganak is imported, if it is installed."""
-    spec = importlib.util.find_spec("pyganak")
-    if spec is None or spec.origin is None:
-        return None
-    return Path(spec.origin).parents[1 if spec.submodule_search_locations else 0]
+home = partial(home_of, "pyganak")
 
 
 def takes(clauses: Problem) -> bool:

@@ -10,6 +10,7 @@ from doscount.errors import InputError
 from doscount.methods.questions.count import CountFindings
 from doscount.model.encoding import encode
 from doscount.model.features import Feature
+from doscount.model.orders import greedy_order
 from doscount.model.parts import over, unused_factor, unused_variables
 from doscount.model.problem import Problem
 from doscount.refimpl.counting.branching import priorities
@@ -135,8 +136,6 @@ def take_turns(
 
 def priority_of(formula: Formula) -> FloatArray | None:
     """None where a decomposition would be too wide to help, or too dear to find."""
-    from doscount.methods.elimination.search import greedy_order
-
     if int(np.sum(formula.lengths**2)) > min(MOST_PAIRS, PAIRS_EACH * formula.variables):
         return None
     scopes = (tuple(abs(literal) - 1 for literal in clause) for clause in formula.clauses())

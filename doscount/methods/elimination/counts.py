@@ -31,7 +31,7 @@ from doscount.refimpl.elimination.factors import Array
 from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.elimination.semiring import Integers, cleared, whole_weights
 from doscount.refimpl.elimination.tree import Tree
-from doscount.refimpl.formula import IntArray
+from doscount.refimpl.formula import IntArray, assignment_count
 from doscount.refimpl.polling import OutOfBudget
 from doscount.runs.run import Run, Stopped
 
@@ -55,9 +55,7 @@ def _residue_sums(planner: Planner, tree: Tree, primes: IntArray) -> list[Total]
 
 
 def free_count(reduction: Reduction) -> int:
-    sizes, times = np.unique(reduction.sizes[reduction.free], return_counts=True)
-    pairs = zip(sizes.tolist(), times.tolist(), strict=True)
-    return math.prod(1 << n if size == 2 else size**n for size, n in pairs)
+    return assignment_count(reduction.sizes[reduction.free])
 
 
 def assignment_bits(tree: Tree) -> float:

@@ -10,7 +10,6 @@ import numpy as np
 
 from doscount.methods.elimination import budget
 from doscount.methods.elimination.budget import MIN_PLUS, PRUNED, WINDOWS, Price
-from doscount.methods.elimination.counts import free_count
 from doscount.methods.elimination.lowest import Lowest, Wanted, joined_witness, lowest_of
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
@@ -19,6 +18,7 @@ from doscount.model.problem import Problem
 from doscount.refimpl.convolution import combine
 from doscount.refimpl.elimination.lowest import LevelList, sum_of_products
 from doscount.refimpl.elimination.propagation import Reduction
+from doscount.refimpl.formula import assignment_count
 from doscount.refimpl.native import int_array
 from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.runs.run import Run, Stopped
@@ -97,7 +97,7 @@ def _joined(reduction: Reduction, found: list[Lowest], wanted: Wanted) -> Spectr
     if any(it.rounded for it in found):
         whole = replace(whole, counts=None)
     sizes = reduction.sizes[reduction.free]
-    others = free_count(replace(reduction, free=reduction.free[sizes != 2]))
+    others = assignment_count(sizes[sizes != 2])
     if others > 1:
         counts = whole.counts and [count * others for count in whole.counts]
         whole = replace(whole, table=whole.table + math.log(others), counts=counts)

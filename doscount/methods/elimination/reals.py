@@ -19,6 +19,7 @@ from doscount.methods.questions.partition import (
     PartitionQuestion,
     Thermodynamics,
 )
+from doscount.model.lowering import common_unit
 from doscount.model.problem import Problem
 from doscount.refimpl.elimination import backward
 from doscount.refimpl.elimination.boltzmann import DEEP, Boltzmann, Termwise
@@ -81,15 +82,9 @@ def effective(problem: Problem, beta: float) -> float:
     """
     if abs(beta) < FROZEN or problem.tables:
         return beta
-    weights = {Fraction(weight) for weight in problem.costs if weight}
-    common = math.lcm(*(weight.denominator for weight in weights))
-    gap = Fraction(math.gcd(*(int(weight * common) for weight in weights)) or 1, common)
+    gap = common_unit({Fraction(weight) for weight in problem.costs if weight})
     enough = Fraction(FROZEN + float(np.log(problem.domain_sizes).sum())) / gap
     return beta if abs(beta) <= enough else math.copysign(enough, beta)
-
-
-def _ln_free(reduction: Reduction) -> float:
-    return float(np.log(reduction.sizes[reduction.free]).sum())
 
 
 def partition(
@@ -179,14 +174,14 @@ def _point(
     constant = float(reduction.constant.energies)
     if constant == math.inf or ln_z == -math.inf:
         return Thermodynamics.exactly(beta, -math.inf, math.nan, math.nan, "elimination")
-    entropy = ln_z + _ln_free(reduction) + used * mean
+    entropy = ln_z + reduction.ln_free + used * mean
     if abs(ln_z) > PRECISE:
         run.warn("B times the energy is too large for doubles to give its variance and entropy")
         entropy = variance = math.nan
     if used != beta:  # only the extreme level is left, and if its mean is unknown, ln Z tells it
         level = -ln_z / used if math.isnan(mean) else mean
         ln_z, variance = ln_z - (beta - used) * level, 0.0
-    ln_z += _ln_free(reduction) - beta * constant
+    ln_z += reduction.ln_free - beta * constant
     if not math.isfinite(ln_z):
         raise InputError(f"at --beta {beta:g} even the logarithm of Z is beyond a double's range")
     point = Thermodynamics.exactly(beta, ln_z, mean + constant, variance, "elimination")
@@ -194,7 +189,7 @@ def _point(
 
 
 @dataclass(frozen=True, eq=False)
-class Marginals(Total):
+class ValueWeights(Total):
     """Finds ln of the weight of each value of each variable, all in one row."""
 
     kind = "MarginalsJob"
@@ -219,23 +214,19 @@ def marginals(
         reduction, trees = planner.trees(planner.graph(problem, question.counting))
         prices = [_Energies.of(tree).price(semiring).descending(4) for tree in trees]
         slicings = map(planner.sliced, trees, prices)
-        rows = execute(run, [Marginals(slicing, semiring) for slicing in slicings])
+        rows = execute(run, [ValueWeights(slicing, semiring) for slicing in slicings])
     except Stopped:
         return MarginalsFindings()
     if not reduction.constant.allowed or any(row.max() == -math.inf for row in rows):
         return MarginalsFindings(infeasible=True)
-    sizes = problem.domain_sizes.tolist()
-    even = {size: np.full(size, 1 / size) for size in set(reduction.sizes.tolist())}
-    found = [even[size] for size in reduction.sizes.tolist()]
-    for component, row in zip(reduction.components, rows, strict=True):
-        parts = np.split(np.exp(row - row.max()), np.cumsum(component.graph.sizes)[:-1])
-        for variables in component.copies:
-            for variable, weights in zip(variables, parts, strict=True):
-                found[variable] = weights / weights.sum()
-    for variable, values in reduction.kept.items():
-        if variable < len(sizes):
-            found[variable] = np.bincount(values, found[variable], sizes[variable])
-    findings = MarginalsFindings(probabilities=found[: len(sizes)])
+    own = map(_shares, rows, trees)
+    probabilities = reduction.distributions(own, problem.domain_sizes.tolist())
+    findings = MarginalsFindings(probabilities=probabilities)
     if any(abs(row.max()) > PRECISE for row in rows):
         return findings.doubting("B times the energy is too large for doubles; lower --beta")
     return findings
+
+
+def _shares(ln_weights: Array, tree: Tree) -> list[Array]:
+    each = np.split(np.exp(ln_weights - ln_weights.max()), np.cumsum(tree.sizes)[:-1])
+    return [weights / weights.sum() for weights in each]

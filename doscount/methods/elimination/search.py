@@ -1,15 +1,13 @@
 """The search for a cheap tree, with an effort that follows what is at stake."""
 
-import importlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 from doscount.methods.elimination.budget import REALS, Price, SparsePrice, allowance, refusal
+from doscount.model.orders import decomposed, goatd, greedy_order
 from doscount.refimpl.elimination import orders
 from doscount.refimpl.elimination.factors import FactorGraph, holders
 from doscount.refimpl.elimination.orders import Neighbours
@@ -21,8 +19,6 @@ from doscount.runs.run import Run
 SLIGHT_SECONDS = 0.01  # work that is not worth a second look
 BAGS_PER_ENTRY = 6  # a good tree moves about one entry for so many assignments of the bags
 OVERSHOOT = 2.3  # how many times too wide a greedy order can be
-# goatd cannot stop at a width, and its memory grows with the square of the variables left there.
-MOST_LEFT = 1000
 SEARCH_SECONDS = (0.2, 0.8, 0.8, 0.8, 1.6, 1.6, 1.6, 1.6)
 GAINS = (1e8, 2e3, 30, 4, 1.5, 1.5, 1.5, 1.5)  # by which each search may hope to cut the cost
 # A greedy order is seldom wider than the best by more than so many bits, and this share of all.
@@ -33,39 +29,6 @@ OVERRUN = 2  # goatd stops only at so many times the budget that it is given
 POLISH_SECONDS = 0.3  # the most for the last rotations
 HOPELESS_SECONDS = 1e8
 TRY_SECONDS = 1.5e-6  # of a rotation
-
-
-@cache
-def _goatd() -> Any:
-    try:
-        return importlib.import_module("goatd")
-    except ImportError:
-        return None
-
-
-def _decomposed(neighbours: Neighbours, **settings: Any) -> list[int]:
-    edges = [(u, v) for u, others in enumerate(neighbours) for v in others if u < v]
-    found = _goatd().decompose(_goatd().Graph(len(neighbours), edges), **settings)
-    return orders.order_of_bags(found.bags, found.edges)
-
-
-def greedy_order(neighbours: Neighbours, widest: float) -> list[int]:
-    """If min-degree leaves many variables wider than `widest`, they just follow by degree."""
-    if len(neighbours) > MOST_LEFT:
-        start = orders.min_degree(neighbours, widest)
-        left = set(range(len(neighbours))).difference(start)
-        if len(left) > MOST_LEFT:
-            return start + sorted(left, key=lambda variable: (len(neighbours[variable]), variable))
-    if _goatd() is None:
-        return orders.min_fill(neighbours, widest)
-    return _decomposed(neighbours, order="minfill" if len(neighbours) < 5000 else "mindegree")
-
-
-def good_order(graph: FactorGraph) -> list[int]:
-    """The better of two quick orders. It is the same every time."""
-    neighbours = orders.neighbours_of(len(graph.sizes), graph.scopes)
-    found = [greedy_order(neighbours, 60), orders.sweep(neighbours) if neighbours else []]
-    return min(found, key=lambda order: sum(orders.bag_sizes(neighbours, graph.sizes, order, 1e30)))
 
 
 def widest(run: Run, price: Price) -> float:
@@ -159,7 +122,7 @@ def _clocked(run: Run) -> bool:
 
 def _searches(run: Run, variables: int) -> Iterator[tuple[int, float, float]]:
     """The number of each search, its nominal seconds, and what it may gain."""
-    if _goatd() is not None and (_clocked(run) or variables <= MOST_UNCLOCKED):
+    if goatd() is not None and (_clocked(run) or variables <= MOST_UNCLOCKED):
         unclocked = itertools.repeat(PORTFOLIO_SECONDS * variables)
         yield from zip(itertools.count(), SEARCH_SECONDS if _clocked(run) else unclocked, GAINS)
 
@@ -175,11 +138,11 @@ def _searched(
             {"budget_ms": round(1e3 * seconds / OVERRUN)} if _clocked(run) else {}
         )
         if seed % 2 == 1 or min(bits) == max(bits):
-            return _decomposed(neighbours, **settings)
+            return decomposed(neighbours, **settings)
         owners = [variable for variable, own in enumerate(bits) for _ in range(own)]
         twins = holders([(owner,) for owner in owners])
         larger = [{t for v in (owner, *neighbours[owner]) for t in twins[v]} for owner in owners]
-        backward = (owners[bit] for bit in reversed(_decomposed(larger, **settings)))
+        backward = (owners[bit] for bit in reversed(decomposed(larger, **settings)))
         return list(dict.fromkeys(backward))[::-1]
 
     if not _clocked(run) or run.budget.cores == 1:

@@ -11,10 +11,10 @@ import numpy as np
 
 from doscount.formats.logic.training import Training
 from doscount.methods.elimination.budget import TooCostly
-from doscount.methods.elimination.search import good_order
 from doscount.methods.findings import Quantity
 from doscount.methods.questions.learn import NOT_AT_THE_TOP, LearnFindings, LearnQuestion
 from doscount.model.factors import factor_graph
+from doscount.model.orders import good_order
 from doscount.model.problem import Problem
 from doscount.numerals import LN10
 from doscount.refimpl.components import Part, components, distinct_parts

@@ -11,7 +11,7 @@ import numpy as np
 
 from doscount.errors import InputError, check_between
 from doscount.methods.findings import Bound, Estimate, Quantity
-from doscount.methods.options import MethodOptions
+from doscount.methods.options import MethodOptions, checked_confidence
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.sat.listing import listing
 from doscount.methods.sat.parities import ParitySolvers, home
@@ -47,14 +47,13 @@ class Tolerance:
 
 
 def configure(method: str, options: MethodOptions) -> Tolerance:
-    epsilon, confidence = options.get("epsilon"), options.get("confidence")
+    epsilon = options.get("epsilon")
     if epsilon is None:  # a hair less, so that no rounding puts it past --rel-error
         wanted = options.get("rel_error")
         epsilon = min(wanted * (1 - 1e-6), 8) if wanted else Tolerance.epsilon
     check_between("epsilon", epsilon, 1e-4, 9)
-    if confidence is not None:
-        check_between("confidence", confidence, 0, 1)
-    return Tolerance(epsilon, confidence or Tolerance.confidence, options.get("rounds"))
+    confidence = checked_confidence(options, Tolerance.confidence)
+    return Tolerance(epsilon, confidence, options.get("rounds"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -124,7 +124,7 @@ def list_models(budget: Budget, part: Part, limit: int) -> BoolArray:
     return np.array(rows, dtype=bool).reshape(len(rows), size)
 
 
-class Enumerating(Anytime[Lists, BoolArray]):
+class Lister(Anytime[Lists, BoolArray]):
     """A task for each component, until one has no model."""
 
     work = staticmethod(list_models)
@@ -156,7 +156,7 @@ def listing(run: Run, problem: Problem, limit: int) -> Listing:
     simple = simplified(run, problem)
     components = sorted(groups(simple.problem), key=len)
     parts = [simple.part(constraints) for constraints in polled(components)]
-    driven = drive(run, Enumerating(simple.problem.fingerprint()[:16], parts, limit))
+    driven = drive(run, Lister(simple.problem.fingerprint()[:16], parts, limit))
     ended = list(map(Listed, parts, driven.state.models))
     if ended and len(ended[-1].models) == 0:
         return Listing(simple, ended[-1:], None, 1)

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,16 +19,11 @@ from doscount.errors import RunError
 from doscount.model.solver import MiniSat
 from doscount.refimpl.polling import Meter
 from doscount.refimpl.sat.solver import Model, Solver
+from doscount.runs.solvers import home_of
 
 FEW = 6  # so few parities are as quick as clauses
 
-
-def home() -> Path | None:
-    """The folder from which pycryptosat is imported, if it is installed."""
-    spec = importlib.util.find_spec("pycryptosat")
-    if spec is None or spec.origin is None:
-        return None
-    return Path(spec.origin).parents[1 if spec.submodule_search_locations else 0]
+home = partial(home_of, "pycryptosat")
 
 
 class ParitySolvers(contextlib.ExitStack):

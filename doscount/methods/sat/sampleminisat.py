@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from doscount.errors import check_between, check_choice
+from doscount.errors import check_choice
 from doscount.methods.findings import Quantity
-from doscount.methods.options import MethodOptions
+from doscount.methods.options import MethodOptions, checked_confidence
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.sat.drawing import Batch, Drawing, Draws, Space
 from doscount.methods.sat.listing import listing
@@ -34,11 +34,10 @@ class ImportanceSettings:
 
 
 def configure(method: str, options: MethodOptions) -> ImportanceSettings:
-    proposal, confidence = options.get("proposal") or "uniform", options.get("confidence")
+    proposal = options.get("proposal") or "uniform"
     check_choice("proposal", proposal, ("uniform", "learned"))
-    if confidence is not None:
-        check_between("confidence", confidence, 0, 1)
-    return ImportanceSettings(proposal == "learned", confidence or ImportanceSettings.confidence)
+    confidence = checked_confidence(options, ImportanceSettings.confidence)
+    return ImportanceSettings(proposal == "learned", confidence)
 
 
 def count(

@@ -1,13 +1,11 @@
 """`partition --method samplesearch`: IJGP-SampleSearch (Gogate and Dechter 2011)."""
 
 import functools
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.elimination.search import good_order
 from doscount.methods.questions.partition import (
     Measured,
     PartitionFindings,
@@ -19,16 +17,18 @@ from doscount.methods.sat.sampleminisat import NO_MODEL, ImportanceSettings
 from doscount.methods.sat.sampleminisat import configure as configure
 from doscount.methods.verdict import LONGER
 from doscount.model.factors import factor_graph
+from doscount.model.orders import good_order
 from doscount.model.problem import Problem
 from doscount.model.solver import CaDiCaL
 from doscount.numerals import LN10
+from doscount.refimpl.bounds.reduced import Reduced
 from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import FactorGraph
-from doscount.refimpl.elimination.propagation import reduce
 from doscount.refimpl.formula import BoolArray, FloatArray, Formula, IntArray
 from doscount.refimpl.polling import OutOfBudget, poll, polled
 from doscount.refimpl.sat.importance import weighted_mean
 from doscount.refimpl.sat.joingraph import JoinGraphProposal, join_graph, sweep
+from doscount.refimpl.sat.zeros import zeros_as_clauses
 from doscount.runs.run import Run, Stopped
 
 NAME = "samplesearch"
@@ -56,21 +56,19 @@ def partition(
     unknown = PartitionFindings(points=[Thermodynamics() for _ in betas])
     try:
         with run.preparing():
-            reduction = reduce(factor_graph(problem), split=False)
+            tables = Reduced.of(factor_graph(problem))
             poll()
-            graph = reduction.components[0].graph if reduction.components else FactorGraph([], [])
-            network = _network(run, graph) if reduction.constant.allowed else None
+            network = _network(run, tables.graph) if tables.feasible else None
     except chains.TooLarge:
         raise InputError("the linear rows are too large for tables; use --method walk") from None
     except (OutOfBudget, Stopped):
         return unknown.doubting(NO_MODEL)
     if network is None:
         return PartitionFindings.infeasible(betas, NAME)
-    energy = float(reduction.constant.energies)
-    ln_free = float(np.log(reduction.sizes[reduction.free]).sum())
+    energy = float(tables.reduction.constant.energies)
     for number, beta in enumerate(betas):
-        point = Thermodynamics.exactly(beta, ln_free - beta * energy, energy, 0.0, NAME)
-        if graph.factors:
+        point = Thermodynamics.exactly(beta, tables.ln_rest(beta), energy, 0.0, NAME)
+        if tables.graph.factors:
             whole, turn = run.budget, run.part(f"beta {number}")
             seconds = whole.seconds_left / (len(betas) - number)
             turn.budget = whole.limited(seconds, whole.step_limit / len(betas), turn.memory)
@@ -82,30 +80,14 @@ def partition(
 
 
 def _network(run: Run, graph: FactorGraph) -> _Network | None:
-    """None if the zeros forbid everything. A variable that no zero concerns has no literal."""
-    forbidden = [(factor.scope, np.argwhere(~factor.allowed)) for factor in polled(graph.factors)]
-    if sum(len(entries) for _, entries in forbidden) > MOST_ZEROS:
+    """None if the zeros forbid everything."""
+    if sum(np.count_nonzero(~factor.allowed) for factor in polled(graph.factors)) > MOST_ZEROS:
         raise InputError(f"the tables have over {MOST_ZEROS:,} zeros; use --method elimination")
-    literals, clauses, last = [[0] * size for size in graph.sizes], [], 0
-    for variable in sorted({v for scope, entries in forbidden if len(entries) for v in scope}):
-        # Literal k of the ladder says that the value is at most k.
-        size = graph.sizes[variable]
-        own, ladder = (
-            list(range(last + 1, last + size + 1)),
-            range(last + size + 1, last + 2 * size),
-        )
-        literals[variable], last = ([-own[0], own[0]], last + 1) if size == 2 else (own, ladder[-1])
-        if size > 2:
-            clauses += [own, *([-a, b] for a, b in itertools.pairwise(ladder))]
-            for k, step in enumerate(ladder):
-                clauses += [[-own[k], step], [-own[k + 1], -step]]
-    for scope, entries in forbidden:
-        for values in polled(entries.tolist()):
-            clauses.append([-literals[v][value] for v, value in zip(scope, values, strict=True)])
-    solver = CaDiCaL(last, clauses, run.budget.for_task())
+    variables, literals, clauses = zeros_as_clauses(graph)
+    solver = CaDiCaL(variables, clauses, run.budget.for_task())
     if not solver.solve():
         return None
-    zeros, witness = Problem.from_clauses(clauses, last).formula, np.array(solver.model()) > 0
+    zeros, witness = Problem.from_clauses(clauses, variables).formula, np.array(solver.model()) > 0
     poll()
     return _Network(graph, good_order(graph), zeros, literals, witness)
 

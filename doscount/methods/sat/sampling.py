@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from doscount.errors import check_between
-from doscount.methods.options import MethodOptions
+from doscount.methods.options import MethodOptions, checked_confidence
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.methods.sat import approxmc, drawing, sampleminisat
 from doscount.methods.sat.listing import ENGINE, Listed, Listing, list_models, listing
@@ -41,9 +40,8 @@ class SamplingSettings:
 
 
 def configure(method: str, options: MethodOptions) -> SamplingSettings:
-    if (confidence := options.get("confidence")) is not None:
-        check_between("confidence", confidence, 0, 1)
-    return SamplingSettings(method == approxmc.NAME, confidence or SamplingSettings.confidence)
+    confidence = checked_confidence(options, SamplingSettings.confidence)
+    return SamplingSettings(method == approxmc.NAME, confidence)
 
 
 def sample(

@@ -8,7 +8,7 @@ import numpy as np
 from doscount.errors import InputError
 from doscount.methods.splitting.settings import SplittingOptions
 from doscount.model.problem import Problem
-from doscount.refimpl.formula import Formula, IntArray
+from doscount.refimpl.formula import Formula, IntArray, assignment_count
 from doscount.refimpl.splitting.algorithm import Design, Space
 from doscount.refimpl.splitting.cube import ExactCube, GibbsCube
 from doscount.refimpl.splitting.lattice import TOP, ClauseLattice, IntegerLattice
@@ -75,9 +75,8 @@ def prepare(problem: Problem, settings: SplittingOptions, backend: str) -> Setup
     if settings.smoothing and np.any(formula.lengths == 1):
         formula, fixed = twin(propagate_units, backend)(formula)
     part, used = formula.part(np.arange(formula.constraints))
-    sizes = np.full(problem.variables, 2) if problem.sizes is None else problem.sizes
-    unused = zip(*np.unique(np.delete(sizes, used), return_counts=True), strict=True)
-    free = math.prod(int(size) ** int(times) for size, times in unused) >> fixed
+    sizes = problem.domain_sizes
+    free = assignment_count(np.delete(sizes, used)) >> fixed
     setup = Setup(part, sizes[used], free, settings, backend)
     if setup.exact_count is None:
         _check_effort(setup)
