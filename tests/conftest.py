@@ -16,12 +16,16 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def too_wide(monkeypatch):
-    """Make `auto` sample a problem whose truth is known, and which it would otherwise eliminate."""
+    """Make `auto` sample a problem whose truth is known, and which it would otherwise solve."""
+    from doscount.methods.solve import consult
 
-    def refuse(*_, **__):
-        raise InputError("too wide")
+    def samplers_only(run, method, *others):
+        if method in ("elimination", "maxsat", "ground", "polynomial"):
+            raise InputError("too wide")
+        return consult(run, method, *others)
 
-    monkeypatch.setattr("doscount.methods.exactly.consult", refuse)
+    for module in ("exactly", "auto.race"):
+        monkeypatch.setattr(f"doscount.methods.{module}.consult", samplers_only)
 
 
 def pytest_addoption(parser):

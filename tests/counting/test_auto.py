@@ -14,7 +14,7 @@ from support import essence, random_clauses
 
 import doscount
 from doscount import Problem
-from doscount.methods.auto import background, race
+from doscount.methods.auto import background, count_rules, race
 from doscount.methods.auto import count as auto
 from doscount.methods.counting import components, ganak
 from doscount.methods.findings import Bound, Quantity
@@ -152,7 +152,7 @@ def test_the_default_budget_tries_every_estimator_and_a_short_one_does_not(monke
 def test_with_no_budget_it_stops_at_five_percent(truth, monkeypatch):
     monkeypatch.setattr(ganak, "home", lambda: None)
     monkeypatch.setattr(components, "take_turns", lambda *_: None)
-    monkeypatch.setattr(auto, "SMALL_LITERALS", 0)
+    monkeypatch.setattr(count_rules, "SMALL_LITERALS", 0)
     result = doscount.count(MEDIUM, trials=2, **QUICK)
     assert (result.kind, result.status) == ("estimate", "converged")
     assert result.log10_count == pytest.approx(truth, abs=0.05)
@@ -208,7 +208,7 @@ def test_the_exact_counter_ends_the_other_work(engine, jobs, truth, monkeypatch)
             while True:
                 time.sleep(0.01)
 
-    monkeypatch.setattr(auto, "SMALL_LITERALS", 0)
+    monkeypatch.setattr(count_rules, "SMALL_LITERALS", 0)
     monkeypatch.setattr(components, "count_what_is_easy", for_ever)
     if engine == "search":
         monkeypatch.setattr(ganak, "home", lambda: None)

@@ -12,7 +12,7 @@ from doscount import Problem
 from doscount.methods.elimination import budget, execution, lowest, planner, search, sums
 from doscount.methods.elimination.budget import TooCostly
 from doscount.model.factors import factor_graph
-from doscount.model.orders import good_order, greedy_order
+from doscount.model.orders import MOST_LEFT, good_order, greedy_order
 from doscount.refimpl.elimination import orders
 from doscount.refimpl.elimination.propagation import reduce
 from doscount.refimpl.polling import OutOfBudget, polling
@@ -162,9 +162,9 @@ def test_making_tables_ends_with_the_budget():
 
 def test_no_dear_order_is_sought_for_a_large_graph_that_is_far_too_wide(monkeypatch):
     sought = []
-    monkeypatch.setattr(search, "_decomposed", lambda *_, **__: sought.append("goatd"))
+    monkeypatch.setattr("doscount.model.orders.decomposed", lambda *_, **__: sought.append("goatd"))
     monkeypatch.setattr(orders, "min_fill", lambda *_: sought.append("min-fill"))
-    size = 2 * search.MOST_LEFT
+    size = 2 * MOST_LEFT
     scopes = ([abs(literal) - 1 for literal in it] for it in random_clauses(size, 4 * size))
     assert sorted(greedy_order(orders.neighbours_of(size, scopes), 60)) == list(range(size))
     assert not sought

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from doscount.methods.questions.base import Question
@@ -16,7 +16,9 @@ from doscount.runs.run import Run
 # "fallback": a turn at the end, if no estimator has come to anything.
 Role: TypeAlias = Literal["exact", "bound", "background", "estimate", "fallback"]
 
-LITERAL_SECONDS = 2e-6  # nominal, to build the tables of a method that flips variables
+# Nominal seconds for each literal, before a method has anything to show: one that flips variables
+# builds its tables, and mini-buckets also pass through theirs once.
+FLIPPING_SECONDS, BUCKET_SECONDS = 2e-6, 40e-6
 
 
 class Situation(NamedTuple):
@@ -42,7 +44,14 @@ def always(_: Situation) -> bool:
 
 
 def tables_seconds(problem: Problem) -> float:
-    return LITERAL_SECONDS * len(problem.formula.literals)
+    return FLIPPING_SECONDS * len(problem.formula.literals)
+
+
+def minibucket_seconds(problem: Problem) -> float:
+    """The chain of a linear row is wide."""
+    formula = problem.formula
+    literals = len(formula.literals) * (1 if formula.is_cnf else 20) + 3 * len(problem.others)
+    return BUCKET_SECONDS * (literals + problem.variables)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +77,6 @@ class Entry:
     setup: Callable[[Problem], float] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     waits: Callable[[Problem], bool] | None = None
+
+    def as_fallback(self, when: Callable[[Situation], bool]) -> "Entry":
+        return replace(self, role="fallback", share=1.0, when=when)

@@ -1,8 +1,8 @@
 """`marginals --method auto`."""
 
-from doscount.methods.auto.entries import Entry, Situation
+from doscount.methods.auto.entries import Entry, Situation, minibucket_seconds
 from doscount.methods.auto.race import race
-from doscount.methods.auto.samplers import ELIMINATION, TRIAL, tabulating_seconds
+from doscount.methods.auto.samplers import ELIMINATION, TRIAL
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
 from doscount.model.problem import Problem
 from doscount.model.weighted_count import without_constant
@@ -21,7 +21,7 @@ TABLE = (
     Entry(
         "sampleminisat", "estimate", TRIAL, lambda now: is_boolean(now) and now.question.counting
     ),
-    Entry("minibucket", "estimate", 2 * TRIAL, is_boolean, setup=tabulating_seconds),
+    Entry("minibucket", "estimate", 2 * TRIAL, is_boolean, setup=minibucket_seconds),
     Entry("minibucket", "estimate", when=lambda now: not is_boolean(now)),
 )
 

@@ -3,17 +3,10 @@
 from dataclasses import replace
 
 from doscount.methods.auto.count import COUNTERS
-from doscount.methods.auto.entries import Entry, Reduction, Situation
-from doscount.methods.auto.parts import without_easy_components
+from doscount.methods.auto.easy_parts import without_easy_components
+from doscount.methods.auto.entries import Entry, Reduction, Situation, minibucket_seconds
 from doscount.methods.auto.race import race
-from doscount.methods.auto.samplers import (
-    ANNEALING,
-    ELIMINATION,
-    ENUMERATION,
-    TRIAL,
-    WALK,
-    tabulating_seconds,
-)
+from doscount.methods.auto.samplers import ANNEALING, ELIMINATION, ENUMERATION, TRIAL, WALK
 from doscount.methods.bounds.meanfield import is_quick
 from doscount.methods.bounds.tables import between, spread_out
 from doscount.methods.density.parameters import Parameters
@@ -55,19 +48,19 @@ def as_a_weighted_count(now: Situation) -> Reduction | None:
 
 
 def mean_field_seconds(problem: Problem) -> float:
-    return 0.0 if is_quick(problem) else tabulating_seconds(problem) / 20
+    return 0.0 if is_quick(problem) else minibucket_seconds(problem) / 20
 
 
 def suits_minibuckets(now: Situation) -> bool:
     betas = len(set(now.question.betas))
-    seconds = betas * tabulating_seconds(now.problem)
+    seconds = betas * minibucket_seconds(now.problem)
     seconds *= 1 if now.problem.tables else PASSES / (2 * TRIAL)
     return betas <= MOST_BETAS and now.run.budget.affords(seconds)
 
 
 def first_pass_seconds(problem: Problem) -> float:
     """On tables they enter even if only their last turn can afford that."""
-    return tabulating_seconds(problem) * (2 * TRIAL if problem.tables else 1)
+    return minibucket_seconds(problem) * (2 * TRIAL if problem.tables else 1)
 
 
 def has_many_values(now: Situation) -> bool:
@@ -77,7 +70,7 @@ def has_many_values(now: Situation) -> bool:
 
 def along_chords(now: Situation) -> Reduction | None:
     """Mini-buckets at as many B as there is time for, and convexity between them."""
-    betas, cost = now.question.betas, tabulating_seconds(now.problem)
+    betas, cost = now.question.betas, minibucket_seconds(now.problem)
     number = now.run.decide("chords", lambda: int(2 * now.share.nominal_seconds() / cost))
     some = spread_out(betas)[: min(number, MOST_CHORDS)]
     if len(some) < min(len(set(betas)), 2):
@@ -89,22 +82,16 @@ def along_chords(now: Situation) -> Reduction | None:
     return Reduction(now.problem, PartitionQuestion(tuple(some)), back)
 
 
-# The bounds come before the estimators, so that Ctrl-C and the end of the budget find them there.
+MEAN_FIELD = Entry("meanfield", "bound", setup=mean_field_seconds)
+CHORDS = Entry("minibucket", "bound", when=lambda now: not suits_minibuckets(now), via=along_chords)
+
 TABLE = (
     ELIMINATION,
     ENUMERATION,
     *(replace(counter, via=as_a_weighted_count) for counter in COUNTERS),
-    Entry(
-        "meanfield", "bound", BOUNDS / 2, most_seconds=BOUNDS_SECONDS / 2, setup=mean_field_seconds
-    ),
-    Entry(
-        "minibucket",
-        "bound",
-        BOUNDS,
-        lambda now: not suits_minibuckets(now),
-        BOUNDS_SECONDS,
-        along_chords,
-    ),
+    # The bounds come first, so that Ctrl-C and the end of the budget find them there.
+    replace(MEAN_FIELD, share=BOUNDS / 2, most_seconds=BOUNDS_SECONDS / 2),
+    replace(CHORDS, share=BOUNDS, most_seconds=BOUNDS_SECONDS),
     Entry("minibucket", "bound", 1.0, has_many_values),
     ANNEALING,
     Entry("minibucket", "estimate", 2 * TRIAL, suits_minibuckets, setup=first_pass_seconds),

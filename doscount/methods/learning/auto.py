@@ -2,7 +2,7 @@
 
 import contextlib
 
-from doscount.methods.auto.walk_parts import by_components
+from doscount.methods.auto.parts import by_components
 from doscount.methods.elimination.budget import TooCostly
 from doscount.methods.learning.joint_density import configure as configure
 from doscount.methods.questions.learn import LearnFindings, LearnQuestion
