@@ -25,10 +25,11 @@ def least_possible(problem: Problem) -> Weight:
 @functools.lru_cache(maxsize=4)
 def resolution(problem: Problem) -> float:
     """Energies that differ by no more than this are one. It is 0 unless some weight is a float."""
-    costs = [cost for cost in (problem.offset, *problem.costs) if cost]
-    if not problem.tables and not any(isinstance(cost, float) for cost in costs):
+    costs, offset = [cost for cost in problem.costs if cost], problem.offset or 0
+    if not problem.tables and not any(isinstance(cost, float) for cost in (offset, *costs)):
         return 0.0
     tables = (table.energies[np.isfinite(table.energies)] for table in problem.tables)
     largest = sum(float(np.abs(finite).max(initial=0)) for finite in tables)
     sizes = [abs(float(cost)) for cost in costs]
-    return min(FLOAT_NOISE * (largest + sum(sizes)), min(sizes, default=math.inf) / 1000)
+    noise = FLOAT_NOISE * (largest + sum(sizes) + abs(float(offset)))
+    return min(noise, min(sizes, default=math.inf) / 1000)

@@ -164,6 +164,7 @@ class Density(Result):
                 "history": self._history,
                 "moves": self._moves,
                 "gates": self._gates,
+                **({} if self._boolean else {"boolean": False}),
                 "averages": None if self._averages is None else self._averages[REPLICATES:],
             },
         }
@@ -197,6 +198,7 @@ class Density(Result):
             "_deviations": deviations.reshape(len(deviations), len(levels)),
             "_history": diagnostics["history"],
             "_moves": diagnostics["moves"],
+            "_boolean": bool(diagnostics.get("boolean", True)),
             "_gates": int(diagnostics.get("gates", 0)),
         }
         if (replicates := diagnostics.get("averages")) is not None:

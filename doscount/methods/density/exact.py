@@ -10,6 +10,8 @@ from doscount.errors import InputError
 from doscount.methods.density import tasks
 from doscount.methods.density.plan import PartSpectra
 from doscount.methods.questions.estimate import DensityFindings, lowest_levels
+from doscount.methods.questions.levels import level_starts, tie_tolerance, with_ties_merged
+from doscount.model.extremes import resolution
 from doscount.model.lowering import Scale, lower, shift_for, soft_weights, step_cost
 from doscount.model.problem import Problem
 from doscount.refimpl.components import components, distinct_parts
@@ -28,12 +30,27 @@ PIECE_NANOSECONDS = 6e7
 UNFINISHED = replace(NOTHING, doubts=("the enumeration ran out of time",))
 
 
+@dataclass(frozen=True)
+class Cut:
+    """Keeps so many of the lowest levels. Energies within the tolerance are one level."""
+
+    levels: int
+    tolerance: int
+
+    def of(self, spectrum: Spectrum) -> Spectrum:
+        return lowest_levels(with_ties_merged(spectrum, self.tolerance), self.levels)
+
+    def end(self, energies: IntArray) -> int | None:
+        starts = level_starts(energies, self.tolerance)
+        return int(starts[self.levels]) if len(starts) > self.levels else None
+
+
 def each_enumerated(
-    run: Run, problem: Problem, joint: bool, for_levels: bool, lowest: int | None = None
+    run: Run, problem: Problem, joint: bool, for_levels: bool, cut: Cut | None = None
 ) -> PartSpectra:
     """The split of `--method exact`: into components, which leaves nothing to sample.
 
-    With `lowest`, each keeps only so many levels, and so never needs bins.
+    With a `cut`, each keeps only so many levels, and so never needs bins.
     """
     formula, scale = lower(problem, any_size=True)
     found = PartSpectra.of(formula, scale, distinct_parts(formula, components(formula)))
@@ -43,22 +60,23 @@ def each_enumerated(
             f"this input has {largest:,}; use --method auto"
         )
     for number, part in enumerate(found.parts):
-        answer = enumerated(run, part.formula, scale, joint, lowest)
+        answer = enumerated(run, part.formula, scale, joint, cut)
         found.spectra[number], found.witnesses[number] = answer or (UNFINISHED, None)
     return found
 
 
 def lowest_enumerated(run: Run, problem: Problem, lowest: int) -> DensityFindings:
     """The lowest levels of the whole are made of the lowest levels of its parts."""
-    most = lowest + 1  # the last shows whether there are more
-    found = each_enumerated(run, problem, True, True, most)
+    tolerance = tie_tolerance(lower(problem, any_size=True)[1], resolution(problem))
+    cut = Cut(lowest + 1, tolerance)  # the last shows whether there are more
+    found = each_enumerated(run, problem, True, True, cut)
     spectrum = combine([])
     for part, copies in found.factors():
         while copies:  # by repeated squaring
             if copies % 2:
-                spectrum = lowest_levels(convolve(spectrum, part), most)
+                spectrum = cut.of(convolve(spectrum, part))
             if copies := copies // 2:
-                part = lowest_levels(convolve(part, part), most)
+                part = cut.of(convolve(part, part))
     return DensityFindings(
         spectrum=found.whole() if found.impossible() else spectrum.times_free(found.unused),
         scale=found.scale,
@@ -79,10 +97,10 @@ def as_one_part(run: Run, problem: Problem, joint: bool, for_levels: bool) -> Pa
 
 
 def enumerated(
-    run: Run, formula: Formula, scale: Scale, every_energy: bool, lowest: int | None = None
+    run: Run, formula: Formula, scale: Scale, every_energy: bool, cut: Cut | None = None
 ) -> tuple[Spectrum, IntArray] | None:
     """The density and an assignment of least energy; None if the budget ends first."""
-    method = Enumerating(formula, scale, every_energy, run.backend, lowest)
+    method = Enumerating(formula, scale, every_energy, run.backend, cut)
     if formula.variables <= TINY:
         state = method.init()
         (task,) = method.tasks(state, run.budget)
@@ -94,12 +112,14 @@ def enumerated(
     spectrum = replace(
         spectrum, width=1 << binning.cell_shift, moments=cell_moments(cells, binning)
     )
-    return lowest_levels(spectrum, lowest), (state.best[0][1] >> np.arange(formula.variables)) & 1
+    witness = (state.best[0][1] >> np.arange(formula.variables)) & 1
+    return cut.of(spectrum) if cut else spectrum, witness
 
 
-def _piece(budget: Budget, lowest: int | None, *arguments: Any) -> tasks.Piece:
+def _piece(budget: Budget, cut: Cut | None, *arguments: Any) -> tasks.Piece:
     keys, sums, least, assignment = tasks.enumerate_piece(budget, *arguments)
-    return keys[:lowest], sums[:lowest], least, assignment
+    end = cut.end(keys) if cut else None
+    return keys[:end], sums[:end], least, assignment
 
 
 @dataclass
@@ -115,7 +135,7 @@ class Enumerating(Anytime[Enumerated, tasks.Piece]):
     name = "enumeration"
 
     def __init__(
-        self, formula: Formula, scale: Scale, every_energy: bool, backend: str, lowest: int | None
+        self, formula: Formula, scale: Scale, every_energy: bool, backend: str, cut: Cut | None
     ) -> None:
         self.formula, self.backend = formula, "ref" if formula.weights.dtype == object else backend
         shift, free = 0, formula.variables
@@ -127,14 +147,14 @@ class Enumerating(Anytime[Enumerated, tasks.Piece]):
                 free = min(free, 16)
         self.binning = Binning(scale.hard_shift, shift, shift)
         self.free, self.pieces = free, 1 << (formula.variables - free)
-        self.lowest, self.work = lowest, _piece
+        self.cut, self.work = cut, _piece
 
     def init(self) -> Enumerated:
         return Enumerated(Histogram(np.zeros((3, 0)), np.zeros(0, self.formula.weights.dtype)), [])
 
     def tasks(self, state: Enumerated, budget: Budget) -> Iterator[tuple[Any, ...]]:
         for piece in range(state.done, self.pieces):
-            yield self.lowest, self.formula, self.binning, self.free, piece, self.backend
+            yield self.cut, self.formula, self.binning, self.free, piece, self.backend
 
     def update(self, state: Enumerated, results: list[Any]) -> Enumerated:
         for keys, sums, least, assignment in results:

@@ -26,6 +26,7 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.verdict import LONGER, sampling_doubts, too_rough
+from doscount.model.extremes import resolution
 from doscount.model.magnet import powers_of
 from doscount.model.problem import Problem
 from doscount.model.weighting import as_energies
@@ -58,6 +59,7 @@ def estimate(
         scale=found.scale,
         least=None if witness is None else found.formula.energy(witness),
         witness=witness,
+        resolution=resolution(problem),
         merged=bool(len(spectrum.energies) and found.is_merged(spectrum.energies[-1])),
         history=found.history,
         moves=_moves(found),

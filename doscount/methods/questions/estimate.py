@@ -20,7 +20,9 @@ from doscount.methods.questions.levels import (
     join,
     level_of,
     plain_number,
+    tie_tolerance,
     united,
+    with_ties_merged,
 )
 from doscount.methods.verdict import LONGER, ROUNDING, sampling_doubts
 from doscount.model.encoding import Encoding
@@ -100,9 +102,10 @@ class DensityFindings(Findings):
 
     def lowest(self, levels: int | None) -> Self:
         """Only so many levels; all of them for None. Bins are no levels, and are not shown."""
-        if levels is None or levels >= len(self.spectrum.energies):
-            return replace(self, wanted=levels)
-        spectrum = lowest_levels(self.spectrum, levels)
+        spectrum = with_ties_merged(self.spectrum, tie_tolerance(self.scale, self.resolution))
+        if levels is None or levels >= len(spectrum.energies):
+            return replace(self, spectrum=spectrum, wanted=levels)
+        spectrum = lowest_levels(spectrum, levels)
         return replace(self, spectrum=spectrum, wanted=levels, merged=False, truncated=True)
 
     # The least energy
@@ -307,6 +310,7 @@ class DensityFindings(Findings):
         problem = encoding.original
         bound = max(self.bound, least_possible(encoding.problem))
         found = replace(self, bound=bound, resolution=max(self.resolution, resolution(problem)))
+        found = found.lowest(self.wanted)  # the resolution may show ties
         if self.witness is None:
             return found
         witness = encoding.decode(self.witness)

@@ -116,6 +116,27 @@ def columns_of(spectrum: Spectrum, columns: IntArray) -> Spectrum:
     )
 
 
+def level_starts(energies: IntArray, tolerance: int) -> IntArray:
+    """Where each level begins, if rising energies that are within the tolerance are one level."""
+    return np.flatnonzero(np.append(True, np.diff(energies) > tolerance)[: len(energies)])
+
+
+def with_ties_merged(spectrum: Spectrum, tolerance: int) -> Spectrum:
+    """Sums of floats that ought to be equal, as 0.1 + 0.2 and 0.3, become one level."""
+    if not tolerance or spectrum.width > 1:
+        return spectrum
+    energies, starts = spectrum.energies, level_starts(spectrum.energies, tolerance)
+    if len(starts) == len(energies):
+        return spectrum
+    firsts = np.repeat(energies[starts], np.diff(starts, append=len(energies)))
+    return replace(spectrum.merged(firsts, 1), moments=None)
+
+
+def tie_tolerance(scale: Scale, resolution: float) -> int:
+    """The resolution in the scale's integers. On a coarse one, nothing can be called a tie."""
+    return 0 if scale.coarse else int(resolution / scale.unit)
+
+
 @dataclass(frozen=True, eq=False)
 class Joined:
     """The rows of a table: some single levels, and the rest of a spectrum.
