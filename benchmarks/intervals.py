@@ -8,7 +8,6 @@ weights and the census, and are solved exactly here.
 """
 
 import argparse
-import functools
 import math
 
 import numpy as np
@@ -56,7 +55,6 @@ def z_held(name: str, options: dict[str, object]) -> float:
     return share_held(result, np.array(list(known.values())))
 
 
-@functools.cache
 def spin_system(name: str) -> doscount.Problem:
     """A torus of 7 by 7 or 6 by 6, or 16 spins that are all joined."""
     rng, side = np.random.default_rng(1), 7 if name == "ferromagnet" else 6
@@ -77,13 +75,8 @@ def spins_asked(name: str, **options: object) -> doscount.Density | doscount.Par
     return doscount.estimate(spin_system(name), lowest=LOWEST.get(name), **options)
 
 
-@functools.cache
-def spins_solved(name: str) -> doscount.Density | doscount.Partition:
-    return spins_asked(name, method="elimination", jobs=1)
-
-
 def spins_held(name: str, options: dict[str, object]) -> float:
-    result, exact = spins_asked(name, **options), spins_solved(name)
+    result, exact = spins_asked(name, **options), spins_asked(name, method="elimination", jobs=1)
     if name.endswith("-z"):
         return share_held(result, exact.log10_z)
     nearest = np.abs(np.subtract.outer(result.energies, exact.energies)).argmin(axis=1)

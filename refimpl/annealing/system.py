@@ -103,7 +103,7 @@ class System:
     def steps(self, words: int, sweeps: int, weighings: int, resamplings: int, coarse: bool) -> int:
         moving = [it for it in (HARD, COARSE if coarse else SOFT) if it in self.circuits]
         sweep, energy = map(sum, zip(*(self.circuits[it].operations for it in moving), strict=True))
-        passes = sweeps * (sweep + len(self.priors)) + weighings * energy
+        passes: float = sweeps * (sweep + len(self.priors)) + weighings * energy
         passes += resamplings * COPYING_A_WORD * len(self.priors)
         if coarse or self.counted == EXACT:
             passes += (weighings / STRIDE + resamplings) * self.circuits[self.counted].operations[1]
@@ -119,7 +119,8 @@ def reweighted(formula: Formula, weights: IntArray) -> Formula:
 
 def rounded(weights: IntArray, bits: int) -> IntArray:
     """To multiples of 2**bits."""
-    return (weights + (1 << bits >> 1)) >> bits << bits
+    multiples: IntArray = (weights + (1 << bits >> 1)) >> bits << bits
+    return multiples
 
 
 def digits(weights: IntArray) -> IntArray:
