@@ -4,7 +4,7 @@ import decimal
 import math
 from fractions import Fraction
 
-LN10 = math.log(10)
+LN10, LOG10_2 = math.log(10), math.log10(2)
 _EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
 
 

@@ -1,5 +1,7 @@
 """Arithmetic on numbers that are kept as their natural logarithms."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,11 @@ def ln(values: Any) -> Any:
     """The logarithm, which is minus infinity at 0, with no warning."""
     with np.errstate(divide="ignore"):
         return np.log(values)
+
+
+def ln_size(number: int | Fraction) -> float:
+    """ln of the absolute value, however large or small that is."""
+    return math.log(abs(number.numerator)) - math.log(number.denominator) if number else -math.inf
 
 
 def ln_sum(ln_terms: FloatArray) -> Any:

@@ -8,8 +8,8 @@ from support import answer, brute_density, shared
 
 import doscount
 from doscount import InputError, Problem
-from doscount.methods.density.grids import ising_grid
 from doscount.methods.density.planar import planar_thermodynamics
+from doscount.model.grids import ising_grid
 from doscount.refimpl.planar import kac_ward, thermodynamics
 
 

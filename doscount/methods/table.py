@@ -165,7 +165,7 @@ METHODS = (
     ),
     Method(
         "ground",
-        "ground",
+        "ground.restarts",
         ("estimate",),
         gives="an upper bound on the least energy",
         summary="Simulated annealing, recombined by elimination. Its count is a lower bound.",

@@ -3,6 +3,7 @@
 A problem's constraints are numbered from 0: those of `formula`, and then the `others`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -33,11 +34,6 @@ def groups(problem: Problem) -> list[IntArray]:
     from doscount.refimpl.components import components  # SciPy is slow to import
 
     return components(scopes(problem))
-
-
-def split(problem: Problem) -> list[Component]:
-    """The components. The offset, the multiplier and the unused variables are in none of them."""
-    return [component(problem, constraints) for constraints in groups(problem)]
 
 
 def component(problem: Problem, constraints: IntArray) -> Component:
@@ -110,6 +106,12 @@ def unused_factor(problem: Problem) -> int | Fraction:
     weighted = [key for key in weights if key > 0 and counted[key]]
     counted[weighted] = False
     plain = assignment_count(problem.domain_sizes[counted[1:]])
-    sums = [weights[key] + weights[-key] for key in weighted]
-    top = product([it.numerator for it in sums]) * plain
-    return Fraction(top, product([it.denominator for it in sums])) if sums else top
+    if not weighted:
+        return plain
+    return plain * product_of([weights[key] + weights[-key] for key in weighted])
+
+
+def product_of(weights: Sequence[int | Fraction]) -> Fraction:
+    """Reduced only once, which on many weights is far quicker."""
+    tops, bottoms = [it.numerator for it in weights], [it.denominator for it in weights]
+    return Fraction(product(tops), product(bottoms))

@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.model.parts import component, groups, unused_factor
+from doscount.model.parts import component, product_of, unused_factor
 from doscount.model.problem import Problem, clause_problem
 from doscount.model.solver import CaDiCaL, MiniSat
-from doscount.refimpl.counting.exact import product
 from doscount.refimpl.formula import BoolArray, FloatArray, IntArray
+from doscount.refimpl.logs import ln_size
 from doscount.refimpl.polling import Meter, OutOfBudget, polled
 from doscount.refimpl.sat import simplification
 from doscount.refimpl.sat.clauses import Clauses, Removal
@@ -36,10 +36,6 @@ class Core:
     problem: Problem
     support: tuple[int, ...]
     model: BoolArray | None
-
-    def parts(self) -> list["Part"]:
-        """The components, whose counts multiply to that of `problem`."""
-        return [self.part(constraints) for constraints in groups(self.problem)]
 
     def part(self, constraints: IntArray) -> "Part":
         """One component, or several together."""
@@ -160,8 +156,7 @@ def _simplified(original: Problem, clauses: Clauses, model: Model | None) -> Sim
     )
     factor = unused_factor(free)
     if clauses.factors:
-        tops, bottoms = zip(*(it.as_integer_ratio() for it in clauses.factors), strict=True)
-        factor *= Fraction(product(list(tops)), product(list(bottoms)))
+        factor *= product_of(clauses.factors)
     support = tuple((np.searchsorted(variables, clauses.support()) + 1).tolist())
     values = None if model is None else np.array(model, dtype=np.int64)[kept] > 0
     problem = replace(_renamed(clauses, variables), name=original.name)
@@ -182,8 +177,3 @@ def _renamed(clauses: Clauses, variables: list[int]) -> Problem:
         return problem
     shown = tuple(names[v] for v in variables if v not in clauses.hidden)
     return replace(problem, projection=shown)
-
-
-def ln_size(number: int | Fraction) -> float:
-    """ln of the absolute value, however large or small that is."""
-    return math.log(abs(number.numerator)) - math.log(number.denominator) if number else -math.inf

@@ -10,6 +10,7 @@ from doscount.model.clauses import chosen, listed_formula
 from doscount.model.constraints import Constraint, Table, Weight
 from doscount.model.features import Feature, FeatureError
 from doscount.model.problem import Problem
+from doscount.refimpl.logs import ln_size
 
 
 def all_hard(problem: Problem) -> Problem:
@@ -61,11 +62,7 @@ def as_energies(problem: Problem) -> Problem:
     offset = 0.0
     for variable in sorted({abs(literal) for literal in marks}):
         light, heavy = sorted((variable, -variable), key=lambda literal: marks[literal])
-        ln_weights = {
-            literal: math.log(marks[literal].numerator) - math.log(marks[literal].denominator)
-            for literal in (light, heavy)
-            if marks[literal]
-        }
+        ln_weights = {it: ln_size(marks[it]) for it in (light, heavy) if marks[it]}
         offset -= ln_weights.get(heavy, 0.0)
         costs |= {-literal: None for literal in (light, heavy) if not marks[literal]}
         if 0 < marks[light] < marks[heavy]:

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..logs import ln_size
 from ..polling import polled
 
 Array: TypeAlias = NDArray[Any]
@@ -74,11 +75,6 @@ class FactorGraph:
     @property
     def scopes(self) -> list[Scope]:
         return [factor.scope for factor in self.factors]
-
-
-def ln_size(number: Any) -> float:
-    """ln |number| of an integer or a fraction, even beyond the range of a double."""
-    return math.log(abs(number.numerator)) - math.log(number.denominator)
 
 
 def holders(scopes: Sequence[Scope]) -> dict[int, list[int]]:

@@ -18,7 +18,7 @@ from doscount.model.assumptions import assume
 from doscount.model.constraints import Dnf, Parity, Polynomial, Table
 from doscount.model.encoding import ENCODABLE, encode
 from doscount.model.features import Feature, FeatureError
-from doscount.model.parts import split, unused_factor
+from doscount.model.parts import component, groups, unused_factor
 from doscount.model.problem import linear_problem
 from doscount.model.weighting import as_energies
 
@@ -141,6 +141,10 @@ def test_the_check_notices_a_gate_that_is_defined_in_one_direction():
     assert len(feasible(encoded, True)) == 31
     clauses = [it for it in encoded.formula.clauses() if len(it) < 5]
     assert len(feasible(replace(Problem.from_clauses(clauses), auxiliary=2), True)) > 31
+
+
+def split(problem):
+    return [component(problem, constraints) for constraints in groups(problem)]
 
 
 def test_the_counts_of_the_components_multiply():

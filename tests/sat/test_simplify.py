@@ -11,6 +11,7 @@ import pytest
 from sat_support import all_models, brute_count, tangle
 
 from doscount import Problem
+from doscount.model.parts import groups
 from doscount.model.simplify import simplify
 from doscount.runs.budget import Budget
 
@@ -27,7 +28,8 @@ def test_against_brute_force(weighted, projected):
         simple = simplify(problem, budget)
         rest, truth = simple.problem, brute_count(problem)
         assert simple.factor * brute_count(rest) == truth, seed
-        assert simple.factor * math.prod(brute_count(it.problem) for it in simple.parts()) == truth
+        parts = map(simple.part, groups(simple.problem))
+        assert simple.factor * math.prod(brute_count(it.problem) for it in parts) == truth
         assert budget or simple.satisfiable is not None
         if simple.satisfiable is False:
             continue

@@ -7,7 +7,7 @@ from doscount.errors import InputError
 from doscount.methods.auto.entries import Entry, Reduction, Situation
 from doscount.methods.auto.race import race
 from doscount.methods.counting.components import LITERALS_A_SECOND
-from doscount.methods.density.sample import Settings
+from doscount.methods.density.sample import Walkers
 from doscount.methods.density.sample import configure as configure
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
@@ -29,7 +29,7 @@ def one_round(now: Situation) -> CountFindings:
     return CountFindings()
 
 
-def sample(run: Run, problem: Problem, question: SampleQuestion, _: Settings) -> SampleFindings:
+def sample(run: Run, problem: Problem, question: SampleQuestion, _: Walkers) -> SampleFindings:
     hashed: list[CountFindings] = []
 
     def counted(now: Situation) -> CountFindings:

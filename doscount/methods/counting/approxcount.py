@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 from doscount.errors import check_whole
 from doscount.methods.counting import trials
-from doscount.methods.counting.trials import LOG10_2, MAX_TRIALS, TRIALS, Record
+from doscount.methods.counting.trials import MAX_TRIALS, TRIALS, Record
 from doscount.methods.findings import Estimate
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
+from doscount.numerals import LOG10_2
 from doscount.refimpl.counting.approxcount import ApproxCountTrial
 from doscount.refimpl.counting.decimation import DecimationSettings
 from doscount.runs.budget import Budget

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from doscount.methods.counting.search import ENGINE, Search, as_clauses, take_turns
+from doscount.methods.counting.search import ENGINE, ExactSearch, as_clauses, take_turns
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.sat import listing
@@ -78,7 +78,9 @@ def _searched(run: Run, problem: Problem) -> dict[str, Any]:
     """The product of the counts of the easy components, and the constraints of the others."""
     found = sorted(groups(problem), key=len)
     small = [np.sort(np.concatenate(found[:-SEPARATE]))] if len(found) > SEPARATE else []
-    searches = {Search(part_of(problem, it), run.backend): it for it in small + found[-SEPARATE:]}
+    searches = {
+        ExactSearch(part_of(problem, it), run.backend): it for it in small + found[-SEPARATE:]
+    }
     run.report("counting components")
     budget = run.budget.for_task()  # its steps are paid only if they need not be taken again
     take_turns(list(searches), budget.share(FIRST_SEARCH))

@@ -9,7 +9,13 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from doscount.methods.counting import components, ganak
-from doscount.methods.counting.search import ROWS, UNPREPARED_STEPS, Search, as_clauses, take_turns
+from doscount.methods.counting.search import (
+    ROWS,
+    UNPREPARED_STEPS,
+    ExactSearch,
+    as_clauses,
+    take_turns,
+)
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
 from doscount.model.simplify import simplify
@@ -51,7 +57,7 @@ def count(run: Run, problem: Problem, question: CountQuestion, choice: Choice) -
         run.warn("an exact count cannot be continued, so it keeps no checkpoint")
     with contextlib.suppress(OutOfBudget, Stopped), run.preparing():
         if choice.counter is None:
-            found = finish(Search(problem, run.backend), problem, run.budget, tick=tick)
+            found = finish(ExactSearch(problem, run.backend), problem, run.budget, tick=tick)
             return concluded(run, problem, found)
         if choice.counter == "components":
             return components.count_what_is_easy(run, problem)
@@ -72,14 +78,16 @@ def _by_search(run: Run, problem: Problem, is_brief: bool, tick: Tick) -> CountF
     if not is_brief and problem.features.isdisjoint(ROWS) and (clauses := as_clauses(problem)):
         simple = simplify(clauses, budget.limited(rate=0))
         problem, factor = simple.problem, simple.factor
-    search = Search(problem, run.backend)
+    search = ExactSearch(problem, run.backend)
     take_turns([search], budget, tick)
     if not budget.interrupted:
         run.budget.charge(max(budget.used - run.budget.used, 0))
     return search.findings().times(factor)
 
 
-def _by_ganak(problem: Problem, rivals: list[Search], budget: Budget, tick: Tick) -> CountFindings:
+def _by_ganak(
+    problem: Problem, rivals: list[ExactSearch], budget: Budget, tick: Tick
+) -> CountFindings:
     """Nothing, if the time ends or a rival finishes first."""
     if budget.seconds_left <= 0 or (clauses := as_clauses(problem)) is None:
         return CountFindings()
@@ -94,7 +102,7 @@ def _by_ganak(problem: Problem, rivals: list[Search], budget: Budget, tick: Tick
 
 
 def finish(
-    search: Search,
+    search: ExactSearch,
     problem: Problem,
     budget: Budget,
     one_core: bool = False,

@@ -17,9 +17,9 @@ from typing import IO
 from doscount.methods.counting import ganak_child
 from doscount.methods.findings import Quantity
 from doscount.methods.questions.count import CountFindings
+from doscount.model.parts import product_of
 from doscount.model.problem import Problem
-from doscount.numerals import log10_of
-from doscount.refimpl.counting.exact import product
+from doscount.numerals import LOG10_2, log10_of
 from doscount.runs.memory import available_memory
 from doscount.runs.solvers import home_of
 
@@ -116,8 +116,7 @@ def request_for(problem: Problem) -> tuple[ganak_child.Request, Fraction]:
         magnitudes=(math.floor(least), round(guess), problem.variables),
         addresses=int(MEMORY_SHARE * available_memory()) + IDLE_ADDRESSES,
     )
-    tops, bottoms = [it.numerator for it in scales], [it.denominator for it in scales]
-    return request, Fraction(product(tops), product(bottoms))
+    return request, product_of(scales)
 
 
 def answer(output: IO[bytes], scale: Fraction) -> CountFindings:
@@ -126,7 +125,7 @@ def answer(output: IO[bytes], scale: Fraction) -> CountFindings:
     found = CountFindings(details={"counter": ENGINE})
     if "p" not in number:
         return found.exactly(int(number, 16) * scale, ENGINE, CONFIDENCE, details=found.details)
-    log10 = math.log10(float.fromhex(number)) + int(shift) * math.log10(2) + log10_of(scale)
+    log10 = math.log10(float.fromhex(number)) + int(shift) * LOG10_2 + log10_of(scale)
     return replace(found, value=Quantity.exactly(log10, ENGINE, CONFIDENCE))
 
 

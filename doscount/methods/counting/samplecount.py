@@ -7,11 +7,12 @@ from typing import Any
 
 from doscount.errors import InputError, check_between, check_whole
 from doscount.methods.counting import trials
-from doscount.methods.counting.trials import INITIAL, LOG10_2, MAX_TRIALS, PILOTS, TRIALS, Record
+from doscount.methods.counting.trials import INITIAL, MAX_TRIALS, PILOTS, TRIALS, Record
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.model.problem import Problem
+from doscount.numerals import LOG10_2
 from doscount.refimpl.counting import samplecount
 from doscount.refimpl.counting.decimation import DecimationSettings
 from doscount.refimpl.counting.samplecount import Guarantee

@@ -58,7 +58,7 @@ class Enumerator:
         self.count = self.solutions if self.done else None
 
 
-class Search:
+class ExactSearch:
     """Call `advance` until `done`. Then `count` is known, unless the memory ran out.
 
     It begins with what needs no preparation. If that does not end soon, rows are also counted in
@@ -122,7 +122,7 @@ class Search:
 
 
 def take_turns(
-    searches: Sequence[Search], budget: Budget, until: Callable[[], object] = bool
+    searches: Sequence[ExactSearch], budget: Budget, until: Callable[[], object] = bool
 ) -> None:
     """Until all are done, one has found no model, the budget is spent, or `until()` is true."""
     while open_ones := [it for it in searches if not it.done]:

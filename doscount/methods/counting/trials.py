@@ -15,10 +15,11 @@ from typing import Any, NotRequired, TypedDict
 
 from doscount.errors import check_whole
 from doscount.methods.counting import exact
-from doscount.methods.counting.search import Search
+from doscount.methods.counting.search import ExactSearch
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.model.problem import Problem
+from doscount.numerals import LOG10_2
 from doscount.refimpl.counting.decimation import (
     Decimation,
     DecimationSettings,
@@ -33,7 +34,6 @@ from doscount.runs.budget import Budget
 from doscount.runs.driver import Anytime, Where
 from doscount.runs.run import Run
 
-LOG10_2 = math.log10(2)
 MAX_TRIALS = 100_000
 SLICE_SECONDS = 1.0
 CHUNK = 20_000  # steps between looks at the clock
@@ -122,7 +122,7 @@ def _count_residual(decimation: Decimation, backend: str, budget: Budget) -> Non
     formula = decimation.cnf.formula()
     problem, decimation.done = Problem(formula, formula.constraints), False
     with contextlib.suppress(OutOfBudget), budget.enforced():
-        search = Search(problem, backend)
+        search = ExactSearch(problem, backend)
         count = exact.finish(search, problem, budget, one_core=True).count
         decimation.count = None if count is None else int(count)
         decimation.done = count is not None or search.done

@@ -15,8 +15,7 @@ from doscount.methods.density.walk import Walk
 from doscount.refimpl.formula import IntArray
 from doscount.refimpl.walks.histogram import enough_walkers
 from doscount.refimpl.walks.records import WalkerReport
-from doscount.refimpl.walks.target import LEAST as LEAST
-from doscount.refimpl.walks.target import Target
+from doscount.refimpl.walks.target import LEAST, Target
 from doscount.refimpl.walks.tmmc import LEAST_TRIPS
 
 OVERSAMPLING = 10

@@ -79,15 +79,9 @@ class Chains:
         return [(beta, rows) for beta, rows in self.points if rows is not None]
 
 
-def _sweep(budget: Budget, job: tasks.Job, *arguments: Any) -> Swept:
-    energies, values = tasks.gibbs(job, *arguments)
-    budget.charge(len(energies) * job.formula.variables)
-    return energies, values
-
-
 class Cooling(Anytime[Chains, Swept]):
     name, synchronous, grace = "gibbs", True, 1.0
-    work = staticmethod(_sweep)
+    work = staticmethod(tasks.gibbs)
 
     def __init__(self, run: Run, problem: Problem, walkers: int, betas: Sequence[float]) -> None:
         formula, scale = lower(problem)

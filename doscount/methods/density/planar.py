@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.density.grids import ising_grid
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.partition import (
     PartitionFindings,
@@ -16,6 +15,7 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.verdict import LONGER
+from doscount.model.grids import ising_grid
 from doscount.model.problem import Problem
 from doscount.refimpl.planar import Grid
 from doscount.refimpl.planar_digits import MAX_WORK, RESOLUTION, Point, in_enough_digits, work

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from doscount.methods.density import parameters
-from doscount.methods.density.collector import LEAST, Collector
+from doscount.methods.density.collector import Collector
 from doscount.methods.density.plan import PartSpectra
 from doscount.methods.density.rounds import run_rounds
 from doscount.methods.density.spectra import STREAMS, assess_levels, part_spectra
@@ -19,7 +19,7 @@ from doscount.model.problem import Problem
 from doscount.refimpl.components import components
 from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.stream import generator
-from doscount.refimpl.walks.target import Target
+from doscount.refimpl.walks.target import LEAST, Target
 from doscount.refimpl.walks.tmmc import FOCUS
 from doscount.runs.driver import Assessment
 from doscount.runs.run import Run
@@ -30,16 +30,16 @@ SPARE = 40
 
 
 @dataclass(frozen=True)
-class Settings:
+class Walkers:
     walkers: int
 
 
-def configure(method: str, options: MethodOptions) -> Settings:
-    return Settings(parameters.configure(method, options).walkers)
+def configure(method: str, options: MethodOptions) -> Walkers:
+    return Walkers(parameters.configure(method, options).walkers)
 
 
 def sample(
-    run: Run, problem: Problem, question: SampleQuestion, settings: Settings
+    run: Run, problem: Problem, question: SampleQuestion, settings: Walkers
 ) -> SampleFindings:
     """The walk stops when it has come to the energy often enough for nearly independent samples."""
     energy, number, distinct = question.energy, question.number, question.distinct

@@ -104,12 +104,20 @@ def baseline(
 
 
 def gibbs(
-    job: Job, beta: float, penalty: float, values: IntArray | None, name: Name, sweeps: int
+    budget: Budget,
+    job: Job,
+    beta: float,
+    penalty: float,
+    values: IntArray | None,
+    name: Name,
+    sweeps: int,
 ) -> tuple[IntArray, IntArray]:
     """The energy after each sweep, and the last assignment."""
     proposal, stream = _started(job, values, name)
     sampler = twin(Gibbs, job.backend)(proposal.state, job.binning, stream, beta, penalty)
-    return sampler.advance(sweeps), _values(proposal)
+    energies = sampler.advance(sweeps)
+    budget.charge(len(energies) * job.formula.variables)
+    return energies, _values(proposal)
 
 
 def _started(job: Job, values: IntArray | None, name: Name) -> tuple[Proposal, Stream]:

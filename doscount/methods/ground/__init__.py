@@ -1,5 +1,1 @@
 """`estimate --method ground`: the least energy that a search finds, and a bound on its count."""
-
-from doscount.methods.ground.restarts import estimate
-
-__all__ = ["estimate"]

@@ -30,7 +30,7 @@ def restart(budget: Budget, backend: str, given: Any, depth: int, name: Any) -> 
     return twin(rows.restart, backend)(formula, hard, depth, name, budget)
 
 
-class Search:
+class GroundSearch:
     """What a problem's restarts are given, and the short work between them, which is not charged.
 
     Attributes:
@@ -93,4 +93,4 @@ class Search:
         return keys
 
 
-search_of = lru_cache(maxsize=1)(Search)  # `auto` gives the search two turns
+search_of = lru_cache(maxsize=1)(GroundSearch)  # `auto` gives the search two turns

@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
-from doscount.methods.sat import drawing
+from doscount.methods.sat.draws import LEAST_SIZE, TRUSTED_SIZE
 from doscount.methods.sat.sampleminisat import draw, models_of
 from doscount.model.clauses import chosen
 from doscount.model.lowering import MOST_WALK_LEVELS, lower, shift_for, soft_weights
@@ -51,12 +51,12 @@ def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> 
     run.exchange.post(first)
     size = COMMON_LEVELS * (2 / run.budget.wanted_error) ** 2
     draws = draw(run, Core(Problem(hard, hard.constraints), support, model), True, size)
-    if draws.size < drawing.LEAST_SIZE:
+    if draws.size < LEAST_SIZE:
         return first.doubting(*draws.doubts())
     models = models_of(draws, np.arange(len(draws.ln_weights)), problem.variables)
     energies = _energies(soft, models)
     shift = shift_for(soft_weights(formula, scale), max(MOST_WALK_LEVELS, formula.constraints + 1))
-    spectrum = histogram(energies, draws.ln_weights, shift, drawing.TRUSTED_SIZE)
+    spectrum = histogram(energies, draws.ln_weights, shift, TRUSTED_SIZE)
     found = DensityFindings.of_witness(problem, models[energies.argmin()].astype(np.int64))
     found = replace(found, spectrum=replace(spectrum, doubts=draws.doubts_of_reach()), scale=scale)
     return found.doubting(RARE).lowest(question.lowest)

@@ -16,7 +16,7 @@ from doscount.errors import InputError
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.maxsat import cpsat
 from doscount.methods.maxsat.cores import Prover
-from doscount.methods.maxsat.search import Hopeless, Search
+from doscount.methods.maxsat.search import Hopeless, LevelSearch
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.questions.levels import Level, plain_number
@@ -40,7 +40,7 @@ LEVEL_SHARE = 1 / 3  # of what is left, for each level, if all of them are wante
 
 
 def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> DensityFindings:
-    search, wanted = Search(run, problem, question.lowest), question.lowest
+    search, wanted = LevelSearch(run, problem, question.lowest), question.lowest
     if (earlier := search.findings()).exact or run.budget.spent:
         return earlier
     with contextlib.suppress(OutOfBudget, Stopped, Hopeless):
@@ -54,7 +54,7 @@ def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> 
     return search.tell()
 
 
-def _prepared(run: Run, search: Search) -> Iterator[Prover]:
+def _prepared(run: Run, search: LevelSearch) -> Iterator[Prover]:
     """The levels' provers. Only while it seeks one does Ctrl-C end the work at once."""
     provers = search.provers()
     while True:
@@ -65,13 +65,13 @@ def _prepared(run: Run, search: Search) -> Iterator[Prover]:
         yield prover
 
 
-def _advise(run: Run, search: Search) -> None:
+def _advise(run: Run, search: LevelSearch) -> None:
     is_open = not search.levels and not search.is_finished
     if is_open and cpsat.takes(search.problem) and not cpsat.is_installed():
         run.warn(cpsat.ABSENT)
 
 
-def _others_suffice(search: Search) -> bool:
+def _others_suffice(search: LevelSearch) -> bool:
     """For the whole density beside samplers: go on until their levels and these overlap."""
     if (news := search.news()) is None:
         return False
@@ -80,7 +80,7 @@ def _others_suffice(search: Search) -> bool:
     return not level.value.exact or bool(np.any(measured <= float(level.energy)))
 
 
-def _listed(search: Search, prover: Prover, share: float) -> tuple[list[IntArray], bool]:
+def _listed(search: LevelSearch, prover: Prover, share: float) -> tuple[list[IntArray], bool]:
     """Some assignments of the level, and whether those are all."""
     rows: list[IntArray] = []
     found = prover.assignments(MANY + 1)
@@ -96,7 +96,7 @@ def _listed(search: Search, prover: Prover, share: float) -> tuple[list[IntArray
     return rows, False
 
 
-def _count(run: Run, search: Search, prover: Prover, share: float) -> None:
+def _count(run: Run, search: LevelSearch, prover: Prover, share: float) -> None:
     energy = search.levels[-1].energy
     rows, complete = _listed(search, prover, share)
     least = max(len(rows), 1) << len(prover.free)
@@ -132,7 +132,7 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: None) -> Sam
     if question.counting:
         raise InputError("--method maxsat draws whole assignments, all alike; use --method auto")
     run, energy = replace(run, exchange=Exchange()), question.energy
-    search, slack = Search(run, problem, 1 if energy is None else None), resolution(problem)
+    search, slack = LevelSearch(run, problem, 1 if energy is None else None), resolution(problem)
     doubt = f"the level was not reached, and so not drawn from; {LONGER}"
     drawn = question.unanswered(problem).doubting(doubt)
     is_reached = is_empty = False
@@ -158,7 +158,9 @@ def sample(run: Run, problem: Problem, question: SampleQuestion, _: None) -> Sam
     )
 
 
-def _draw(run: Run, search: Search, prover: Prover, question: SampleQuestion) -> SampleFindings:
+def _draw(
+    run: Run, search: LevelSearch, prover: Prover, question: SampleQuestion
+) -> SampleFindings:
     rows, complete = _listed(search, prover, 1.0)
     if not complete:
         with run.preparing():

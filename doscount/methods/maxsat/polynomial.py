@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.counting.search import CHUNK, Search
+from doscount.methods.counting.search import CHUNK, ExactSearch
 from doscount.methods.maxsat.costs import Costs
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.verdict import LONGER
@@ -93,7 +93,7 @@ def _counted(run: Run, clauses: Problem, price: int) -> int | None:
     budget = run.budget
     with run.preparing():
         simple = simplify(clauses, budget.limited(rate=0))
-        search = Search(simple.problem, run.backend)
+        search = ExactSearch(simple.problem, run.backend)
     while not search.done and not budget.spent:
         before = search.steps
         search.advance(1 + int(min(CHUNK, budget.steps_left)) // price)

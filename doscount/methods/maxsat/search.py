@@ -37,7 +37,7 @@ class _Reached(Exception):
     """Another has found an assignment at the lower bound."""
 
 
-class Search:
+class LevelSearch:
     """It is also the solvers' meter, and so hears from them while they work.
 
     A solver's state cannot be saved. A run that is continued searches again, but pays only for the

@@ -18,7 +18,7 @@ from doscount.methods.sat.parities import ParitySolvers, home
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
 from doscount.model.simplify import Core
-from doscount.numerals import log10_of
+from doscount.numerals import LOG10_2, log10_of
 from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import guarantee
 from doscount.refimpl.sat.chains import chains
@@ -36,7 +36,6 @@ PILOT = 6  # the threshold of a round that only looks for the right number of pa
 MOST_DIGITS = 400  # that literal weights may add to the support
 MOST_RISK = 0.01  # of each bound, when the rounds are cut short
 QUICK_PARITIES = 10  # rounds with no more take hundredths of a second
-LOG2 = math.log10(2)
 
 
 @dataclass(frozen=True)
@@ -197,7 +196,9 @@ def _guaranteed(log10: float, settings: Tolerance, threshold: int, rounds: int) 
 def _cut_short(log10: float, first: Sizes, risk: float) -> Quantity:
     """Bounds from the first round alone, since how many others ended depends on what they drew."""
     ends = guarantee.log2_bounds(first.cells, first.limit, risk)
-    lower, upper = (Bound(it * LOG2, NAME, 1 - risk) if math.isfinite(it) else None for it in ends)
+    lower, upper = (
+        Bound(it * LOG10_2, NAME, 1 - risk) if math.isfinite(it) else None for it in ends
+    )
     if lower is None or upper is None or log10 == -math.inf:
         return Quantity(None, lower, upper)
     return Quantity(Estimate(log10, NAME, lower.log10, upper.log10, 1 - 2 * risk), lower, upper)

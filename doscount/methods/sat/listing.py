@@ -15,10 +15,11 @@ from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
 from doscount.model.parts import groups
 from doscount.model.problem import Problem
-from doscount.model.simplify import Core, Part, Simplified, ln_size, simplify
+from doscount.model.simplify import Core, Part, Simplified, simplify
 from doscount.model.solver import CaDiCaL, MiniSat
 from doscount.numerals import LN10, log10_of
 from doscount.refimpl.formula import BoolArray, FloatArray
+from doscount.refimpl.logs import ln_size
 from doscount.refimpl.polling import OutOfBudget, polled
 from doscount.refimpl.sat.importance import resample
 from doscount.refimpl.sat.solver import models

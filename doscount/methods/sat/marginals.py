@@ -6,7 +6,8 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
-from doscount.methods.sat import drawing, sampleminisat
+from doscount.methods.sat import sampleminisat
+from doscount.methods.sat.draws import LEAST_SIZE, TRUSTED_SIZE
 from doscount.methods.sat.listing import listing
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
@@ -35,11 +36,11 @@ def marginals(
         if rest.model is None:
             return MarginalsFindings(doubts=(sampleminisat.NO_MODEL,))
         draws = sampleminisat.draw(run, rest, True, SURPLUS / run.budget.wanted_error**2)
-        if (size := draws.size) < drawing.LEAST_SIZE:
+        if (size := draws.size) < LEAST_SIZE:
             return MarginalsFindings(doubts=(_too_few(size, "an estimate"),))
         chosen = importance.resample(draws.ln_weights, number, rng)
         models = sampleminisat.models_of(draws, chosen, rest.problem.variables)
-        is_few = size < drawing.TRUSTED_SIZE
+        is_few = size < TRUSTED_SIZE
         doubts = (_too_few(size, "safe intervals"),) if is_few else draws.doubts_of_reach()
         missed = draws.unreached()
     true, noise = found.assembled(models, rng).mean(axis=0), 1 / size + 1 / number

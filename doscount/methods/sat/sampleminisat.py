@@ -10,7 +10,8 @@ from doscount.errors import check_choice
 from doscount.methods.findings import Quantity
 from doscount.methods.options import MethodOptions, checked_confidence
 from doscount.methods.questions.count import CountFindings, CountQuestion
-from doscount.methods.sat.drawing import Batch, Drawing, Draws, Space
+from doscount.methods.sat.drawing import Drawing, Space
+from doscount.methods.sat.draws import Batch, Draws
 from doscount.methods.sat.listing import listing
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem

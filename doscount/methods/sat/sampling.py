@@ -11,11 +11,13 @@ import numpy as np
 
 from doscount.methods.options import MethodOptions, checked_confidence
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
-from doscount.methods.sat import approxmc, drawing, sampleminisat
+from doscount.methods.sat import approxmc, sampleminisat
+from doscount.methods.sat.draws import TRUSTED_SIZE
 from doscount.methods.sat.listing import ENGINE, Listed, Listing, list_models, listing
 from doscount.methods.verdict import LONGER
 from doscount.model.problem import Problem
 from doscount.model.simplify import Part
+from doscount.numerals import LOG10_2
 from doscount.refimpl.formula import BoolArray
 from doscount.refimpl.polling import OutOfBudget
 from doscount.refimpl.sat import importance, unigen
@@ -149,7 +151,7 @@ def _by_hashing(run: Run, rest: Part, number: int, confidence: float) -> SampleF
     count = approxmc.estimate(run, hashed, approxmc.Tolerance(confidence=confidence))
     if count.doubts or count.value.upper is None:
         return none.doubting(*count.doubts)
-    parities = unigen.parities_for(count.value.upper.log10 / approxmc.LOG2)
+    parities = unigen.parities_for(count.value.upper.log10 / LOG10_2)
     driven = drive(run, UniGen(hashed, parities, number, run.seed))
     last = none.assignments if driven.unfinished is None else driven.unfinished
     rows = np.concatenate([*driven.state, last])[:number]
@@ -157,7 +159,7 @@ def _by_hashing(run: Run, rest: Part, number: int, confidence: float) -> SampleF
 
 
 def _by_resampling(run: Run, rest: Part, number: int) -> SampleFindings:
-    wanted = max(SURPLUS * number, drawing.TRUSTED_SIZE)
+    wanted = max(SURPLUS * number, TRUSTED_SIZE)
     draws = sampleminisat.draw(run, rest, True, wanted)
     if not draws.kept:
         return _nothing(rest.problem.variables)
