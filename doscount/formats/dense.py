@@ -18,7 +18,7 @@ def read_dense(text: Text, energy: str) -> Terms | None:
     if found is None:
         return None
     rows, labels, certain = found
-    entries = [_numbers(text, row.place, row.words) for row in rows]
+    entries = [_numbers(text, row) for row in rows]
     size, regular = len(rows), matrices.is_symmetric_or_triangular(entries)
     if not (certain or matrices.is_matrix(entries) or (size > 3 and energy == "maxcut")):
         if size > 3 or (size == 3 and regular):
@@ -74,13 +74,13 @@ def _all_numbers(rows: list[Row]) -> bool:
     return all(numbers.is_decimal(word) for row in rows for word in row.words)
 
 
-def _numbers(text: Text, place: int, words: list[bytes]) -> list[Exact]:
-    return [numbers.weight(text, place, word) for word in words]
+def _numbers(text: Text, row: Row) -> list[Exact]:
+    return [numbers.weight(text, row.place, word) for word in row.words]
 
 
 def read_market_array(text: Text, symmetric: bool, energy: str) -> Terms:
     """Matrix Market's `array`: the sizes, then column after column, perhaps from the diagonal."""
-    values = [it for row in rows_of(text) for it in _numbers(text, row.place, row.words)]
+    values = [it for row in rows_of(text) for it in _numbers(text, row)]
     size = int(values[0]) if values else -1
     wanted = size * (size + 1) // 2 if symmetric else size * size
     if size < 0 or values[:2] != [size, size] or len(values) != 2 + wanted:

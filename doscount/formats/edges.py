@@ -15,7 +15,13 @@ import numpy as np
 from doscount.formats import numbers
 from doscount.formats.dense import read_dense, read_market_array
 from doscount.formats.header import Header, check_constraints, settle_variables
-from doscount.formats.listing import GRAPH_KINDS, Listing, has_names, listing_of, rows_under_titles
+from doscount.formats.listing import (
+    GRAPH_KINDS,
+    EdgeLines,
+    has_names,
+    listing_of,
+    rows_under_titles,
+)
 from doscount.formats.rows import VARTYPE, Row
 from doscount.formats.text import Text, quoted
 from doscount.model.matrices import is_mirrored, matrix_terms
@@ -91,7 +97,7 @@ def _qpbo(text: Text, rows: Iterator[Row], ignore_header: bool, energy: str) -> 
     return term_problem(terms.with_pairs_twice(), "spin")
 
 
-def _terms(text: Text, edges: Listing, ignore_header: bool, energy: str) -> Terms:
+def _terms(text: Text, edges: EdgeLines, ignore_header: bool, energy: str) -> Terms:
     """What the lines under the header mean."""
     lines, unweighted = len(edges), edges.is_unweighted
     if unweighted:
@@ -116,7 +122,7 @@ def _terms(text: Text, edges: Listing, ignore_header: bool, energy: str) -> Term
     return terms
 
 
-def _check_terms(text: Text, edges: Listing, energy: str) -> None:
+def _check_terms(text: Text, edges: EdgeLines, energy: str) -> None:
     """A line that is not an edge may be a term of its own, or a sign of damage."""
     pairs_only = energy in ("maxcut", "biqmac") or edges.kind
     longer = any(scope for _, scope, _ in edges.others)
@@ -142,7 +148,7 @@ def _check_terms(text: Text, edges: Listing, energy: str) -> None:
         )
 
 
-def _each_once(text: Text, edges: Listing, unweighted: bool) -> Listing:
+def _each_once(text: Text, edges: EdgeLines, unweighted: bool) -> EdgeLines:
     """DIMACS graphs often list an edge from both ends, and mean one edge."""
     if is_mirrored(edges.ends, edges.values):
         kept = np.flatnonzero(edges.ends[:, 0] <= edges.ends[:, 1])
@@ -155,7 +161,7 @@ def _each_once(text: Text, edges: Listing, unweighted: bool) -> Listing:
     return replace(edges, places=places, ends=edges.ends[kept], values=values)
 
 
-def _numbered(text: Text, edges: Listing, energy: str) -> Terms:
+def _numbered(text: Text, edges: EdgeLines, energy: str) -> Terms:
     """With the variables numbered from 1, and named if they need it."""
     vertices, names, header = edges.vertices, edges.names, edges.header
     if vertices.max(initial=0) > MAX_VARIABLES:
@@ -182,7 +188,7 @@ def _numbered(text: Text, edges: Listing, energy: str) -> Terms:
     return Terms(variables, vertices[: edges.ends.size].reshape(-1, 2), edges.values, others, names)
 
 
-def _without_sizes(text: Text, edges: Listing, energy: str) -> Listing:
+def _without_sizes(text: Text, edges: EdgeLines, energy: str) -> EdgeLines:
     """Take the first line for `N M`, or for D-Wave's `N M E0`, if it is not an edge."""
     if not edges.places or (edges.others and edges.others[0][0] < edges.places[0]):
         return edges
@@ -207,7 +213,7 @@ def _without_sizes(text: Text, edges: Listing, energy: str) -> Listing:
     return edges
 
 
-def _without_two_sizes(text: Text, edges: Listing, energy: str) -> Listing:
+def _without_two_sizes(text: Text, edges: EdgeLines, energy: str) -> EdgeLines:
     """A first line of two numbers is a header, an edge with no weight, or a field."""
     vertices, count, place = int(edges.ends[0, 0]), edges.values[0], edges.places[0]
     if not isinstance(count, int) or count < 0 or _DECIMAL_POINT.match(text.data, place):

@@ -13,7 +13,7 @@ from doscount.model.constraints import Polynomial, Term
 Sum = tuple[tuple[Term, int], ...]
 
 
-class Gates:
+class SumGates:
     """`variables` counts the gates too, and `definitions` are their hard constraints."""
 
     def __init__(self, variables: int) -> None:

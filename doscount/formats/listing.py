@@ -27,7 +27,7 @@ _ATTRIBUTE = re.compile(rb"""["'](\w++)["'] *+: *+(?:np\.\w++\()?([^,})]*+)""")
 
 
 @dataclass
-class Listing:
+class EdgeLines:
     """`places`, `ends` and `values` are of the lines with one vertex or two."""
 
     places: list[int] = field(default_factory=list)
@@ -54,11 +54,11 @@ class Listing:
         whole = (type(it) is int and 0 <= it <= 10**18 for it in self.values)
         return len(self.short) == len(self) > 0 and all(whole)
 
-    def as_unweighted(self) -> "Listing":
+    def as_unweighted(self) -> "EdgeLines":
         ends = np.column_stack([self.ends[:, 0], np.array(self.values, dtype=np.int64)])
         return replace(self, ends=ends, values=[1] * len(ends), short=[])
 
-    def without_first(self, vertices: int, lines: int) -> "Listing":
+    def without_first(self, vertices: int, lines: int) -> "EdgeLines":
         """The first line was the header."""
         header, short = Header(self.places[0], vertices, lines), [n - 1 for n in self.short if n]
         places, ends, values = self.places[1:], self.ends[1:], self.values[1:]
@@ -92,8 +92,8 @@ def has_names(text: Text) -> bool:
     return some
 
 
-def listing_of(text: Text, rows: Iterator[Row], named: bool) -> Listing:
-    found = Listing()
+def listing_of(text: Text, rows: Iterator[Row], named: bool) -> EdgeLines:
+    found = EdgeLines()
     ends: list[int] = []
     labels: dict[bytes, int] = {}
     for place, words, attributes, unfinished in rows:

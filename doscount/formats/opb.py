@@ -19,7 +19,7 @@ from typing import NamedTuple
 from doscount.formats import numbers
 from doscount.formats.annotations import Annotations
 from doscount.formats.directives import check_comment
-from doscount.formats.gates import Gates
+from doscount.formats.gates import SumGates
 from doscount.formats.header import Header, check_constraints, settle_variables
 from doscount.formats.numbers import Exact
 from doscount.formats.text import Text, quoted
@@ -177,7 +177,7 @@ def read_opb(text: Text, ignore_header: bool, objective: bool) -> Problem:
 
 def _problem(file: _Statements, variables: int, signed: list[int], default: int | None) -> Problem:
     """A constraint with no cost has the weight `default`."""
-    gates, placed = Gates(variables), []
+    gates, placed = SumGates(variables), []
     for it in file.constraints:
         terms = tuple((tuple(signed[v] for v in term), size) for term, size in it.terms)
         bounded = Polynomial(terms, it.lower, it.upper, default if it.cost is None else it.cost)

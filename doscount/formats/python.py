@@ -19,14 +19,7 @@ _SAY = 'pass format="qubo", "ising", "spin" or "maxcut" to say which energy it m
 
 def problem_of(source: Any, format: str | None) -> Problem:
     """`format` is obeyed, or refused."""
-    pysat = hasattr(source, "nv")
-    if (
-        stated := "wcnf"
-        if hasattr(source, "wght")
-        else "cnf"
-        if pysat
-        else couplings.stated_energy(source)
-    ):
+    if stated := _stated_format(source):
         if format not in (None, stated):
             raise InputError(f"this {type(source).__name__} is format={stated!r}, not {format!r}")
         format = stated
@@ -37,7 +30,7 @@ def problem_of(source: Any, format: str | None) -> Problem:
             "format was not used, for a Problem has been read already: give it to doscount.read"
         )
         return replace(source, warnings=(*source.warnings, unused)) if format else source
-    if pysat:
+    if stated in ("cnf", "wcnf"):
         return Problem.from_clauses(source)
     if couplings.is_graph(source):
         return Problem.from_graph(source, format)
@@ -57,6 +50,13 @@ def problem_of(source: Any, format: str | None) -> Problem:
     if format not in (None, "cnf"):
         raise InputError(f"format={format!r} is for a file, not for a {type(source).__name__}")
     return Problem.from_clauses(source) if format else _clauses_if_nothing_else(source)
+
+
+def _stated_format(source: Any) -> str | None:
+    """What one of PySAT's formulas or of dimod's models says of itself."""
+    if hasattr(source, "nv"):
+        return "wcnf" if hasattr(source, "wght") else "cnf"
+    return couplings.stated_energy(source)
 
 
 def _clauses_if_nothing_else(source: Any) -> Problem:
