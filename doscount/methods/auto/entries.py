@@ -36,7 +36,7 @@ class Reduction(NamedTuple):
 
     problem: Problem
     question: Question[Any, Any]
-    back: Callable[[Any], Any]
+    back: Callable[[Any], Any] = lambda found: found
 
 
 def always(_: Situation) -> bool:

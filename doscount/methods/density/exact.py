@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.density import tasks
 from doscount.methods.density.plan import PartSpectra
 from doscount.methods.questions.estimate import DensityFindings, lowest_levels
 from doscount.methods.questions.levels import level_starts, tie_tolerance, with_ties_merged
@@ -16,10 +15,12 @@ from doscount.model.lowering import Scale, lower, shift_for, soft_weights, step_
 from doscount.model.problem import Problem
 from doscount.refimpl.components import components, distinct_parts
 from doscount.refimpl.convolution import MOST_LEVELS, combine, convolve
-from doscount.refimpl.formula import Formula, IntArray
+from doscount.refimpl.enumeration import Enumeration
+from doscount.refimpl.formula import FloatArray, Formula, IntArray
 from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.histogram import Histogram, cell_moments
+from doscount.runs.backend import twin
 from doscount.runs.budget import Budget
 from doscount.runs.driver import Anytime, drive
 from doscount.runs.run import Run
@@ -28,6 +29,9 @@ MOST_VARIABLES = 32
 TINY = 12  # a part with this few variables is always enumerated, and on the spot
 PIECE_NANOSECONDS = 6e7
 UNFINISHED = replace(NOTHING, doubts=("the enumeration ran out of time",))
+
+# The keys and the sums of some cells, the least energy among them, and the bits of its assignment.
+Piece: TypeAlias = tuple[IntArray, FloatArray, int, int]
 
 
 @dataclass(frozen=True)
@@ -116,10 +120,35 @@ def enumerated(
     return cut.of(spectrum) if cut else spectrum, witness
 
 
-def _piece(budget: Budget, cut: Cut | None, *arguments: Any) -> tasks.Piece:
-    keys, sums, least, assignment = tasks.enumerate_piece(budget, *arguments)
+def _cells(energies: IntArray, binning: Binning) -> tuple[IntArray, FloatArray]:
+    """Of the feasible ones, as a `Cells` tally has them."""
+    if energies.max() >= binning.hard_weight:
+        energies = energies[energies < binning.hard_weight]
+    shift = binning.cell_shift
+    if shift == 0 and energies.dtype != object and energies.max(initial=0) < 1 << 20:
+        counts = np.bincount(energies)
+        keys = np.flatnonzero(counts)
+        return keys, np.outer(counts[keys], [1.0, 0.0, 0.0])
+    keys, homes = np.unique(energies >> shift << shift, return_inverse=True)
+    excess = (energies - keys[homes]).astype(float)
+    sums = [np.bincount(homes, excess**power, len(keys)) for power in range(3)]
+    return keys, np.column_stack(sums).astype(float)
+
+
+def _piece(
+    budget: Budget,
+    cut: Cut | None,
+    formula: Formula,
+    binning: Binning,
+    free: int,
+    piece: int,
+    backend: str,
+) -> Piece:
+    energies = twin(Enumeration, backend)(formula, free, piece).advance(1 << free)
+    best = int(energies.argmin())
+    keys, sums = _cells(energies, binning)
     end = cut.end(keys) if cut else None
-    return keys[:end], sums[:end], least, assignment
+    return keys[:end], sums[:end], int(energies[best]), (piece << free) + (best ^ (best >> 1))
 
 
 @dataclass
@@ -129,7 +158,7 @@ class Enumerated:
     done: int = 0
 
 
-class Enumerating(Anytime[Enumerated, tasks.Piece]):
+class Enumerating(Anytime[Enumerated, Piece]):
     """A piece fixes all but the first `free` variables. It counts no steps, and is not saved."""
 
     name = "enumeration"

@@ -7,8 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from doscount.refimpl.enumeration import Enumeration
-from doscount.refimpl.formula import FloatArray, Formula, IntArray
+from doscount.refimpl.formula import Formula, IntArray
 from doscount.refimpl.states.proposals import Focused, Proposal, new_proposal
 from doscount.refimpl.stream import Stream
 from doscount.refimpl.walks.baselines import Metropolis, Uniform
@@ -29,7 +28,6 @@ from doscount.runs.backend import twin
 from doscount.runs.budget import Budget
 
 Name = tuple[int, ...]
-Piece = tuple[IntArray, FloatArray, int, int]
 MOST_KEPT = 8
 _kept = threading.local()
 
@@ -128,23 +126,3 @@ def _started(job: Job, values: IntArray | None, name: Name) -> tuple[Proposal, S
 
 def _values(proposal: Proposal) -> IntArray:
     return np.array(list(proposal.state.values), dtype=np.int8)
-
-
-def enumerate_piece(
-    budget: Budget, formula: Formula, binning: Binning, free: int, piece: int, backend: str
-) -> Piece:
-    """The cells of one piece as a `Cells` tally has them, its least energy, and where that is."""
-    energies = twin(Enumeration, backend)(formula, free, piece).advance(1 << free)
-    best = int(energies.argmin())
-    least, assignment = int(energies[best]), (piece << free) + (best ^ (best >> 1))
-    if energies.max() >= binning.hard_weight:
-        energies = energies[energies < binning.hard_weight]
-    shift = binning.cell_shift
-    if shift == 0 and energies.dtype != object and energies.max(initial=0) < 1 << 20:
-        counts = np.bincount(energies)
-        keys = np.flatnonzero(counts)
-        return keys, np.outer(counts[keys], [1.0, 0.0, 0.0]), least, assignment
-    keys, homes = np.unique(energies >> shift << shift, return_inverse=True)
-    excess = (energies - keys[homes]).astype(float)
-    sums = [np.bincount(homes, excess**power, len(keys)) for power in range(3)]
-    return keys, np.column_stack(sums).astype(float), least, assignment

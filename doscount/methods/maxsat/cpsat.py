@@ -10,14 +10,12 @@ import math
 import queue
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from doscount.methods.maxsat.cores import WEIGHTS, Prover
-from doscount.methods.maxsat.costs import Costs
-from doscount.model.circuits import FALSE, Circuit
+from doscount.methods.maxsat.costs import Costs, Penalties, with_gates
 from doscount.model.clauses import as_rows
 from doscount.model.encoding import encode
 from doscount.model.linear import rows_of
@@ -159,22 +157,13 @@ class CpSat(Prover):
 
     def level(self) -> Problem:
         clauses = encode(self.problem, WEIGHTS).problem
-        circuit, costs = Circuit(clauses.variables), Costs(clauses)
-        terms, room = [], costs.at_most(self.bound)
-        for clause, weight in zip(clauses.formula.clauses(), costs.weights, strict=True):
-            if weight is None:
-                circuit.require(*clause)
-            elif (violated := -circuit.any_of(clause)) == -FALSE:
-                room -= weight
-            elif weight and violated != FALSE:
-                room -= min(weight, 0)
-                terms.append((violated if weight > 0 else -violated, abs(weight)))
-        if terms:
+        costs = Costs(clauses)
+        circuit, paid, base = Penalties.of(clauses, costs)
+        if paid:
+            terms, room = list(paid.items()), costs.at_most(self.bound) - base
             circuit.require(circuit.at_most(terms, room))
             circuit.require(-circuit.at_most(terms, room - 1))
-        auxiliary = clauses.auxiliary + circuit.variables - clauses.variables
-        level = Problem.from_clauses(circuit.clauses, circuit.variables)
-        return replace(level, auxiliary=auxiliary)
+        return with_gates(clauses, circuit.variables, circuit.clauses)
 
     def exclude_level(self) -> None:
         self.lower, self._best = self.lower + 1, None

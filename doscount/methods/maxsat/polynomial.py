@@ -5,7 +5,6 @@ whether the second can end at all.
 """
 
 import math
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,15 +12,13 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.methods.counting.search import CHUNK, ExactSearch
-from doscount.methods.maxsat.costs import Costs
+from doscount.methods.maxsat.costs import Costs, Penalties, with_gates
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.verdict import LONGER
-from doscount.model.circuits import TRUE, Circuit
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.model.simplify import simplify
 from doscount.refimpl.maxsat import polynomial
-from doscount.refimpl.polling import polled
 from doscount.refimpl.spectrum import Spectrum
 from doscount.runs.run import Run
 from doscount.runs.states import plain, typed
@@ -49,7 +46,8 @@ def estimate(run: Run, problem: Problem, question: DensityQuestion, _: None) -> 
 def _levels(run: Run, problem: Problem, costs: Costs) -> dict[int, int] | None:
     """The number of assignments of each cost; None if the budget ends first."""
     with run.preparing():
-        clauses, paid, base = _with_gates(problem, costs)
+        circuit, paid, base = Penalties.of(problem, costs)
+        clauses = with_gates(problem, circuit.variables, circuit.clauses)
     # With the weights' variables marked, the first count is simplified as the second will be.
     marked = {sign * abs(literal): Fraction(2) for literal in paid for sign in (1, -1)}
     if not (feasible := _counted(run, replace(clauses, literal_weights=marked), 1)):
@@ -70,22 +68,6 @@ def _too_long(span: int) -> str:
         f"the weights allow {size} energies, which makes the polynomial too long; "
         "use --method auto, or --lowest"
     )
-
-
-def _with_gates(problem: Problem, costs: Costs) -> tuple[Problem, Counter[int], int]:
-    """The hard clauses and the soft ones' gates; what each literal costs; and what all pay."""
-    circuit, paid, base = Circuit(problem.variables), Counter[int](), 0
-    for clause, weight in polled(zip(problem.formula.clauses(), costs.weights, strict=True)):
-        if weight is None:
-            circuit.require(*clause)
-        elif weight and (violated := -circuit.any_of(clause)) == TRUE:
-            base += weight
-        elif weight:
-            paid[violated if weight > 0 else -violated] += abs(weight)
-            base += min(weight, 0)
-    auxiliary = problem.auxiliary + circuit.variables - problem.variables
-    clauses = Problem.from_clauses(circuit.clauses, circuit.variables)
-    return replace(clauses, auxiliary=auxiliary), paid, base
 
 
 def _counted(run: Run, clauses: Problem, price: int) -> int | None:

@@ -91,13 +91,12 @@ class DensityFindings(Findings):
         bound: Weight = -math.inf,
         optimal: bool = False,
         count: Quantity = ONE,
-        doubts: tuple[str, ...] = (),
     ) -> Self:
-        """For a search. `count` and `doubts` are about the assignments of the witness's energy."""
+        """For a search. `count` is of the assignments of the witness's energy."""
         bare = cls(bound=max(bound, least_possible(problem)), resolution=resolution(problem))
         if witness is None or (energy := problem.energy(witness)) == math.inf:
             return bare
-        level, bound = Level(energy, count, None, doubts), energy if optimal else bare.bound
+        level, bound = Level(energy, count), energy if optimal else bare.bound
         return replace(bare, witness=witness, least_energy=energy, bound=bound, levels=(level,))
 
     def lowest(self, levels: int | None) -> Self:
