@@ -91,7 +91,12 @@ class Processes:
         return None
 
     def close(self) -> None:
+        feeder = getattr(getattr(self.pool, "_call_queue", None), "_thread", None)
         self.pool.shutdown(wait=True, kill_workers=True)
+        if feeder is not None:
+            # loky does not wait for this thread, which frees the queue's semaphores as it ends.
+            # If the program exits meanwhile, loky warns the user of a leak.
+            feeder.join(timeout=0.2)
 
 
 def _serve(parent: int, module: str) -> None:
