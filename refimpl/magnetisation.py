@@ -57,10 +57,11 @@ def measured(weights: FloatArray, sums: FloatArray) -> FloatArray:
     that added up to. A level that fewer than two have seen is NaN.
     """
     walkers, seen = len(weights), np.count_nonzero(weights, axis=0)
-    total = np.where(seen >= min(2, max(walkers, 1)), weights.sum(axis=0), np.nan)
+    total = np.where(seen >= min(2, walkers), weights.sum(axis=0), np.nan)
     mean, shares = sums.sum(axis=0) / total, (weights / total)[:, None]
     deviations = (sums / total - shares * mean) / np.maximum(1 - shares, 0.1)
-    return np.concatenate([[mean] * REPLICATES, mean + deviations * np.sqrt(1 - 1 / walkers)])
+    replicates = mean + deviations * np.sqrt(1 - 1 / walkers)
+    return np.concatenate([[mean] * REPLICATES, replicates[: walkers * (walkers > 1)]])
 
 
 def at_keys(averages: FloatArray, keys: IntArray, wanted: IntArray) -> FloatArray:
