@@ -3,6 +3,8 @@
 python benchmarks/pictures.py
 """
 
+import contextlib
+import re
 from pathlib import Path
 
 import numpy as np
@@ -32,8 +34,16 @@ def annotated(density: doscount.Density) -> None:
     save(figure, ASSETS / "readme.png")
 
 
+def binder() -> None:
+    """By the page's own script."""
+    page = (ROOT / "docs" / "for-physics.md").read_text()
+    with contextlib.chdir(ASSETS):
+        exec(re.findall(r"(?s)```python\n(.*?)```", page)[0], {})
+
+
 if __name__ == "__main__":
     annotated(doscount.estimate(EXAMPLES / "random-3sat.cnf", seed=1, plot=ASSETS / "density.png"))
     glass = doscount.estimate(EXAMPLES / "spinglass-torus.txt", format="ising")
     temperatures = np.linspace(0.5, 10, 200)
     doscount.partition(glass, temperature=temperatures, plot=ASSETS / "thermodynamics.png")
+    binder()

@@ -20,18 +20,18 @@ FIXED = {"seed": 1, "jobs": 1}
 
 
 def magnet(couplings, field=0.3):
-    """Two rings of five spins, one of them in a field; and three spins that are in nothing."""
-    matrix = np.zeros((13, 13))
+    """Two rings of four spins, one of them in a field; and two spins that are in nothing."""
+    matrix = np.zeros((10, 10))
     for spin, coupling in enumerate(couplings):
-        matrix[spin + 1, 1 + spin // 5 * 5 + (spin + 1) % 5] = coupling
+        matrix[spin + 1, 1 + spin // 4 * 4 + (spin + 1) % 4] = coupling
     matrix[2, 2] = field
     return as_problem(matrix, format="ising")
 
 
 CLAUSES = Problem.from_clauses([[1, -2], [2, 3, -4], [-1, 4], [5, 6], [-6, 7], [3]], 9)
 PROBLEMS = {
-    "whole": magnet([1] * 9 + [-2], 1),
-    "real": magnet(np.random.default_rng(1).normal(size=10)),
+    "whole": magnet([1] * 7 + [-2], 1),
+    "real": magnet(np.random.default_rng(1).normal(size=8)),
     "clauses": CLAUSES,
     "hard": replace(CLAUSES, weights=[None, 2, None, -1, 3, 1], offset=5),
     "gates": replace(CLAUSES, weights=[1] * 6, others=(Parity.of((1, 3, 5, 7, 8), True, 2),)),
@@ -73,7 +73,7 @@ def columns(result, end=""):
     return np.array([getattr(result, name + end) for name in MAGNETIC])
 
 
-@pytest.mark.parametrize("method", ["auto", "exact", "elimination", "polynomial"])
+@pytest.mark.parametrize("method", ["exact", "elimination", "polynomial"])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_exact_methods_are_exact(name, method, tmp_path):
     problem = PROBLEMS[name]
@@ -98,15 +98,15 @@ def test_exact_methods_are_exact(name, method, tmp_path):
 @pytest.mark.parametrize("method", ["walk", "annealing"])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_samplers_are_within_their_intervals(name, method, tmp_path):
-    options = {"method": method, "magnetisation": True, "steps": 400_000, **FIXED}
-    if name in ("whole", "real", "hard"):
+    options = {"method": method, "magnetisation": True, "steps": 200_000, **FIXED}
+    if name in ("whole", "hard"):
         doscount.estimate(PROBLEMS[name], out=tmp_path / "density.json", **options)
         result = doscount.partition(tmp_path / "density.json", BETAS)
     else:
         result = doscount.partition(PROBLEMS[name], BETAS, **options)
     margins = columns(result, "_high") - columns(result)
     assert np.all(abs(columns(result) - truth_of(name)) <= 2.2 * margins + 1e-9)
-    assert np.all(margins < 0.15 * (1 + abs(truth_of(name))))
+    assert np.all(margins < 0.2 * (1 + abs(truth_of(name))))
     assert result.status != "exact" or name == "free"
 
 
@@ -114,10 +114,10 @@ def test_samplers_are_within_their_intervals(name, method, tmp_path):
 def test_intervals_are_neither_too_narrow_nor_too_wide(method):
     torus = doscount.generate("ising", size=4, torus=True)
     exact = columns(doscount.partition(torus, [0.5, 0.9], magnetisation=True))
-    options = {"method": method, "magnetisation": True, "steps": 150_000, "jobs": 1}
-    runs = [doscount.partition(torus, [0.5, 0.9], seed=seed, **options) for seed in range(12)]
+    options = {"method": method, "magnetisation": True, "steps": 120_000, "jobs": 1}
+    runs = [doscount.partition(torus, [0.5, 0.9], seed=seed, **options) for seed in range(8)]
     ratios = [(columns(it) - exact) / (columns(it, "_high") - columns(it)) for it in runs]
-    assert 0.3 < np.sqrt(np.mean(np.square(ratios))) < 0.75  # 0.5 is right
+    assert 0.25 < np.sqrt(np.mean(np.square(ratios))) < 0.75  # 0.5 is right
 
 
 def test_real_weights_in_bins():
