@@ -46,9 +46,10 @@ def suffices(findings: Findings, rel_error: float | None) -> bool:
 
 def _shortfall(subject: str, error: float, wanted: float) -> str:
     size = f"{math.expm1(error):.1%}" if error < 0.7 else f"a factor of 10^{error / LN10:.2f}"
+    work = float(f"{(error / math.log1p(wanted)) ** 2:.2g}")
     return (
         f"{subject} is known only to within {size}, not {100 * wanted:.3g}%; "
-        f"that would take about {(error / math.log1p(wanted)) ** 2:.2g} times the work"
+        f"that would take about {work:,g} times the work"
     )
 
 

@@ -126,12 +126,11 @@ def test_every_sampler_continues_from_its_checkpoint(name, tmp_path):
     assert reports.count(0) == reports.count(1) - 3
 
 
-def test_a_continued_auto_keeps_to_the_parts_that_it_walked(tmp_path, too_wide):
+def test_a_continued_auto_takes_the_exact_way_that_it_can_now_afford(tmp_path, too_wide):
     problem = Problem.from_clauses(random_clauses(18, 60, seed=42))
     first = doscount.estimate(problem, steps=1e5, seed=1, checkpoint=tmp_path / "c")
     second = doscount.estimate(problem, steps=1e6, checkpoint=tmp_path / "c")
-    assert (first.steps, second.steps) == (1e5, 1e6)
-    assert doscount.estimate(problem, steps=1e6).status == "exact"
+    assert (first.status != "exact", second.status, second.steps) == (True, "exact", first.steps)
 
 
 def test_an_interrupted_enumeration_claims_nothing():

@@ -50,8 +50,8 @@ class _Race(Generic[F]):
             if entry in estimators[:1]:
                 self.trials([each for each in estimators if self.enters(each)])
             elif entry.role not in ("estimate", "fallback") and self.enters(entry):
-                if entry.role == "background" and background.can_start(self.run):
-                    self.field.start(entry, self.asked[entry])
+                if entry.role == "background":
+                    self.start(entry)
                 else:
                     self.turn(entry, entry.share, entry.most_seconds)
         self.finish([entry for entry in estimators if entry in self.asked])
@@ -69,6 +69,15 @@ class _Race(Generic[F]):
         if self.decide(f"{self.name(entry)} fits", partial(share.affords, setup)):
             self.asked[entry] = asked
         return entry in self.asked
+
+    def start(self, entry: Entry) -> None:
+        """A solver cannot save its search. If it has had its steps, it only says what it proved."""
+        if background.can_start(self.run):
+            return self.field.start(entry, self.asked[entry])
+        name = f"{self.name(entry)} has ended"
+        is_done = self.budget.is_repeatable and self.key(name) in self.run.memory
+        self.turn(entry, entry.share, 0 if is_done else entry.most_seconds)
+        self.decide(name, lambda: True)
 
     def turn(self, entry: Entry, share: float, most_seconds: float = math.inf) -> None:
         problem, question, _ = asked = self.asked[entry]
