@@ -13,7 +13,7 @@ from doscount.methods.annealing.doubts import LN_NOTICEABLE, MISSED, Checks
 from doscount.methods.annealing.levels import sharpened, spectrum_of
 from doscount.methods.annealing.populations import Populations, Progress
 from doscount.methods.annealing.preparation import Prepared, prepare, prepare_count
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra, some_of
 from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion, coarsened
@@ -25,7 +25,7 @@ from doscount.methods.questions.partition import (
     Thermodynamics,
 )
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
-from doscount.methods.verdict import LONGER
+from doscount.methods.verdict import LONGER, sampling_doubts
 from doscount.model.extremes import resolution
 from doscount.model.magnet import powers_of
 from doscount.model.problem import Problem
@@ -124,8 +124,7 @@ def marginals(
         # A value that no replica had may still have a probability of three in their number.
         unseen = 3 / (pool.populations * pool.families)
         margins[used] = np.hypot(stdtrit(groups - 1, 0.975) * errors, unseen) if groups > 1 else 1
-        pairs = np.column_stack([1 - true, true]), np.column_stack([margins, margins])
-        return MarginalsFindings.within(*map(list, pairs), doubts=z.doubts)
+        return MarginalsFindings.of_bits(true, margins, z.doubts)
 
     goal = beta * float(prepared.scale.unit)
     return findings(_anneal(run, prepared, (goal,), findings, marginals=True).state)
@@ -167,9 +166,7 @@ def _partition(
     checks, unit = Checks(run, prepared, prepared.target), float(prepared.scale.unit)
     goals = [max(betas) * unit] * (max(betas) > 0 or min(betas) == 0)
     goals += [min(betas) * unit] * (min(betas) < 0)
-    # A long list of B is judged at some of its points; the verdict is on them all.
-    some = sorted({min(betas), *sorted(betas)[:: -max(1, len(betas) // 16)]})
-    findings = partial(_thermodynamics, checks, betas=some, subject=subject)
+    findings = partial(_thermodynamics, checks, betas=some_of(betas), subject=subject)
     state = _anneal(run, prepared, goals, findings).state
     return _thermodynamics(checks, state, betas, subject)
 
@@ -211,4 +208,4 @@ def _thermodynamics(
 def _doubts(pool: Pool, flaws: list[str]) -> tuple[str, ...]:
     if not len(pool.levels):
         flaws = [NOTHING if pool.populations else NO_TIME]
-    return tuple(f"{flaw}; {LONGER}, or try another --method" for flaw in dict.fromkeys(flaws))
+    return sampling_doubts(0, True, flaws, "")

@@ -6,7 +6,14 @@ from doscount.methods.auto.count import COUNTERS
 from doscount.methods.auto.easy_parts import without_easy_components
 from doscount.methods.auto.entries import Entry, Reduction, Situation, minibucket_seconds
 from doscount.methods.auto.race import race
-from doscount.methods.auto.samplers import ANNEALING, ELIMINATION, ENUMERATION, TRIAL, WALK
+from doscount.methods.auto.samplers import (
+    ANNEALING,
+    ELIMINATION,
+    ENUMERATION,
+    SATURATED,
+    TRIAL,
+    WALK,
+)
 from doscount.methods.bounds.meanfield import is_quick
 from doscount.methods.bounds.tables import between, spread_out
 from doscount.methods.density.parameters import Parameters
@@ -103,7 +110,7 @@ def partition(
     run: Run, problem: Problem, question: PartitionQuestion, settings: Parameters
 ) -> PartitionFindings:
     if settings.saturate is not None:
-        return race(run, problem, question, (ENUMERATION, WALK))
+        return race(run, problem, question, SATURATED)
     if problem.weights is not None and not has_soft(problem):
         return _as_a_count(run, problem, question)
     rest, easy = without_easy_components(run, problem, question)

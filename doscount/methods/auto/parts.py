@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from doscount.methods.density import exact
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra
 from doscount.methods.density.tasks import MOST_KEPT
 from doscount.methods.exactly import by_elimination
 from doscount.methods.questions.estimate import DensityQuestion

@@ -15,20 +15,17 @@ TRIAL = 1 / 10  # of the budget. With its shorter trials, a sampler that loses t
 ELIMINATION_SHARE = 0.85  # it knows its cost, and takes none of this if that is more
 
 
-def is_merging(now: Situation) -> bool:
-    """Only enumeration and the walk merge levels."""
-    return now.run.session.options.get("saturate") not in (None, "none")
-
-
 def can_enumerate(now: Situation) -> bool:
     return is_enumerable(now.run, now.problem)
 
 
 def suits_annealing(now: Situation) -> bool:
-    return not is_merging(now) and not gains_by_parts(now.problem)
+    return not gains_by_parts(now.problem)
 
 
-ELIMINATION = Entry("elimination", "exact", ELIMINATION_SHARE, lambda now: not is_merging(now))
+ELIMINATION = Entry("elimination", "exact", ELIMINATION_SHARE)
 ENUMERATION = Entry("exact", "exact", ENUMERATION_SHARE, can_enumerate)
 WALK = Entry("walk", "estimate", TRIAL, options={"split": by_components})
 ANNEALING = Entry("annealing", "estimate", TRIAL, suits_annealing)
+
+SATURATED = (ENUMERATION, WALK)  # the table under --saturate, which no other method takes

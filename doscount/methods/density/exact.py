@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra
 from doscount.methods.questions.estimate import DensityFindings, lowest_levels
 from doscount.methods.questions.levels import level_starts, tie_tolerance, with_ties_merged
 from doscount.model.extremes import resolution

@@ -14,7 +14,7 @@ from doscount.errors import InputError
 from doscount.methods.density.exact import lowest_enumerated
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra, some_of
 from doscount.methods.density.spectra import assess_levels, part_spectra
 from doscount.methods.findings import Bound, Quantity
 from doscount.methods.questions.count import CountFindings
@@ -117,9 +117,7 @@ def _spectra_at(
     """The spectra, with the effort spent on the energies that matter at these B."""
 
     def assess(found: PartSpectra) -> Assessment:
-        # A long list of B is judged at some of its points; the verdict is on them all.
-        some = sorted(betas)[:: -max(1, len(betas) // 16)]
-        points = found.points([min(betas), *some] if len(betas) > 1 else betas)
+        points = found.points(some_of(betas))
         error = max((each.error for each in points), default=math.inf)
         shown = f"about {scientific(points[-1].rows[0, LN_Z] / LN10)}" if points else ""
         return Assessment(error, bool(points) and not found.doubts and _vouched(points), shown)

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from doscount.errors import InputError, check_between, check_whole
 from doscount.methods.density.exact import as_one_part, each_enumerated
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra
 from doscount.methods.options import MethodOptions
 from doscount.model.problem import Problem
 from doscount.refimpl.walks.settings import Schedule

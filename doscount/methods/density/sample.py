@@ -7,7 +7,7 @@ import numpy as np
 
 from doscount.methods.density import parameters
 from doscount.methods.density.collector import Collector
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra
 from doscount.methods.density.rounds import run_rounds
 from doscount.methods.density.spectra import STREAMS, assess_levels, part_spectra
 from doscount.methods.density.tasks import Job

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from doscount.methods.density.parameters import FLAT_HISTOGRAM, Parameters
-from doscount.methods.density.plan import PartSpectra, ceiling_for
+from doscount.methods.density.parts import PartSpectra, ceiling_for
 from doscount.methods.density.published import Baseline, FlatHistogram
 from doscount.methods.density.rounds import Sampler, run_rounds
 from doscount.methods.density.tasks import Job

@@ -4,9 +4,10 @@
 | budget    | prices, and what the run can pay | reals     | `partition` and `marginals`     |
 | screening | refusing the hopeless at once    | counts    | `count`                         |
 | search    | orders and trees                 | densities | `estimate`                      |
-| planner   | from a problem to sliced trees   | lowest    | its optima, and their counts    |
-| sums      | slices, and the work of one task | sampling  | `sample`                        |
-| execution | from sums to their results       | levels    | its sums over lists of levels   |
+| planner   | from a problem to sliced trees   | optima    | what it may spend on each tree  |
+| sums      | slices, and the work of one task | lowest    | its sum, for one tree           |
+| execution | from sums to their results       | sampling  | `sample`                        |
+|           |                                  | levels    | its sums over lists of levels   |
 """
 
 from doscount.methods.elimination.counts import count

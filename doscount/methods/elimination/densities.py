@@ -10,7 +10,8 @@ import numpy as np
 
 from doscount.methods.elimination import budget
 from doscount.methods.elimination.budget import MIN_PLUS, PRUNED, WINDOWS, Price
-from doscount.methods.elimination.lowest import Lowest, Wanted, joined_witness, lowest_of
+from doscount.methods.elimination.lowest import Lowest, Wanted
+from doscount.methods.elimination.optima import joined_witness, lowest_of
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.model.factors import tolerance

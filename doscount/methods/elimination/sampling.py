@@ -11,7 +11,8 @@ from doscount.methods.elimination.budget import LEVELS, REALS, Price, TooCostly
 from doscount.methods.elimination.counts import assignment_bits, free_count
 from doscount.methods.elimination.execution import execute
 from doscount.methods.elimination.levels import level_sum, levels_of, levels_price
-from doscount.methods.elimination.lowest import Wanted, joined_witness, lowest_of
+from doscount.methods.elimination.lowest import Wanted
+from doscount.methods.elimination.optima import joined_witness, lowest_of
 from doscount.methods.elimination.planner import Planner
 from doscount.methods.elimination.reals import PRECISE, effective
 from doscount.methods.elimination.reals import _Energies as Energies
@@ -63,7 +64,7 @@ class SliceWeights(Total):
 
 
 @dataclass(frozen=True, eq=False)
-class Draws(SliceWeights):
+class SliceDraws(SliceWeights):
     """Finds numbers[s] samples in slice s, or none if it has no weight."""
 
     kind = "Draws"
@@ -109,7 +110,7 @@ class _Source:
                 cases = np.zeros(number, dtype=np.int64)
                 chosen = backward.draw(weights[None], cases, generator(stream))
                 numbers = np.bincount(chosen, minlength=slicing.slices)
-        return Draws(slicing, self.semiring, self.window, numbers, (*stream, 1))
+        return SliceDraws(slicing, self.semiring, self.window, numbers, (*stream, 1))
 
 
 def _drawn(

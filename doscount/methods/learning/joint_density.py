@@ -8,7 +8,7 @@ import numpy as np
 from doscount.errors import InputError, RunError
 from doscount.formats.logic.training import Training
 from doscount.methods.density import parameters
-from doscount.methods.density.plan import PartSpectra
+from doscount.methods.density.parts import PartSpectra
 from doscount.methods.density.spectra import part_spectra
 from doscount.methods.findings import Estimate, Quantity
 from doscount.methods.options import MethodOptions

@@ -44,6 +44,12 @@ class MarginalsFindings(Findings):
         low, high = ([np.clip(p + sign * m, 0, 1) for p, m in pairs] for sign in (-1, 1))
         return cls(probabilities=probabilities, low=low, high=high, **others)
 
+    @classmethod
+    def of_bits(cls, true: FloatArray, margins: FloatArray, doubts: tuple[str, ...]) -> Self:
+        """From each variable's probability of being true."""
+        both = np.column_stack([1 - true, true]), np.column_stack([margins, margins])
+        return cls.within(*map(list, both), doubts=doubts)
+
     @property
     def exact(self) -> bool:
         return self.infeasible or (self.probabilities is not None and self.low is None)

@@ -45,11 +45,7 @@ def marginals(
         missed = draws.unreached()
     true, noise = found.assembled(models, rng).mean(axis=0), 1 / size + 1 / number
     margins = 1.96 * np.sqrt(true * (1 - true) * noise) + 3 * noise + missed / (1 + missed)
-    return MarginalsFindings.within(
-        list(np.column_stack([1 - true, true])),
-        list(np.column_stack([margins, margins])),
-        doubts=doubts,
-    )
+    return MarginalsFindings.of_bits(true, margins, doubts)
 
 
 def _too_few(size: float, purpose: str) -> str:

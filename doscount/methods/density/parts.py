@@ -122,3 +122,8 @@ def ceiling_for(found: PartSpectra, saturate: float | str | None) -> int | None:
     if np.any(formula.weights >> scale.hard_shift > 0):
         return None  # that mean says nothing of the assignments that meet the hard constraints
     return max(1, math.ceil(mean_energy(formula)))
+
+
+def some_of(betas: Sequence[float]) -> list[float]:
+    """A long list of B is judged at some of its points on the way; the verdict is on them all."""
+    return sorted({min(betas), *sorted(betas)[:: -max(1, len(betas) // 16)]})
