@@ -5,12 +5,16 @@ Ermon, Gomes and Selman (2010). Exact counts stay integers as long as that is af
 """
 
 import heapq
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from .formula import IntArray
 from .spectrum import ESTIMATE, Spectrum, with_rows
+
+T = TypeVar("T")
 
 MOST_LEVELS = 1 << 18  # beyond this, neighbouring energies are merged
 MOST_SAMPLED_LEVELS = 1 << 13
@@ -27,6 +31,20 @@ def combine(parts: list[tuple[Spectrum, int]]) -> Spectrum:
         product = convolve(first, second)
         heapq.heappush(queue, (len(product.energies), order, product))
     return queue[0][2] if queue else Spectrum.of_counts(np.zeros(1, dtype=np.int64), [1])
+
+
+def product_of_powers(parts: Iterable[tuple[T, int]], times: Callable[[T, T], T], one: T) -> T:
+    """By repeated squaring. The lowest levels of a product need only the lowest of its factors,
+    so `times` may drop the others at every step.
+    """
+    product = one
+    for factor, copies in parts:
+        while copies:
+            if copies % 2:
+                product = times(product, factor)
+            if copies := copies // 2:
+                factor = times(factor, factor)
+    return product
 
 
 def power(spectrum: Spectrum, copies: int) -> Spectrum:

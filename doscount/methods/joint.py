@@ -12,10 +12,8 @@ from fractions import Fraction
 import numpy as np
 
 from doscount.errors import InputError
-from doscount.methods.maxsat.costs import Costs
 from doscount.methods.options import MethodOptions
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
-from doscount.methods.questions.levels import columns_of
 from doscount.methods.questions.partition import (
     PartitionFindings,
     PartitionQuestion,
@@ -23,13 +21,16 @@ from doscount.methods.questions.partition import (
 )
 from doscount.methods.solve import consult
 from doscount.model.clauses import listed_formula
+from doscount.model.costs import Costs
 from doscount.model.extremes import least_possible
+from doscount.model.factors import tolerance
 from doscount.model.lowering import Scale
 from doscount.model.magnet import powers_of, spins_of
 from doscount.model.parts import groups
 from doscount.model.problem import Problem
 from doscount.refimpl.convolution import MOST_LEVELS
 from doscount.refimpl.formula import IntArray
+from doscount.refimpl.levels import columns_of, with_ties_merged
 from doscount.refimpl.magnetisation import known
 from doscount.refimpl.spectrum import Spectrum
 from doscount.refimpl.thermodynamics import Profile, point
@@ -125,8 +126,4 @@ def _by_energy(pairs: Spectrum, energies: IntArray, scale: Scale) -> Spectrum:
     """Pairs of one energy become one level. Bins stay apart, since M and E go together in them."""
     order = np.argsort(energies, kind="stable")
     spectrum = columns_of(replace(pairs, energies=energies), order)
-    if spectrum.width > 1:
-        return spectrum
-    rising, noise = spectrum.energies, math.ceil(4 * scale.rounding / scale.unit)
-    begins = np.append(True, np.diff(rising) > noise * (not scale.coarse))
-    return replace(spectrum.merged(rising[begins][np.cumsum(begins) - 1], 1), moments=None)
+    return with_ties_merged(spectrum, 0 if scale.coarse else tolerance(scale))

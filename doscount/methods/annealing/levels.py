@@ -7,13 +7,13 @@ import numpy as np
 
 from doscount.methods.annealing.populations import Progress
 from doscount.methods.annealing.preparation import Prepared
-from doscount.methods.questions.levels import columns_of
 from doscount.model.extremes import resolution
 from doscount.model.problem import Weight
 from doscount.refimpl.annealing.anchoring import anchored, completed
 from doscount.refimpl.annealing.density import INVERSE_FAMILIES
 from doscount.refimpl.annealing.pool import Pool
-from doscount.refimpl.spectrum import MET, NOTHING, REPLICATES, Spectrum
+from doscount.refimpl.levels import at_least_one, lowest_levels, with_ties_merged
+from doscount.refimpl.spectrum import MET, NOTHING, Spectrum
 
 
 def spectrum_of(prepared: Prepared, pool: Pool) -> Spectrum:
@@ -23,15 +23,7 @@ def spectrum_of(prepared: Prepared, pool: Pool) -> Spectrum:
     spectrum = pool.spectrum(prepared.part.formula.variables * math.log(2), prepared.grid.shift)
     if prepared.problem.literal_weights or prepared.symmetry.ground is not None:
         return spectrum
-    return _at_least_one(spectrum)
-
-
-def _at_least_one(spectrum: Spectrum) -> Spectrum:
-    """A level that has been seen holds an assignment. An estimate far below 1 has gone astray."""
-    below_one = spectrum.ln_counts < -1
-    spectrum.table[:, below_one] = 0
-    spectrum.table[MET:REPLICATES, below_one] = -np.inf
-    return spectrum
+    return at_least_one(spectrum)
 
 
 def sharpened(prepared: Prepared, spectrum: Spectrum, state: Progress, least: Weight) -> Spectrum:
@@ -40,7 +32,7 @@ def sharpened(prepared: Prepared, spectrum: Spectrum, state: Progress, least: We
     if not len(pool.levels):
         return spectrum
     if symmetry.ground is not None:
-        spectrum = _at_least_one(_from_ground(prepared, spectrum, state))
+        spectrum = at_least_one(_from_ground(prepared, spectrum, state))
     if prepared.lowest:
         spectrum = _without_noise(prepared, spectrum)
         visits = np.add.reduceat(pool.visits, np.searchsorted(pool.levels, spectrum.energies))
@@ -74,6 +66,5 @@ def _without_noise(prepared: Prepared, spectrum: Spectrum) -> Spectrum:
     noise = int((resolution(prepared.problem) + scale.rounding) / scale.unit)
     if not noise or scale.coarse:
         return spectrum
-    begins = np.diff(energies, prepend=-noise - 1) > noise
-    merged = replace(spectrum.merged(energies[begins][np.cumsum(begins) - 1], 1), moments=None)
-    return columns_of(merged, np.arange(begins.sum() - (len(energies) == prepared.grid.kept)))
+    merged = with_ties_merged(spectrum, noise)
+    return lowest_levels(merged, len(merged.energies) - (len(energies) == prepared.grid.kept))

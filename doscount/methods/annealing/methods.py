@@ -16,7 +16,7 @@ from doscount.methods.annealing.preparation import Prepared, prepare, prepare_co
 from doscount.methods.density.parts import PartSpectra, some_of
 from doscount.methods.questions.base import F
 from doscount.methods.questions.count import CountFindings
-from doscount.methods.questions.estimate import DensityFindings, DensityQuestion, coarsened
+from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.questions.levels import Level
 from doscount.methods.questions.marginals import MarginalsFindings, MarginalsQuestion
 from doscount.methods.questions.partition import (
@@ -33,6 +33,7 @@ from doscount.refimpl.annealing.anneal import Outcome
 from doscount.refimpl.annealing.density import INVERSE_FAMILIES
 from doscount.refimpl.annealing.pool import FEWEST_FAMILIES, GROUPS, Pool
 from doscount.refimpl.formula import IntArray
+from doscount.refimpl.levels import coarsened
 from doscount.refimpl.logs import ln_sum
 from doscount.refimpl.stream import generator
 from doscount.runs.driver import Assessment, Driven, drive

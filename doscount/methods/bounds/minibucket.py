@@ -147,5 +147,4 @@ def _point(
     estimate = Estimate.within(ln_z / LN10, error, NAME)
     mean, variance = map(Measured, *(it.tolist() for it in best.moments()))
     mean = Measured(mean.value + float(tables.reduction.constant.energies), mean.margin)
-    entropy = LN10 * estimate.log10 + beta * mean.value, estimate.error + abs(beta) * mean.margin
-    return Thermodynamics(replace(z, estimate=estimate), mean, variance, Measured(*entropy))
+    return Thermodynamics.estimated(beta, replace(z, estimate=estimate), mean, variance)

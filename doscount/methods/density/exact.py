@@ -8,15 +8,16 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.methods.density.parts import PartSpectra
-from doscount.methods.questions.estimate import DensityFindings, lowest_levels
-from doscount.methods.questions.levels import level_starts, tie_tolerance, with_ties_merged
+from doscount.methods.questions.estimate import DensityFindings
+from doscount.methods.questions.levels import tie_tolerance
 from doscount.model.extremes import resolution
 from doscount.model.lowering import Scale, lower, shift_for, soft_weights, step_cost
 from doscount.model.problem import Problem
 from doscount.refimpl.components import components, distinct_parts
-from doscount.refimpl.convolution import MOST_LEVELS, combine, convolve
+from doscount.refimpl.convolution import MOST_LEVELS, combine, convolve, product_of_powers
 from doscount.refimpl.enumeration import Enumeration
 from doscount.refimpl.formula import FloatArray, Formula, IntArray
+from doscount.refimpl.levels import level_starts, lowest_levels, with_ties_merged
 from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.refimpl.walks.binning import Binning
 from doscount.refimpl.walks.histogram import Histogram, cell_moments
@@ -43,6 +44,9 @@ class Cut:
 
     def of(self, spectrum: Spectrum) -> Spectrum:
         return lowest_levels(with_ties_merged(spectrum, self.tolerance), self.levels)
+
+    def times(self, first: Spectrum, second: Spectrum) -> Spectrum:
+        return self.of(convolve(first, second))
 
     def end(self, energies: IntArray) -> int | None:
         starts = level_starts(energies, self.tolerance)
@@ -74,13 +78,7 @@ def lowest_enumerated(run: Run, problem: Problem, lowest: int) -> DensityFinding
     tolerance = tie_tolerance(lower(problem, any_size=True)[1], resolution(problem))
     cut = Cut(lowest + 1, tolerance)  # the last shows whether there are more
     found = each_enumerated(run, problem, True, True, cut)
-    spectrum = combine([])
-    for part, copies in found.factors():
-        while copies:  # by repeated squaring
-            if copies % 2:
-                spectrum = cut.of(convolve(spectrum, part))
-            if copies := copies // 2:
-                part = cut.of(convolve(part, part))
+    spectrum = product_of_powers(found.factors(), cut.times, combine([]))
     return DensityFindings(
         spectrum=found.whole() if found.impossible() else spectrum.times_free(found.unused),
         scale=found.scale,

@@ -12,9 +12,9 @@ from doscount.methods.density.published import Baseline, FlatHistogram
 from doscount.methods.density.rounds import Sampler, run_rounds
 from doscount.methods.density.tasks import Job
 from doscount.methods.density.walk import Walk
-from doscount.methods.questions.estimate import coarsened, lowest_levels, worst_error
 from doscount.model.lowering import binning_for
 from doscount.model.problem import Problem
+from doscount.refimpl.levels import coarsened, lowest_levels, worst_error
 from doscount.refimpl.magnetisation import known
 from doscount.refimpl.moments import mean_energy
 from doscount.refimpl.spectrum import ln_half_width

@@ -11,8 +11,9 @@ from doscount.methods.density import tasks
 from doscount.methods.density.doubts import Doubts
 from doscount.methods.density.rounds import Sampler
 from doscount.refimpl.formula import FloatArray, IntArray
+from doscount.refimpl.levels import at_least_one
 from doscount.refimpl.logs import ln_sum
-from doscount.refimpl.spectrum import MET, REPLICATES, Spectrum
+from doscount.refimpl.spectrum import REPLICATES, Spectrum
 from doscount.refimpl.walks.checks import Moments
 from doscount.refimpl.walks.histogram import Histogram
 from doscount.refimpl.walks.records import WalkerReport
@@ -60,11 +61,7 @@ class Walk(Sampler):
         if len(tmmc.keys) == 1 or tmmc.linked.sum() > 1:
             keys, visits = tmmc.keys[tmmc.linked], tmmc.visits[tmmc.linked]
             doubts += self.doubts.about(keys, table, visits, tmmc.unseen, self.witness())
-        # A level that has been seen holds an assignment. An estimate far below 1 has gone astray.
-        astray = spectrum.ln_counts < -1
-        spectrum.table[:, astray] = 0
-        spectrum.table[MET:REPLICATES, astray] = -np.inf
-        return replace(spectrum, doubts=tuple(doubts))
+        return replace(at_least_one(spectrum), doubts=tuple(doubts))
 
     def is_constant(self) -> bool:
         """Whether there is proved to be one energy, so that there is nowhere to make a trip to."""

@@ -1,7 +1,5 @@
 """`estimate`: the whole density, or its lowest levels, with a witness of the least energy."""
 
-import functools
-import itertools
 import math
 from collections import Counter
 from dataclasses import replace
@@ -16,8 +14,8 @@ from doscount.methods.elimination.planner import Planner
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.model.factors import tolerance
 from doscount.model.problem import Problem
-from doscount.refimpl.convolution import combine
-from doscount.refimpl.elimination.lowest import LevelList, sum_of_products
+from doscount.refimpl.convolution import combine, product_of_powers
+from doscount.refimpl.elimination.lowest import LevelList
 from doscount.refimpl.elimination.propagation import Reduction
 from doscount.refimpl.formula import assignment_count
 from doscount.refimpl.native import int_array
@@ -89,7 +87,7 @@ def _joined(reduction: Reduction, found: list[Lowest], wanted: Wanted) -> Spectr
     pairs = zip(found, reduction.components, strict=True)
     parts += [(it.levels or [], len(component.copies)) for it, component in pairs]
     if wanted.levels < math.inf:
-        whole = _spectrum(_lowest_of(parts, wanted))
+        whole = _spectrum(product_of_powers(parts, wanted.times, [(0, 1)]))
     else:
         spectra = [(_spectrum(levels), copies) for levels, copies in parts]
         if sum(copies * levels[-1][0] for levels, copies in parts) >> 62:
@@ -117,18 +115,3 @@ def _with_ties_merged(spectrum: Spectrum, tolerance: int) -> Spectrum:
         if energies[level] - energies[level - 1] <= tolerance:
             energies[level] = energies[level - 1]
     return replace(spectrum.merged(int_array(energies), 1), moments=None)
-
-
-def _lowest_of(parts: list[tuple[LevelList, int]], wanted: Wanted) -> LevelList:
-    """The product, cut to its lowest levels at every step. Copies are joined by squaring."""
-
-    def times(first: LevelList, second: LevelList) -> LevelList:
-        return sum_of_products([(first, second)], wanted.levels, wanted.tolerance)
-
-    def power(levels: LevelList, copies: int) -> LevelList:
-        if copies == 1:
-            return levels
-        half = power(levels, copies // 2)
-        return times(times(half, half), levels) if copies % 2 else times(half, half)
-
-    return functools.reduce(times, itertools.starmap(power, parts))

@@ -43,6 +43,9 @@ class Wanted:
     tolerance: int = 0
     distinct: float = math.inf
 
+    def times(self, first: LevelList, second: LevelList) -> LevelList:
+        return sum_of_products([(first, second)], self.levels, self.tolerance)
+
     def lengths(self, tree: Tree) -> list[float]:
         return list_lengths(tree, min(self.levels, self.distinct))
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from doscount.methods.maxsat.costs import Costs
 from doscount.model.clauses import cleaned, listed_formula
+from doscount.model.costs import Costs
 from doscount.model.encoding import encode
 from doscount.model.features import Feature
 from doscount.model.problem import Problem, Weight

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from doscount.methods.maxsat.cores import WEIGHTS, Prover
-from doscount.methods.maxsat.costs import Costs, Penalties, with_gates
 from doscount.model.clauses import as_rows
+from doscount.model.costs import Costs, Penalties, with_gates
 from doscount.model.encoding import encode
 from doscount.model.linear import rows_of
 from doscount.model.problem import Problem, Weight

@@ -12,9 +12,9 @@ import numpy as np
 
 from doscount.errors import InputError
 from doscount.methods.counting.search import CHUNK, ExactSearch
-from doscount.methods.maxsat.costs import Costs, Penalties, with_gates
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.methods.verdict import LONGER
+from doscount.model.costs import Costs, Penalties, with_gates
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem
 from doscount.model.simplify import simplify

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
-
 from doscount.errors import RunError
 from doscount.methods.findings import Findings, Quantity
 from doscount.methods.questions.base import Question, by_energy, spelled
@@ -16,13 +14,11 @@ from doscount.methods.questions.levels import (
     ONE,
     Joined,
     Level,
-    columns_of,
     join,
     level_of,
     plain_number,
     tie_tolerance,
     united,
-    with_ties_merged,
 )
 from doscount.methods.verdict import LONGER, ROUNDING, sampling_doubts
 from doscount.model.encoding import Encoding
@@ -30,7 +26,8 @@ from doscount.model.extremes import least_possible, resolution
 from doscount.model.lowering import Scale
 from doscount.model.problem import Problem, Weight
 from doscount.refimpl.formula import IntArray
-from doscount.refimpl.spectrum import NOTHING, Spectrum, ln_half_width
+from doscount.refimpl.levels import coarsened, lowest_levels, with_ties_merged, worst_error
+from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.results.base import Header
 from doscount.results.density import Density
 from doscount.results.display import energy_text
@@ -326,26 +323,6 @@ def _counted(levels: list[Level]) -> bool:
 
 def _text(energy: Weight) -> str:
     return energy_text(plain_number(energy))
-
-
-def lowest_levels(spectrum: Spectrum, levels: int | None) -> Spectrum:
-    if levels is None or levels >= len(spectrum.energies):
-        return spectrum
-    return columns_of(spectrum, np.arange(levels))
-
-
-def coarsened(spectrum: Spectrum) -> Spectrum:
-    """A single bin of real energies means little, and may be nearly empty: judge them by 32s."""
-    if spectrum.width == 1 or not len(spectrum.energies):
-        return spectrum
-    grid = 32 * spectrum.width
-    return spectrum.merged(spectrum.energies // grid * grid, grid)
-
-
-def worst_error(spectrum: Spectrum) -> float:
-    if not len(spectrum.energies):
-        return 0.0 if spectrum.exact else math.inf
-    return float(ln_half_width(coarsened(spectrum).table).max())
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from doscount.methods.verdict import LONGER, reconcile
 from doscount.model.lowering import Scale
 from doscount.model.problem import Weight
 from doscount.numerals import LN10
-from doscount.refimpl.formula import IntArray
+from doscount.refimpl.levels import columns_of
 from doscount.refimpl.spectrum import Spectrum, ln_half_width, trusted
 from doscount.results.display import energy_text
 
@@ -103,33 +103,6 @@ def level_of(
     value = Quantity(Estimate.within(log10, float(ln_half_width(table)), engine))
     vouched = trusted(table) and not spectrum.doubts and not doubted
     return Level(energy, value, None, () if vouched else (f"{engine} has not settled; {LONGER}",))
-
-
-def columns_of(spectrum: Spectrum, columns: IntArray) -> Spectrum:
-    return replace(
-        spectrum,
-        energies=spectrum.energies[columns],
-        table=spectrum.table[:, columns],
-        counts=spectrum.counts and [spectrum.counts[column] for column in columns.tolist()],
-        moments=None if spectrum.moments is None else spectrum.moments[:, columns],
-        averages=None if spectrum.averages is None else spectrum.averages[..., columns],
-    )
-
-
-def level_starts(energies: IntArray, tolerance: int) -> IntArray:
-    """Where each level begins, if rising energies that are within the tolerance are one level."""
-    return np.flatnonzero(np.append(True, np.diff(energies) > tolerance)[: len(energies)])
-
-
-def with_ties_merged(spectrum: Spectrum, tolerance: int) -> Spectrum:
-    """Sums of floats that ought to be equal, as 0.1 + 0.2 and 0.3, become one level."""
-    if not tolerance or spectrum.width > 1:
-        return spectrum
-    energies, starts = spectrum.energies, level_starts(spectrum.energies, tolerance)
-    if len(starts) == len(energies):
-        return spectrum
-    firsts = np.repeat(energies[starts], np.diff(starts, append=len(energies)))
-    return replace(spectrum.merged(firsts, 1), moments=None)
 
 
 def tie_tolerance(scale: Scale, resolution: float) -> int:

@@ -48,6 +48,14 @@ class Thermodynamics:
         return Thermodynamics(Quantity.exactly(ln_z / LN10, engine), *moments)
 
     @staticmethod
+    def estimated(beta: float, z: Quantity, mean: Measured, variance: Measured) -> "Thermodynamics":
+        """The entropy follows from Z's estimate and the mean, and their errors add up."""
+        assert z.estimate is not None
+        entropy = LN10 * z.estimate.log10 + beta * mean.value
+        margin = z.error + abs(beta) * mean.margin
+        return Thermodynamics(z, mean, variance, Measured(entropy, margin))
+
+    @staticmethod
     def of(point: Point, engine: str, sampled: bool = True) -> "Thermodynamics":
         """From a table with replicates. An estimate that the replicates scatter about is kept."""
         log10, error = float(point.rows[0, LN_Z]) / LN10, point.error

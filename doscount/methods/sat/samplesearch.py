@@ -20,7 +20,6 @@ from doscount.model.factors import factor_graph
 from doscount.model.orders import good_order
 from doscount.model.problem import Problem
 from doscount.model.solver import CaDiCaL
-from doscount.numerals import LN10
 from doscount.refimpl.bounds.reduced import Reduced
 from doscount.refimpl.elimination import chains
 from doscount.refimpl.elimination.factors import FactorGraph
@@ -116,9 +115,7 @@ def _at(
     energies = draws.scores[:, 1]
     mean = Measured(*weighted_mean(draws.ln_weights, energies))
     variance = Measured(*weighted_mean(draws.ln_weights, (energies - mean.value) ** 2))
-    entropy = z.estimate.log10 * LN10 + beta * mean.value
-    margin = z.error + abs(beta) * mean.margin
-    return Thermodynamics(z, mean, variance, Measured(entropy, margin)), draws.doubts()
+    return Thermodynamics.estimated(beta, z, mean, variance), draws.doubts()
 
 
 def _score(
