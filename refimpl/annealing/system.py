@@ -125,7 +125,8 @@ def rounded(weights: IntArray, bits: int) -> IntArray:
 
 def digits(weights: IntArray) -> IntArray:
     """How many powers of two must be added or subtracted to make each."""
-    return np.bitwise_count(np.abs(weights) ^ 3 * np.abs(weights)).astype(np.int64)
+    counts: IntArray = np.bitwise_count(np.abs(weights) ^ 3 * np.abs(weights)).astype(np.int64)
+    return counts
 
 
 def _coarse_bits(weights: IntArray, variables: int) -> int:
