@@ -94,12 +94,6 @@ class MinPlus(Pass[native.Floats]):
         self.spares.give(self.tables.pop(node))
 
 
-def lowest_assignment(tree: Tree) -> tuple[float, list[int]]:
-    """The least energy, and the values of an assignment that has it. Energies may be any reals."""
-    trellis = Trellis(tree, most_terms=0)
-    return trellis.least, trellis.witness
-
-
 class Trellis:
     """For the `wanted` lowest levels. Energies within `tolerance` of a level's least belong to it.
 

@@ -115,3 +115,13 @@ def test_a_ferromagnets_optimum_is_optimal_by_any_method():
     magnet = Problem.from_clauses([[-1, 2], [1, -2], [2, 3]], weights=[1.5, 1.5, -0.25])
     result = doscount.estimate(magnet, method="walk", steps=2000, seed=1, jobs=1)
     assert (result.optimal, result.least_energy, result.least_energy_bound) == (True, -0.25, -0.25)
+
+
+def test_the_least_energy_is_taken_out_of_its_bin():
+    binned = sampled({1: 10, 3: 20}, width=2)
+    moments = np.array([[0.8, 0.4], [0.16, 0.24]])
+    result = shown(
+        replace(binned, spectrum=replace(binned.spectrum, moments=moments)).with_proofs_of(proved())
+    )
+    assert result.energies == pytest.approx([1, 2, 3.4])
+    assert 10**result.log10_counts == pytest.approx([2, 8, 20])

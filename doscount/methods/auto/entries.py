@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from doscount.errors import InputError
 from doscount.methods.questions.base import Question
 from doscount.model.problem import Problem
 from doscount.runs.budget import Budget
@@ -29,6 +30,7 @@ class Situation(NamedTuple):
     problem: Problem
     question: Any
     best: Any
+    refusals: list[InputError]
 
 
 class Reduction(NamedTuple):

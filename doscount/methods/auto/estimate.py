@@ -1,18 +1,21 @@
 """`estimate --method auto`."""
 
+import math
 from dataclasses import replace
 
-from doscount.methods.auto.entries import Entry, Situation, tables_seconds
+from doscount.methods.auto.entries import Entry, Reduction, Situation, tables_seconds
 from doscount.methods.auto.parts import is_enumerable
 from doscount.methods.auto.race import race
 from doscount.methods.auto.samplers import ANNEALING, ELIMINATION, ENUMERATION, SATURATED, WALK
 from doscount.methods.density.parameters import Parameters
 from doscount.methods.density.parameters import configure as configure
+from doscount.methods.elimination.budget import TooCostly
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
 from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
+NARROW = 22  # elimination's width. Beyond it even the least energy takes seconds
 PLANNING_SECONDS = 0.3  # nominal. An enumeration this short is over before elimination would begin
 
 
@@ -44,6 +47,16 @@ def suits_the_solver(now: Situation) -> bool:
     return has_hard(now) and wants_every_level(now)
 
 
+def is_narrow(now: Situation) -> bool:
+    """Elimination has refused the whole density, but may afford its first row."""
+    widths = (it.width for it in now.refusals if isinstance(it, TooCostly))
+    return wants_every_level(now) and min(widths, default=math.inf) <= NARROW
+
+
+def lowest_level(now: Situation) -> Reduction:
+    return Reduction(now.problem, DensityQuestion(1), DensityFindings.as_single_levels)
+
+
 MAXSAT = Entry("maxsat", "background", 0.3, suits_cores)
 # It soon ends by itself, unless the bottom is so hard to find that no sampler could measure it.
 GROUND = Entry("ground", "bound", 0.7, wants_lowest, setup=tables_seconds)
@@ -57,6 +70,7 @@ TABLE = (
     ELIMINATION,
     ENUMERATION,
     # The least energy, from below and from above.
+    Entry("elimination", "bound", 0.2, is_narrow, via=lowest_level),
     replace(MAXSAT, when=lambda now: not suits_cores(now)),
     GROUND,
     replace(GROUND, share=0.1, when=wants_every_level),

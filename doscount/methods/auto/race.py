@@ -59,7 +59,8 @@ class _Race(Generic[F]):
 
     def enters(self, entry: Entry) -> bool:
         field, share = self.field, self.budget.share(entry.share, entry.most_seconds)
-        situation = Situation(self.run, share, field.problem, field.question, field.best())
+        known = field.best(), [*field.refusals.values()]
+        situation = Situation(self.run, share, field.problem, field.question, *known)
         if not self.goes(self.name(entry), partial(entry.when, situation)):
             return False
         plain = Reduction(field.problem, field.question, lambda found: found)

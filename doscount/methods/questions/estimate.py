@@ -286,6 +286,19 @@ class DensityFindings(Findings):
             ),
         ).reconciled()
 
+    def as_single_levels(self) -> Self:
+        """What the lowest levels say of the whole density."""
+        levels, reach = self._shared(type(self)())
+        least = None if self.energy == math.inf else self.energy
+        proved = replace(self, spectrum=NOTHING, least=None, wanted=None, truncated=False)
+        return replace(
+            proved,
+            least_energy=least,
+            bound=self.least_energy_bound,
+            levels=tuple(levels),
+            complete_to=reach,
+        ).reconciled()
+
     def _shared(self, base: Self) -> tuple[list[Level], Weight]:
         """What it can add to `base`: single levels, and the energy to which they are complete."""
         spectrum, engine = self.spectrum, " and ".join(self.engines)

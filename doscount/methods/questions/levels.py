@@ -16,6 +16,7 @@ from doscount.model.lowering import Scale
 from doscount.model.problem import Weight
 from doscount.numerals import LN10
 from doscount.refimpl.levels import columns_of
+from doscount.refimpl.logs import ln
 from doscount.refimpl.spectrum import Spectrum, ln_half_width, trusted
 from doscount.results.display import energy_text
 
@@ -157,7 +158,15 @@ def join(
         if column == len(energies) or energies[column] > key + slack:
             own.append(level)
             unseen.append(level.energy)
-        elif spectrum.width == 1:  # a bin holds other energies too, and stays as it is
+        elif spectrum.width > 1:  # a bin stays as it is, unless it would hide the least energy
+            if (
+                level is levels[0]
+                and level.value.exact
+                and _has_others(spectrum, column, key + slack)
+            ):
+                own.append(level)
+                spectrum = _without(spectrum, column, key, level)
+        else:
             sampled = level_of(spectrum, column, level.energy, engine, doubted)
             if _apart(sampled.value, level.value) and not (sampled.doubts or level.doubts):
                 conflicts.append(
@@ -168,6 +177,23 @@ def join(
                 kept[column] = False
     rest = spectrum if kept.all() else columns_of(spectrum, np.flatnonzero(kept))
     return Joined(tuple(it.reconciled() for it in own), rest, tuple(unseen), tuple(conflicts))
+
+
+def _has_others(spectrum: Spectrum, column: int, key: int) -> bool:
+    return bool(spectrum.within_levels()[0, column] > key - int(spectrum.energies[column]) + 0.5)
+
+
+def _without(spectrum: Spectrum, column: int, key: int, level: Level) -> Spectrum:
+    """The bin less the level's assignments. Some other was met there, so at least one stays."""
+    assert level.value.lower is not None
+    table, moments = spectrum.table.copy(), spectrum.within_levels().copy()
+    ln_taken, ln_bin = LN10 * level.value.lower.log10, table[:, column].copy()
+    shares = np.exp(np.minimum(ln_taken - ln_bin, 0))
+    table[:, column] = np.where(ln_bin > -np.inf, np.maximum(ln_bin + ln(1 - shares), 0), ln_bin)
+    offset, ratio = key - int(spectrum.energies[column]), np.exp(ln_taken - table[0, column])
+    mean = moments[0, column]
+    moments[0, column] = min(mean + (mean - offset) * ratio, max(spectrum.width - 1, mean))
+    return replace(spectrum, table=table, moments=moments)
 
 
 def _adds_to(level: Level, sampled: Level) -> bool:
