@@ -30,6 +30,6 @@ def resolution(problem: Problem) -> float:
         return 0.0
     tables = (table.energies[np.isfinite(table.energies)] for table in problem.tables)
     largest = sum(float(np.abs(finite).max(initial=0)) for finite in tables)
-    sizes = [abs(float(cost)) for cost in costs]
-    noise = FLOAT_NOISE * (largest + sum(sizes) + abs(float(offset)))
-    return min(noise, min(sizes, default=math.inf) / 1000)
+    noise = FLOAT_NOISE * (largest + sum(abs(float(cost)) for cost in (offset, *costs)))
+    meant = (abs(float(cost)) for cost in costs if not isinstance(cost, float))  # never noise
+    return min(noise, min(meant, default=math.inf) / 1000)
