@@ -15,6 +15,7 @@ from doscount.model.features import Feature
 from doscount.model.problem import Problem
 from doscount.runs.run import Run
 
+ANNEALED_SPINS, PROVABLE_SPINS = 100, 200
 NARROW = 22  # elimination's width. Beyond it even the least energy takes seconds
 PLANNING_SECONDS = 0.3  # nominal. An enumeration this short is over before elimination would begin
 
@@ -33,14 +34,29 @@ def wants_lowest(now: Situation) -> bool:
     return bool(now.question.lowest)
 
 
-def suits_cores(now: Situation) -> bool:
-    """A spin system has only soft clauses of two literals. Its cores are many, and prove little."""
-    is_spin_system = now.problem.formula.lengths.max(initial=0) <= 2 and not has_hard(now)
-    return wants_lowest(now) and not is_spin_system
-
-
 def wants_every_level(now: Situation) -> bool:
     return not wants_lowest(now)
+
+
+def is_spin_system(now: Situation) -> bool:
+    """It has only soft clauses of two literals. Its cores are many, and prove little."""
+    return now.problem.formula.lengths.max(initial=0) <= 2 and not has_hard(now)
+
+
+def suits_cores(now: Situation) -> bool:
+    return wants_lowest(now) and not is_spin_system(now)
+
+
+def may_suit_cores(now: Situation) -> bool:
+    """A large spin system's whole density needs every core, and its proof is not asked for."""
+    is_needless = now.best.optimal or now.problem.variables > PROVABLE_SPINS
+    return not suits_cores(now) and (wants_lowest(now) or not (is_spin_system(now) and is_needless))
+
+
+def is_for_annealing(now: Situation) -> bool:
+    """On many spins it beats the walk in the end, though a trial may be too short to show that."""
+    is_large = now.problem.variables >= ANNEALED_SPINS and now.problem.sizes is None
+    return is_spin_system(now) and is_large and ANNEALING.when(now)
 
 
 def suits_the_solver(now: Situation) -> bool:
@@ -71,11 +87,12 @@ TABLE = (
     ENUMERATION,
     # The least energy, from below and from above.
     Entry("elimination", "bound", 0.2, is_narrow, via=lowest_level),
-    replace(MAXSAT, when=lambda now: not suits_cores(now)),
+    replace(GROUND, share=0.07, when=wants_every_level),
+    replace(MAXSAT, when=may_suit_cores),
     GROUND,
-    replace(GROUND, share=0.1, when=wants_every_level),
     # The other levels.
     Entry("polynomial", "exact", 0.3, suits_the_solver),
+    Entry("annealing", "bound", 1.0, is_for_annealing),
     WALK,
     ANNEALING,
     Entry("sampleminisat", "fallback", 1.0, suits_the_solver),

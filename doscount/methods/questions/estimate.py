@@ -200,7 +200,7 @@ class DensityFindings(Findings):
     @property
     def error(self) -> float:
         levels, rest = self.table.levels, self.table.rest
-        errors = [level.value.error for level in levels]
+        errors = [level.value.error for level in levels if not level.is_of_a_bin]
         return max(errors + [worst_error(rest)] * bool(len(rest.energies) or not levels))
 
     def summary(self) -> str:
@@ -245,7 +245,7 @@ class DensityFindings(Findings):
         elif unproved and (table.unseen or table.conflicts or not self.spectrum.converged):
             yield f"it is not proved that no energy below {_text(unproved[0])} was missed; {LONGER}"
         for level in table.levels:
-            yield from level.doubts
+            yield from () if level.is_of_a_bin else level.doubts
         if not self._is_full and not rest.exact:
             yield f"no energy above those of the table was measured; {LONGER}"
 

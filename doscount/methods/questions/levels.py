@@ -32,6 +32,7 @@ class Level:
     value: Quantity = ONE
     count: int | None = None  # if it is known to the last digit
     doubts: tuple[str, ...] = ()  # about the estimate
+    is_of_a_bin: bool = False  # shown apart from its bin. Like a bin, it is not judged by itself
 
     @staticmethod
     def exactly(energy: Weight, count: int, engine: str) -> "Level":
@@ -159,13 +160,9 @@ def join(
             own.append(level)
             unseen.append(level.energy)
         elif spectrum.width > 1:  # a bin stays as it is, unless it would hide the least energy
-            if (
-                level is levels[0]
-                and level.value.exact
-                and _has_others(spectrum, column, key + slack)
-            ):
-                own.append(level)
-                spectrum = _without(spectrum, column, key, level)
+            if level is levels[0] and _has_others(spectrum, column, key + slack):
+                own.append(replace(level, is_of_a_bin=True))
+                spectrum = _without(spectrum, column, key, level.reconciled())
         else:
             sampled = level_of(spectrum, column, level.energy, engine, doubted)
             if _apart(sampled.value, level.value) and not (sampled.doubts or level.doubts):
@@ -185,9 +182,10 @@ def _has_others(spectrum: Spectrum, column: int, key: int) -> bool:
 
 def _without(spectrum: Spectrum, column: int, key: int, level: Level) -> Spectrum:
     """The bin less the level's assignments. Some other was met there, so at least one stays."""
-    assert level.value.lower is not None
+    known = level.value.estimate or level.value.lower
+    assert known is not None
     table, moments = spectrum.table.copy(), spectrum.within_levels().copy()
-    ln_taken, ln_bin = LN10 * level.value.lower.log10, table[:, column].copy()
+    ln_taken, ln_bin = LN10 * known.log10, table[:, column].copy()
     shares = np.exp(np.minimum(ln_taken - ln_bin, 0))
     table[:, column] = np.where(ln_bin > -np.inf, np.maximum(ln_bin + ln(1 - shares), 0), ln_bin)
     offset, ratio = key - int(spectrum.energies[column]), np.exp(ln_taken - table[0, column])
