@@ -4,6 +4,7 @@
 """
 
 import dataclasses
+import importlib
 import inspect
 import json
 import sys
@@ -46,12 +47,18 @@ def python_names():
         elif dataclasses.is_dataclass(thing):
             members = {*vars(thing), *(field.name for field in dataclasses.fields(thing))}
             if name == "Problem":  # its other members are not public
-                members = {"variables", "constraints", "name", "warnings"}
+                members = {"variables", "constraints", "name", "warnings", "clauses"}
                 members |= {each for each in vars(thing) if each.startswith("from_")}
             for member in (each for each in members if not each.startswith("_")):
                 yield f"{path}.{member}"
                 if inspect.isfunction(getattr(thing, member, None)):
                     yield from arguments(getattr(thing, member), f"{path}.{member}")
+
+
+def course_names():
+    course = importlib.import_module("doscount.course")
+    names = ("Instance", "random_instance", "expect", "expect_close")
+    return [f"doscount.course.{name}" for name in names if hasattr(course, name)]
 
 
 def json_fields(data, path):
@@ -65,7 +72,7 @@ def json_fields(data, path):
 
 
 def current():
-    return {*flags(typer.main.get_command(app)), *python_names()}
+    return {*flags(typer.main.get_command(app)), *python_names(), *course_names()}
 
 
 if __name__ == "__main__":

@@ -65,6 +65,22 @@ RUNS = {
     ),
     "marginals-exact": (doscount.marginals, [CNF], {"method": "elimination"}),
     "marginals-annealing": (doscount.marginals, [LARGE], {"method": "annealing", **MORE}),
+    "density-maxsat": (doscount.estimate, [LARGE], {"method": "maxsat", "lowest": 2, **MORE}),
+    "density-ground": (doscount.estimate, [GRID], {"method": "ground", "lowest": 1, **MORE}),
+    "density-polynomial-exact": (doscount.estimate, [WCNF], {"method": "polynomial"}),
+    "density-lowest-auto": (doscount.estimate, [LARGE], {"lowest": 1, **MORE}),
+    "density-magnetisation": (
+        doscount.estimate,
+        [CNF],
+        {"method": "walk", "magnetisation": True, **STEPS},
+    ),
+    "partition-magnetisation": (
+        doscount.partition,
+        [LARGE, 1],
+        {"method": "annealing", "magnetisation": True, **MORE},
+    ),
+    "samples-boltzmann": (doscount.sample, [LARGE], {"beta": 1, "number": 5, **MORE}),
+    "samples-all-exact": (doscount.sample, [CNF, 0], {"all": True}),
     "weights-elimination": (doscount.learn, [MLN, DB], {"method": "elimination"}),
 }
 

@@ -114,10 +114,11 @@ def refusal(budget: Budget, width: float, seconds: float, how: str = "about") ->
     )
 
 
-def too_many_levels() -> TooCostly:
+def too_many_levels(width: float) -> TooCostly:
     return TooCostly(
         "elimination would have too many distinct energies to list; ask for the --lowest few, "
-        "use `partition`, or use another --method"
+        "use `partition`, or use another --method",
+        width,
     )
 
 

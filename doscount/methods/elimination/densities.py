@@ -22,6 +22,8 @@ from doscount.refimpl.native import int_array
 from doscount.refimpl.spectrum import NOTHING, Spectrum
 from doscount.runs.run import Run, Stopped
 
+HOPELESS = 1e30  # possible energies, as when most weights differ
+
 
 def estimate(
     run: Run, problem: Problem, question: DensityQuestion, settings: None
@@ -60,9 +62,10 @@ def _density(run: Run, problem: Problem, most: float) -> DensityFindings:
     if most < math.inf:
         return optimum
     run.exchange.post(optimum)
+    width = max(tree.cost.width for tree in trees)
     if (needed := sum(it.needed for it in found if it.levels is None)) == math.inf:
-        raise budget.too_many_levels()
-    raise budget.refusal(run.budget, max(tree.cost.width for tree in trees), needed)
+        raise budget.too_many_levels(width)
+    raise budget.refusal(run.budget, width, needed)
 
 
 def _rough_price(problem: Problem, most: float) -> Price:
@@ -71,6 +74,8 @@ def _rough_price(problem: Problem, most: float) -> Price:
         return MIN_PLUS
     if None in problem.costs or not all(np.isfinite(it.energies).all() for it in problem.tables):
         return PRUNED
+    if not problem.tables and _distinct_energies(problem) > HOPELESS:
+        return MIN_PLUS  # it will be refused, unless it is so narrow that any order will do
     return WINDOWS.times(1 + min(problem.constraints, 1000) / 200)
 
 

@@ -52,7 +52,7 @@ def _sum_for(planner: Planner, tree: Tree, wanted: Wanted) -> LowestSum:
     risked = RISKED_IN_DOUBT if wanted.levels == math.inf else RISKED
     if wanted.levels == math.inf and all(factor.allowed.all() for factor in tree.factors):
         if dense == math.inf:
-            raise prices.too_many_levels()
+            raise prices.too_many_levels(tree.cost.width)
         product = price.product + dense / max(tree.cost.products, 1)
         price = replace(price, product=product, size=price.size + memory / entries_held(tree))
         risked = 1.0
