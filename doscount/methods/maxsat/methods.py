@@ -19,7 +19,7 @@ from doscount.methods.maxsat.cores import Prover
 from doscount.methods.maxsat.search import Hopeless, LevelSearch
 from doscount.methods.questions.count import CountFindings, CountQuestion
 from doscount.methods.questions.estimate import DensityFindings, DensityQuestion
-from doscount.methods.questions.levels import Level, plain_number
+from doscount.methods.questions.levels import ONE, Level, plain_number
 from doscount.methods.questions.sample import SampleFindings, SampleQuestion
 from doscount.methods.solve import consult
 from doscount.methods.verdict import LONGER
@@ -98,9 +98,13 @@ def _listed(search: LevelSearch, prover: Prover, share: float) -> tuple[list[Int
 
 def _count(run: Run, search: LevelSearch, prover: Prover, share: float) -> None:
     energy = search.levels[-1].energy
-    rows, complete = _listed(search, prover, share)
+    # Under --steps, a run that continues must not pay again for a list that proved too long.
+    is_long = run.budget.is_repeatable and search.levels[-1].value != ONE
+    rows, complete = ([], False) if is_long else _listed(search, prover, share)
     least = max(len(rows), 1) << len(prover.free)
     listed = Level(energy, Quantity(lower=Bound(math.log10(least), prover.engine)))
+    if is_long and (known := search.levels[-1].value.lower) and known.confidence == 1:
+        listed = Level(energy, Quantity(lower=known))
 
     def take(found: CountFindings) -> None:
         count = None if found.count is None else int(found.count)
