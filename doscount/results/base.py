@@ -70,7 +70,13 @@ class Result:
 
     def to_json(self) -> str:
         """The text that `--json` prints."""
-        return json.dumps(self.to_dict(), allow_nan=False, indent=1)
+        data = self.to_dict()
+        if "diagnostics" not in data:
+            return json.dumps(data, allow_nan=False, indent=1)
+        # They may be a million numbers, which nobody reads and which take seconds to indent.
+        last = json.dumps(data.pop("diagnostics"), allow_nan=False)
+        text = json.dumps(data, allow_nan=False, indent=1).removesuffix("\n}")
+        return f'{text},\n "diagnostics": {last}\n}}'
 
     def save(self, path: FileName) -> None:
         """Write `.json`, which `doscount.load` reads back whole, or `.csv`, the main table."""
@@ -169,6 +175,8 @@ class Result:
 
 def strict(value: Any) -> Any:
     """Plain Python data, with `None` for NaN and the infinities."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
