@@ -7,7 +7,8 @@ or an estimate within 20%. A result is *false* if it is exact and wrong, converg
 off, or gives a bound that the truth breaks. The exit status is 1 if doscount gave a false one.
 
 Each result is added to FILE.jsonl, and what is there already is not run again. So a run can be
-resumed, and --tabulate prints the table from the file alone.
+resumed, and --tabulate prints the table from the file alone. With --seconds 0, doscount has its
+default budget.
 
 The solver `plain` is doscount without the extra `solvers`. The peers use one core each, and run two
 at a time. Ganak is taken from this Python. pyapproxmc clashes with it, so install that and pygms in

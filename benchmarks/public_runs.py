@@ -100,10 +100,10 @@ def dos_cli(arguments: list[object], seconds: float, solvers: bool) -> dict[str,
             Path(folder, "sitecustomize.py").write_text(hiding)
         path = os.pathsep.join(filter(None, [folder, os.environ.get("PYTHONPATH")]))
         done = subprocess.run(
-            [*command, "--seconds", str(seconds)],
+            [*command, "--seconds", str(seconds)] if seconds else command,
             capture_output=True,
             text=True,
-            timeout=3 * seconds + 30,
+            timeout=3 * (seconds or 60) + 30,
             env={**os.environ, "PYTHONPATH": path},
         )
     if done.returncode:
