@@ -21,7 +21,9 @@ SAVED = Path(__file__).parent / "saved"
 CNF, WCNF, MLN, DB = (SAVED / name for name in ("f.cnf", "f.wcnf", "m.mln", "m.db"))
 LARGE, GRID = SAVED / "large.cnf", SAVED / "grid.cnf"
 STEPS, MORE = {"steps": 120_000}, {"steps": 600_000}
-WITHOUT_WORK = ("2/partition-elimination", "2/count-sampleminisat")  # stopped before any task
+# These were stopped before any task had ended, or need at most one in any case.
+WITHOUT_WORK = ("2/partition-elimination", "2/count-sampleminisat")
+WITHOUT_WORK += ("3/samples", "3/weights-elimination")
 RUNS = {
     "density-exact": (doscount.estimate, [WCNF], {"method": "exact"}),
     "density-walk": (doscount.estimate, [WCNF], {"method": "walk", "walkers": 4, **STEPS}),
