@@ -15,8 +15,10 @@ _here = os.path.dirname(os.path.realpath(__file__))
 if os.path.islink(__file__):  # an editable install: find the modules added since
     __path__.append(_here)
 elif not os.path.exists(os.path.join(_here, "cli.py")):
-    # A clone has cli.py one folder up, and refimpl/ only there where git makes no links (Windows).
-    __path__.append(os.path.dirname(_here))
+    # A clone has cli.py one folder up. Where git makes no links (Windows), refimpl/ too is only
+    # there, and must come before an installed copy's.
+    _linked = os.path.isdir(os.path.join(_here, "refimpl"))
+    __path__.insert(len(__path__) if _linked else 1, os.path.dirname(_here))
 __version__ = "0.3.0"
 
 if TYPE_CHECKING:
