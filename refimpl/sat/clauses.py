@@ -23,6 +23,7 @@ Clause: TypeAlias = frozenset[int]
 Removal: TypeAlias = tuple[int, list[Clause]]
 
 MOST_PAIRS = 100  # of clauses to resolve for one variable
+LONG = 100  # literals. To shorten a clause is to copy it, so a longer one loses many at a time
 
 
 class Clauses:
@@ -89,6 +90,8 @@ class Clauses:
 
     def propagate(self) -> None:
         """Assign the literal of each unit clause, which may make more of them."""
+        false: set[int] = set()
+        aside: list[Clause] = []  # long clauses, until there are no more units
         while self.units:
             if (unit := self.units.pop()) in self.all:
                 (literal,) = unit
@@ -96,9 +99,17 @@ class Clauses:
                 if literal in self.weights:
                     self.factors.append(self.weights.pop(literal))
                     del self.weights[-literal]
+                false.add(-literal)
                 self.drop(self.holding[literal])
                 for clause in self.drop(self.holding[-literal]):
-                    self.add(clause - {-literal})
+                    if len(clause) > LONG:
+                        aside.append(clause)
+                    else:
+                        self.add(clause - {-literal})
+            while aside and not self.units:
+                if not any(-it in false for it in aside[-1]):
+                    self.add(aside[-1] - false)
+                aside.pop()
 
     def merge(self, literals: list[int]) -> None:
         """Replace equal literals by one: of the support if possible, else one that is shown."""

@@ -13,6 +13,7 @@ from sat_support import all_models, brute_count, tangle
 from doscount import Problem
 from doscount.model.parts import groups
 from doscount.model.simplify import simplify
+from doscount.refimpl.sat import clauses as rules
 from doscount.runs.budget import Budget
 
 
@@ -44,6 +45,31 @@ def test_against_brute_force(weighted, projected):
             low, high = simple.ln_bounds()
             assert low - 1e-9 <= math.log(brute_count(rest)) <= high + 1e-9
     assert left > 10
+
+
+def test_clauses_that_are_set_aside_keep_the_count(monkeypatch):
+    monkeypatch.setattr(rules, "LONG", 2)
+    for seed in range(80):
+        problem = tangle(seed, True, False)
+        simple = simplify(problem, Budget())
+        assert simple.factor * brute_count(simple.problem) == brute_count(problem), seed
+
+
+@pytest.mark.parametrize(
+    ("more", "left"), [([], {frozenset([1999, 2000])}), ([[2000]], set()), ([[-2000]], set())]
+)
+def test_a_long_clause_is_not_copied_for_each_literal_that_it_loses(more, left):
+    copied = []
+
+    class Counting(rules.Clauses):
+        def add(self, clause):
+            copied.append(len(clause))
+            super().add(clause)
+
+    chain = [[-1], *([v, -v - 1] for v in range(1, 1998))]
+    found = Counting([*more, range(1, 2001), *chain], {}, set(), print)
+    assert found.all == left and sum(copied) < 10_000
+    assert (1999 in dict(found.removals)) == (more == [[-2000]])
 
 
 def test_a_circuit_is_counted_on_its_inputs():
