@@ -4,6 +4,7 @@ Each assignment of the user's variables corresponds to exactly one feasible assi
 encoded problem, of the same energy. So the density, the count and Z are all kept.
 """
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -109,6 +110,7 @@ def encode(problem: Problem, takes: frozenset[Feature], counting: bool = False) 
 _WEIGHTED = frozenset({Feature.SOFT_WEIGHTS, Feature.HARD_CONSTRAINTS})
 
 
+@functools.lru_cache(maxsize=1)  # each turn of a portfolio asks again
 def _in_binary(problem: Problem) -> Problem:
     """Every variable as its digits, and every table as clauses."""
     first = first_digits(problem.domain_sizes).tolist()

@@ -219,6 +219,10 @@ class Problem:
 
     def fingerprint(self) -> str:
         """A digest of all that decides a result, by which a checkpoint knows its input."""
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
         if (
             self.tables
             and len(self.tables) == len(self.others)

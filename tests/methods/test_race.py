@@ -57,6 +57,12 @@ def test_trials_grow_until_one_is_clearly_ahead(raced):
     assert turns[: turns.index((1, 1.0))] == [(0, 0.1), (1, 0.1)] * 4
 
 
+def test_no_method_has_a_second_turn_once_the_time_is_up(raced):
+    rows = [("estimate", CountFindings(doubts=("none",)))] * 2
+    assert raced(*rows, seconds=1e-9)[1] == [(0, 0.1), (1, 0.1)]
+    assert len(raced(*rows)[1]) > 2
+
+
 def test_an_exact_answer_ends_the_race(raced):
     found, turns = raced(("exact", CountFindings.exactly(7, "it")), ("estimate", guess(5)))
     assert (found.count, turns) == (7, [(0, 0.1)])

@@ -173,6 +173,13 @@ def test_literal_weights_become_energies_beside_rows():
     assert z == pytest.approx(3 * (2 * 2 + 1 / 4))
 
 
+def test_tables_become_clauses_once_for_all_who_ask(monkeypatch):
+    problem = problem_of("MARKOV 1 3 1 1 0 3 1 2 3")
+    first = encode(problem, KEPT).problem
+    monkeypatch.delattr("doscount.model.encoding.table_clauses")
+    assert encode(problem, KEPT).problem.fingerprint() == first.fingerprint()
+
+
 def test_a_refusal_names_the_feature():
     parity = replace(Problem.from_clauses([], 9), others=(Parity.of(range(1, 10)),))
     shown = replace(parity, projection=(1,))

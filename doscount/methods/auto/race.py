@@ -81,6 +81,8 @@ class _Race(Generic[F]):
         self.decide(name, lambda: True)
 
     def turn(self, entry: Entry, share: float, most_seconds: float = math.inf) -> None:
+        if self.budget.seconds_left <= 0 and entry in self.field.found:
+            return  # it would prepare its input again, only to say the same
         problem, question, _ = asked = self.asked[entry]
         with self.field.turn(entry, asked) as exchange:
             call = self.run, entry.method, problem, question, share, most_seconds, entry.options
