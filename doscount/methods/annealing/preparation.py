@@ -30,7 +30,7 @@ NARROW = 0.25  # B times the width of such a level
 LEAST_ODDS = 1e-3  # a literal that is lighter than this would hardly ever be tried
 FINER_BITS = 6  # rounding may move an energy by a 64th of a level
 SPARE_LEVELS = 256  # kept beyond those asked for: the noise of floats can split one into many
-REFUSAL = "--method annealing cannot take {}; use --method walk"
+REFUSAL = "--method annealing cannot take {}; try another --method"
 
 
 @dataclass(frozen=True)
