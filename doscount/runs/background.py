@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from doscount.runs.session import Session
-from doscount.runs.workers import Processes
+from doscount.runs.workers import Processes, snapshot
 
 
 @dataclass
@@ -62,6 +62,8 @@ class Background:
         self._dispatcher.close_local()
         self._worker = _Thread(1) if waits else Processes(1, function.__module__)
         self._dispatcher.spared += 1
+        if waits:  # a thread too has copies of its own
+            arguments = pickle.loads(snapshot(arguments))
         self.future: Future[Any] = self._worker.submit(
             function, self.inbox, self.outbox, *arguments
         )

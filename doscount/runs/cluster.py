@@ -12,7 +12,7 @@ from typing import Any
 
 from doscount.errors import InputError, RunError
 from doscount.runs import sources
-from doscount.runs.workers import CONTINUE
+from doscount.runs.workers import CONTINUE, snapshot
 
 CONNECT_SECONDS = 4
 CENSUS_SECONDS = 0.5  # how often the scheduler is asked for its workers
@@ -59,10 +59,8 @@ class Cluster:
         self.workers, self.last_census, self.last_staffed = 0, -math.inf, time.monotonic()
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        import cloudpickle
-
         # As bytes, so that Dask searches it for no keys, and a worker checks before it unpickles.
-        call = cloudpickle.dumps((function, arguments))
+        call = snapshot((function, arguments))
         self._check_scheduler()
         future: Future[Any] = self.executor.submit(_call, sources.digest(), call)
         return future

@@ -8,6 +8,7 @@ import contextlib
 import importlib
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import time
@@ -43,6 +44,13 @@ def can_start_processes() -> bool:
     return not multiprocessing.current_process().daemon
 
 
+def snapshot(thing: object) -> bytes:
+    """Pickled now. A pool would do it later, in a thread, while the run may be changing it."""
+    import cloudpickle
+
+    return bytes(cloudpickle.dumps(thing))
+
+
 class Processes:
     """A pool of local processes. loky's works in notebooks and in scripts with no main guard.
 
@@ -72,7 +80,7 @@ class Processes:
             mask(getattr(signal, "SIG_SETMASK", 0), before)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        future: Future[Any] = self.pool.submit(function, *arguments)
+        future: Future[Any] = self.pool.submit(_call, snapshot((function, arguments)))
         return future
 
     def size(self) -> int:
@@ -97,6 +105,11 @@ class Processes:
             # loky does not wait for this thread, which frees the queue's semaphores as it ends.
             # If the program exits meanwhile, loky warns the user of a leak.
             feeder.join(timeout=0.2)
+
+
+def _call(call: bytes) -> Any:
+    function, arguments = pickle.loads(call)
+    return function(*arguments)
 
 
 def _serve(parent: int, module: str) -> None:

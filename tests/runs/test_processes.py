@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import psutil
@@ -14,6 +15,8 @@ from support import CLI, cli, cli_json, dimacs, essence, random_clauses
 
 import doscount
 from doscount import InputError, Problem
+from doscount.runs.background import Background
+from doscount.runs.session import Session
 
 CLAUSES = random_clauses(60, 240, seed=41)
 PROBLEM = Problem.from_clauses(CLAUSES)
@@ -220,3 +223,19 @@ def test_the_worker_of_a_pool_does_its_tasks_itself(monkeypatch):
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
     problem = doscount.Problem.from_clauses([[1, 2], [-1, 3]])
     assert doscount.count(problem, method="enhanced", particles=100, jobs=2).kind == "estimate"
+
+
+@pytest.mark.parametrize("waits", [False, True])
+def test_a_task_has_its_arguments_as_they_were_when_it_was_submitted(waits):
+    class WhoCopies:
+        def __reduce__(self):
+            return int, (threading.get_ident(),)
+
+    with Session({"jobs": 2}) as session:
+        given = [WhoCopies()]
+        task = Background(session, lambda _in, _out, it: it, given, waits=waits)
+        given.append("later")
+        try:
+            assert task.future.result(60) == [threading.get_ident()]
+        finally:
+            task.close()
