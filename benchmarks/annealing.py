@@ -4,6 +4,7 @@ python benchmarks/annealing.py --data FOLDER [--baseline COMMAND] [--seeds N] [P
 
 efficiency  core-seconds to a standard error of 1%, from the true errors; 6 minutes on two cores
 kernel      the compiled sweep against annealing_sweep.c; 15 seconds
+weights     what Gaussian and large couplings cost beside +-1, for one accuracy of Z; 3 minutes
 grid        Z of ising-grid-32 in 30 s on all cores, for each seed
 chimera     the three lowest levels of three spin glasses, in 60 s each
 auto        the seconds that `estimate` takes with no flags, beside the baseline's; 2 minutes
@@ -112,6 +113,28 @@ def built(folder: Path, circuit: object) -> list[Path]:
     return [program, folder / "circuit"]
 
 
+def weights(given: argparse.Namespace) -> None:
+    """The cost is the squared interval of ln Z times the seconds, on one core. Each kind of
+    coupling has the same signs, and B is in units of its root mean square.
+    """
+    sites = np.arange(256).reshape(16, 16)
+    torus = np.tile(sites.ravel(), 2), np.append(np.roll(sites, 1, 0), np.roll(sites, 1, 1))
+    graphs = {"16 by 16 torus": (torus, 1.0), "complete, 100": (np.triu_indices(100, 1), 0.15)}
+    for name, ((first, second), beta) in graphs.items():
+        costs: dict[str, list[float]] = {}
+        for seed in range(1, 1 + (given.seeds or 8)):
+            real = np.random.default_rng(seed).normal(size=len(first))
+            kinds = {"+-1": np.sign(real), "Gaussian": real, "millions": np.round(1e6 * real)}
+            for kind, couplings in kinds.items():
+                bonds = zip(first.tolist(), second.tolist(), couplings.tolist(), strict=True)
+                scaled = beta / math.sqrt(np.mean(couplings**2))
+                flags = {"format": "ising", "method": "annealing", "seed": seed, "jobs": 1}
+                z = doscount.partition(list(bonds), scaled, seconds=4, **flags)
+                costs.setdefault(kind, []).append(np.square(z.ln_z_high - z.ln_z) * z.seconds)
+        ratios = (f"{k} {np.median(it) / np.median(costs['+-1']):.1f}" for k, it in costs.items())
+        print(f"{name}: {', '.join(ratios)}", flush=True)
+
+
 def grid(given: argparse.Namespace) -> None:
     for seed in range(1, 1 + (given.seeds or 3)):
         flags = "--method", "annealing", "--seconds", 30, "--seed", seed
@@ -160,11 +183,13 @@ def auto(given: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (efficiency, kernel, grid, chimera, auto)}
+    parts = {part.__name__: part for part in (efficiency, kernel, weights, grid, chimera, auto)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--baseline", type=shlex.split, metavar="COMMAND")
-    parser.add_argument("--seeds", type=int, help="12 for efficiency, 3 for grid, else 1")
+    parser.add_argument(
+        "--seeds", type=int, help="12 for efficiency, 8 for weights, 3 for grid, or 1"
+    )
     given = truth.arguments(parser)
     if unknown := set(given.parts) - set(parts):
         parser.error(f"there is no part {min(unknown)}")
