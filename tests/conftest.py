@@ -1,17 +1,27 @@
 """Seeded Hypothesis, and what the suite does without a compiled back end that it can trust."""
 
+import importlib
 import os
+import pkgutil
 import signal
 
 import pytest
 from hypothesis import settings
 
+from doscount import methods
 from doscount.errors import InputError
 from doscount.runs.backend import NotCompiled, stale_install, why_not_compiled
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.register_profile("fuzz", deadline=5000, max_examples=30_000, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def methods_imported():
+    """A method is imported when first run. If that were under a patch, it would keep the patch."""
+    for module in pkgutil.walk_packages(methods.__path__, "doscount.methods."):
+        importlib.import_module(module.name)
 
 
 @pytest.fixture
