@@ -36,10 +36,11 @@ def estimate(
 
 
 def _density(run: Run, problem: Problem, most: float) -> DensityFindings:
-    planner = Planner(run, _rough_price(problem, most))
+    distinct = _distinct_energies(problem)
+    planner = Planner(run, _rough_price(problem, most, distinct))
     graph, scale = planner.whole_graph(problem)
     reduction, trees = planner.trees(graph)
-    wanted = Wanted(most, tolerance(scale), _distinct_energies(problem))
+    wanted = Wanted(most, tolerance(scale), distinct)
     found = lowest_of(planner, trees, wanted) if reduction.constant.allowed else []
     bounds = [it.bound for it in found if it.bound is not None]
     if not reduction.constant.allowed or len(bounds) < len(found):
@@ -68,13 +69,13 @@ def _density(run: Run, problem: Problem, most: float) -> DensityFindings:
     raise budget.refusal(run.budget, width, needed)
 
 
-def _rough_price(problem: Problem, most: float) -> Price:
+def _rough_price(problem: Problem, most: float, distinct: float) -> Price:
     """A whole density costs more with each level, unless hard constraints leave few entries."""
     if most < math.inf:
         return MIN_PLUS
     if None in problem.costs or not all(np.isfinite(it.energies).all() for it in problem.tables):
         return PRUNED
-    if not problem.tables and _distinct_energies(problem) > HOPELESS:
+    if not problem.tables and distinct > HOPELESS:
         return MIN_PLUS  # it will be refused, unless it is so narrow that any order will do
     return WINDOWS.times(1 + min(problem.constraints, 1000) / 200)
 
