@@ -49,8 +49,9 @@ def suits_cores(now: Situation) -> bool:
 
 def may_suit_cores(now: Situation) -> bool:
     """A large spin system's whole density needs every core, and its proof is not asked for."""
-    is_needless = now.best.optimal or now.problem.variables > PROVABLE_SPINS
-    return not suits_cores(now) and (wants_lowest(now) or not (is_spin_system(now) and is_needless))
+    if not is_spin_system(now):
+        return wants_every_level(now)  # the lowest levels have had their turn, by `suits_cores`
+    return wants_lowest(now) or (not now.best.optimal and now.problem.variables <= PROVABLE_SPINS)
 
 
 def is_for_annealing(now: Situation) -> bool:

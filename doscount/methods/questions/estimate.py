@@ -289,11 +289,13 @@ class DensityFindings(Findings):
     def as_single_levels(self) -> Self:
         """What the lowest levels say of the whole density."""
         levels, reach = self._shared(type(self)())
-        least = None if self.energy == math.inf else self.energy
-        proved = replace(self, spectrum=NOTHING, least=None, wanted=None, truncated=False)
         return replace(
-            proved,
-            least_energy=least,
+            self,
+            spectrum=NOTHING,
+            least=None,
+            wanted=None,
+            truncated=False,
+            least_energy=None if self.energy == math.inf else self.energy,
             bound=self.least_energy_bound,
             levels=tuple(levels),
             complete_to=reach,
