@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import doscount
+from doscount.runs.budget import DEFAULT_SECONDS
 from doscount.runs.memory import available_memory
 
 NEAR = 0.2  # an estimate within this share answers a file
@@ -103,7 +104,7 @@ def dos_cli(arguments: list[object], seconds: float, solvers: bool) -> dict[str,
             [*command, "--seconds", str(seconds)] if seconds else command,
             capture_output=True,
             text=True,
-            timeout=3 * (seconds or 60) + 30,
+            timeout=3 * (seconds or DEFAULT_SECONDS) + 30,
             env={**os.environ, "PYTHONPATH": path},
         )
     if done.returncode:
