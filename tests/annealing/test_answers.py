@@ -179,7 +179,7 @@ def test_what_it_cannot_take_is_refused_with_the_remedy():
         Problem.from_clauses([[1], [2, 3]], weights=[1, 10**9]),
         Problem.from_clauses([range(1, 3000)]),
     ):
-        with pytest.raises(InputError, match="annealing cannot take"):
+        with pytest.raises(InputError, match=r"annealing cannot take .*; try another --method"):
             annealed(doscount.estimate, problem)
 
 
